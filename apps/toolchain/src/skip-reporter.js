@@ -1,0 +1,15 @@
+/** Ends a test run by naming each skipped suite. With TILEWRIGHT_TEST_ALL set, a skip fails the run. */
+export default class SkipReporter {
+  onTestRunEnd(modules) {
+    const tests = modules.flatMap((module) => [...module.children.allTests()]);
+    const inState = (state) => tests.filter((test) => test.result().state === state);
+    const skipped = inState('skipped');
+    const suites = skipped.map((test) => test.fullName.match(/^.*\(needs .*?\)/)?.[0]).filter(Boolean);
+    for (const suite of new Set(suites)) console.log(`Skipped: ${suite}`);
+    console.log(`${inState('passed').length} passed, ${inState('failed').length} failed, ${skipped.length} skipped`);
+    if (skipped.length > 0 && process.env.TILEWRIGHT_TEST_ALL) {
+      console.error('TILEWRIGHT_TEST_ALL is set, so no test may be skipped.');
+      process.exitCode = 1;
+    }
+  }
+}

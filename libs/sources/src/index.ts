@@ -1,0 +1,2 @@
+export type * from './sink.js';
+export type * from './source.js';

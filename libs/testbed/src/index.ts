@@ -1,0 +1,8 @@
+// Real servers and data for tests and benchmarks. No product code imports this.
+export * from './browser.js';
+export * from './needs.js';
+export * from './process.js';
+export * from './redis.js';
+export * from './s3.js';
+export * from './scratch.js';
+export * from './tilewright.js';

@@ -1,0 +1,23 @@
+/** A tile in the XYZ scheme: x grows east from 180° W, y grows south from the top of the map. */
+export interface TileCoord {
+  z: number;
+  x: number;
+  y: number;
+}
+
+export const MAX_ZOOM = 30;
+
+export function isValidCoord({ z, x, y }: TileCoord): boolean {
+  if (!Number.isInteger(z) || !Number.isInteger(x) || !Number.isInteger(y) || z < 0 || z > MAX_ZOOM) return false;
+  const side = 2 ** z;
+  return x >= 0 && y >= 0 && x < side && y < side;
+}
+
+/** Turns an XYZ row into a TMS row, which grows north, and back. */
+export function flipRow(z: number, row: number): number {
+  return 2 ** z - 1 - row;
+}
+
+export function formatCoord({ z, x, y }: TileCoord): string {
+  return `${z}/${x}/${y}`;
+}

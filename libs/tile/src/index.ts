@@ -1,0 +1,5 @@
+export * from './compression.js';
+export * from './coord.js';
+export * from './format.js';
+export * from './mercator.js';
+export type * from './metadata.js';

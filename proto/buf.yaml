@@ -1,0 +1,7 @@
+version: v2
+lint:
+  use: [STANDARD]
+  # A service's calls share messages where they mean the same thing.
+  except: [RPC_REQUEST_RESPONSE_UNIQUE, RPC_REQUEST_STANDARD_NAME, RPC_RESPONSE_STANDARD_NAME]
+breaking:
+  use: [FILE]

@@ -1,0 +1,19 @@
+import path from 'node:path';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  resolve: {
+    alias: [{ find: /^#(apps|libs)\/(.+)$/, replacement: path.join(import.meta.dirname, '$1/$2/src/index.ts') }],
+  },
+  oxc: { decorator: { legacy: true } },
+  test: {
+    include: ['{apps,libs}/*/src/**/*.test.ts'],
+    setupFiles: ['libs/testbed/src/testing/setup.ts'],
+    reporters: ['default', './apps/toolchain/src/skip-reporter.js'],
+    // Many suites start real servers. These bound a hang; no test passes or fails by being quick.
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+    maxWorkers: '100%',
+    env: { AWS_EC2_METADATA_DISABLED: 'true', TILEWRIGHT_LOG: 'silent' },
+  },
+});
