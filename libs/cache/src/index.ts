@@ -1,0 +1,3 @@
+export * from './entry.js';
+export * from './single-flight.js';
+export * from './tiered-cache.js';

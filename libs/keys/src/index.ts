@@ -1,0 +1,5 @@
+export * from './grant.js';
+export * from './keyring.js';
+export * from './origins.js';
+export * from './rate-limiter.js';
+export * from './trust.js';
