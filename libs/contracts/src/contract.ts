@@ -1,0 +1,48 @@
+/** The services that the gateway calls. */
+export const BACKEND_NAMES = ['tile-source', 'style', 'renderer', 'search', 'build'] as const;
+export const SERVICE_NAMES = ['gateway', ...BACKEND_NAMES] as const;
+
+export type BackendName = (typeof BACKEND_NAMES)[number];
+export type ServiceName = (typeof SERVICE_NAMES)[number];
+
+interface MessageCodec {
+  encode(message: never): { finish(): Uint8Array };
+  decode(bytes: Uint8Array): unknown;
+}
+
+export interface MethodDefinition {
+  name: string;
+  requestType: MessageCodec;
+  requestStream: boolean;
+  responseType: MessageCodec;
+  responseStream: boolean;
+}
+
+/** The shape of a generated `…ServiceDefinition`. */
+export interface ProtoDefinition {
+  fullName: string;
+  methods: Record<string, MethodDefinition>;
+}
+
+export interface ContractOptions<Api> {
+  /** Calls that change state. They carry the admin token, and are not sent again when a replica is lost. */
+  mutating?: (keyof Api)[];
+  /** Calls that `[services] timeout_secs` does not limit, as the service or the caller's signal does. Nor are streams. */
+  untimed?: (keyof Api)[];
+}
+
+/**
+ * A generated service interface, and who implements it. `@Inject(CONTRACT.token)` gives the implementation itself where
+ * it runs in the same process and a gRPC client elsewhere. A method's `abortSignal` and its `TilewrightError`s cross too.
+ */
+export class Contract<Api = Record<string, unknown>> {
+  readonly token: symbol;
+
+  constructor(
+    readonly service: BackendName,
+    readonly definition: ProtoDefinition,
+    readonly options: ContractOptions<Api> = {},
+  ) {
+    this.token = Symbol(definition.fullName);
+  }
+}

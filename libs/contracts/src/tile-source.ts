@@ -1,0 +1,6 @@
+import { Contract } from './contract.js';
+import { TileSourceServiceDefinition, type TileSourceService } from './generated/tilewright/v1/tile_source.js';
+
+export type * from './generated/tilewright/v1/tile_source.js';
+
+export const TILE_SOURCE = new Contract<TileSourceService>('tile-source', TileSourceServiceDefinition);
