@@ -1,0 +1,2 @@
+export * from './local-url.js';
+export * from './style-urls.js';
