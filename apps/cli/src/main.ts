@@ -1,0 +1,4 @@
+import { exitWith } from './exit.js';
+import { createProgram } from './program.js';
+
+await createProgram().parseAsync().catch(exitWith);

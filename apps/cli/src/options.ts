@@ -1,0 +1,36 @@
+// Flags that several commands share.
+import { InvalidArgumentError, type Command } from 'commander';
+import type { ConfigRequest } from '#libs/config';
+import { log } from '#libs/telemetry';
+
+/** A parser for a flag's value. */
+export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    const range = max === Number.MAX_SAFE_INTEGER ? `of ${min} or more` : `from ${min} to ${max}`;
+    throw new InvalidArgumentError(`Give a whole number ${range}.`);
+  };
+}
+
+/** Where the user typed the command. `npm start` runs its script in the package's folder. */
+export function workingFolder(): string {
+  const { npm_lifecycle_event, npm_package_name, INIT_CWD } = process.env;
+  return npm_lifecycle_event === 'start' && npm_package_name === 'tilewright' && INIT_CWD ? INIT_CWD : process.cwd();
+}
+
+export type ConfigOptions = ConfigRequest['flags'] & { config?: string };
+
+export function addConfigOptions(command: Command): Command {
+  return command
+    .option('-c, --config <file>', 'a TOML config, a tileserver-gl config.json or a Martin YAML')
+    .option('--data-dir <folder>', 'where builds, jobs and uploads are kept (default: .tilewright)')
+    .option('-v, --verbose', 'log every request, and more')
+    .on('option:verbose', () => {
+      // Child processes take the level from the environment.
+      process.env.TILEWRIGHT_LOG = log.level = 'debug';
+    });
+}
+
+export function configRequestOf(inputs: string[], { config, ...flags }: ConfigOptions): ConfigRequest {
+  return { cwd: workingFolder(), configFile: config, inputs, flags };
+}

@@ -1,0 +1,20 @@
+// Each command declares its flags here, and imports what does its work only when it runs.
+import { Command } from 'commander';
+import { VERSION } from '#libs/install';
+import { addServe } from './commands/serve.js';
+import { addService } from './commands/service.js';
+
+const COMMANDS = [
+  // In the order of --help.
+  addServe,
+  addService,
+];
+
+export function createProgram(): Command {
+  const program = new Command('tilewright')
+    .description('Vector and raster tiles, static maps, styles, fonts and place search.')
+    .version(VERSION)
+    .showHelpAfterError('Add --help to see the usage.');
+  for (const add of COMMANDS) add(program);
+  return program;
+}

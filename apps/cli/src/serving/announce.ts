@@ -1,0 +1,36 @@
+import { Listeners } from '#apps/gateway';
+import { TILE_SOURCE, type TileSourceService } from '#libs/contracts';
+import { VERSION } from '#libs/install';
+import { formatAddress, LiveConfig, type Address, type RunningServices } from '#libs/service-kit';
+
+const MAX_LISTED = 12;
+
+function urlOf({ host, port }: Address): string {
+  return `http://${formatAddress({ host: host === '0.0.0.0' || host === '::' ? 'localhost' : host, port })}`;
+}
+
+/** Rows for the first few of `urls`, under one label. */
+function listed(label: string, urls: string[], listUrl: string): string[][] {
+  const shown = urls.slice(0, MAX_LISTED);
+  if (urls.length > MAX_LISTED) shown.push(`and ${urls.length - MAX_LISTED} more, in ${listUrl}`);
+  return shown.map((url, i) => [i === 0 ? label : '', url]);
+}
+
+/** Tells the user where to look, once the server is ready. */
+export async function announce(running: RunningServices): Promise<void> {
+  if (!(await running.lifecycle.untilReady())) return;
+  const { publicAddress, adminAddress } = running.get(Listeners);
+  const { server } = running.get(LiveConfig).current;
+  const { sources } = await running.get<TileSourceService>(TILE_SOURCE.token).listSources({});
+  const base = urlOf(publicAddress!);
+  const tileJsonUrls = sources.map(({ id }) => `${base}/data/${encodeURIComponent(id)}.json`);
+  const rows = [
+    ...(server.ui ? [['Map', `${base}/`]] : []),
+    ...listed('Tiles', tileJsonUrls, `${base}/data.json`),
+    ['Styles', `${base}/styles.json`],
+    ['API', `${base}/openapi.json`],
+    ...(adminAddress ? [['Admin', `${urlOf(adminAddress)}/`]] : []),
+  ];
+  const table = rows.map(([label = '', url]) => `  ${label.padEnd(8)}${url}`).join('\n');
+  console.log(`Tilewright ${VERSION} is ready.\n\n${table}\n`);
+}

@@ -1,0 +1,10 @@
+import type { ConfigRequest } from '#libs/config';
+import { SERVICE_NAMES } from '#libs/contracts';
+import { announce } from './announce.js';
+import { obeySignals, startServices } from './run.js';
+
+export async function serveEmbedded(request: ConfigRequest): Promise<void> {
+  const running = await startServices({ names: SERVICE_NAMES, mode: 'embedded', request });
+  obeySignals(running);
+  await announce(running);
+}

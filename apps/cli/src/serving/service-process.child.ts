@@ -1,0 +1,19 @@
+// The entry of a `ServiceProcess`.
+import { once } from 'node:events';
+import { Platform } from '#libs/service-kit';
+import { exitWith } from '../exit.js';
+import { obeySignals, startServices } from './run.js';
+import { STARTED, type Orders } from './service-process.js';
+
+const send = (message: string | object) => void process.send?.(message, undefined, undefined, () => undefined);
+const stop = () => process.kill(process.pid, 'SIGTERM');
+
+// It does not outlive a parent that was killed.
+process.on('disconnect', stop);
+if (!process.connected) stop();
+
+const [{ name, request, grpcAddress }] = (await once(process, 'message')) as [Orders];
+const running = await startServices({ names: [name], mode: 'split', request, grpcAddress }).catch(exitWith);
+obeySignals(running);
+if (!running.get(Platform).redis) process.on('message', running.events.bridge(send));
+send(STARTED);

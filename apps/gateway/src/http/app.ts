@@ -1,0 +1,59 @@
+// NestJS on Fastify routes a request to its handler. Reading bodies and writing responses is left to `Call` and `send`.
+import { NotFoundException } from '@nestjs/common';
+import type { ArgumentsHost, DynamicModule, INestApplication, NestApplicationOptions } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import type { FastifyReply } from 'fastify';
+import { TilewrightError } from '#libs/errors';
+import { Call } from './call.js';
+import type { Content } from './content.js';
+import { Gate } from './gate.js';
+import { Listeners } from './listeners.js';
+import { routeNotFound } from './problem.js';
+import { send, sendFailure } from './send.js';
+
+/** A font stack or a composite's id can be long. */
+const MAX_PARAM_CHARS = 4096;
+
+function takeOver(reply: FastifyReply): Call {
+  reply.hijack();
+  return Call.of(reply.request.raw);
+}
+
+function fail(error: unknown, reply: FastifyReply): void {
+  const call = takeOver(reply);
+  void sendFailure(call, error instanceof NotFoundException ? routeNotFound(call) : asRequestError(error));
+}
+
+/** Fastify and NestJS mark what they refuse, such as a broken percent-escape, with a status below 500. */
+function asRequestError(error: unknown): unknown {
+  const { statusCode, status = statusCode } = error as { statusCode?: number; status?: number };
+  const isRefusal = error instanceof Error && status !== undefined && status < 500;
+  return isRefusal ? new TilewrightError('invalid', 'request_malformed', `The request is malformed: ${error.message}.`) : error;
+}
+
+class ContentAdapter extends FastifyAdapter {
+  override reply(reply: FastifyReply, content: Content): FastifyReply {
+    void send(takeOver(reply), content);
+    return reply;
+  }
+}
+
+export async function createApp(root: DynamicModule, options: NestApplicationOptions): Promise<INestApplication> {
+  const adapter = new ContentAdapter({
+    skipMiddie: true,
+    routerOptions: { maxParamLength: MAX_PARAM_CHARS, querystringParser: () => ({}) },
+    frameworkErrors: (error, _request, reply) => fail(error, reply),
+  });
+  const fastify = adapter.getInstance();
+  fastify.removeAllContentTypeParsers();
+  fastify.addContentTypeParser('*', (_request, _body, done) => done(null));
+
+  const app = await NestFactory.create<NestFastifyApplication>(root, adapter, { ...options, bodyParser: false });
+  app.useGlobalGuards(app.get(Gate));
+  app.useGlobalFilters({ catch: (error, host: ArgumentsHost) => fail(error, host.switchToHttp().getResponse()) });
+  await app.init();
+  await fastify.ready();
+  await app.get(Listeners).open();
+  return app;
+}

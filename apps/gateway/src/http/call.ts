@@ -1,0 +1,121 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { messageOf, TilewrightError } from '#libs/errors';
+import { Grant } from '#libs/keys';
+import { decodeText } from '#libs/text';
+import type { RouteSpec } from './route.js';
+import type { Site } from './site.js';
+import { Urls } from './urls.js';
+
+export interface Listener {
+  host: string;
+  isAdmin: boolean;
+}
+
+const calls = new WeakMap<IncomingMessage, Call>();
+const NOTHING = new Grant({ sources: [], styles: [] });
+const MAX_JSON_BYTES = 1024 * 1024;
+
+/** One request. What few requests need is worked out on first use. */
+export class Call {
+  /** Still percent-encoded. */
+  readonly path: string;
+  route?: RouteSpec;
+  /** The path's parameters, decoded. */
+  params: Record<string, string | undefined> = {};
+  /** What the caller may read. */
+  grant = NOTHING;
+  private readonly search: string;
+  private parsedQuery?: URLSearchParams;
+  private builtUrls?: Urls;
+  private gone?: AbortController;
+
+  constructor(
+    readonly request: IncomingMessage,
+    readonly response: ServerResponse,
+    readonly listener: Listener,
+    readonly site: Site,
+  ) {
+    const target = request.url ?? '/';
+    const mark = target.indexOf('?');
+    this.path = mark < 0 ? target : target.slice(0, mark);
+    this.search = mark < 0 ? '' : target.slice(mark);
+  }
+
+  static of(request: IncomingMessage): Call {
+    return calls.get(request)!;
+  }
+
+  /** Lets `Call.of` find this call, for code that the framework hands only the request. */
+  remember(): void {
+    calls.set(this.request, this);
+  }
+
+  get query(): URLSearchParams {
+    return (this.parsedQuery ??= new URLSearchParams(this.search));
+  }
+
+  get urls(): Urls {
+    return (this.builtUrls ??= new Urls(this));
+  }
+
+  /** Aborts when the client leaves before it has its answer. */
+  get signal(): AbortSignal {
+    if (!this.gone) {
+      const gone = (this.gone = new AbortController());
+      if (this.response.destroyed) gone.abort();
+      else this.response.on('close', () => this.response.writableFinished || gone.abort());
+    }
+    return this.gone.signal;
+  }
+
+  /** A parameter that the route's path names. */
+  param(name: string): string {
+    return this.params[name] ?? this.params['*'] ?? '';
+  }
+
+  /** `name` is in lower case. */
+  header(name: string): string | undefined {
+    const value = this.request.headers[name];
+    return Array.isArray(value) ? value[0] : value;
+  }
+
+  /** A query parameter that is on when it is present, unless it is `false` or `0`. */
+  flag(name: string): boolean {
+    return !['false', '0', null].includes(this.query.get(name));
+  }
+
+  /** The request's body. A larger one than `maxBytes` is refused, at once if it declares its length. */
+  body(maxBytes: number): AsyncIterable<Buffer> {
+    const { request } = this;
+    const check = (bytes: number) => {
+      if (!(bytes > maxBytes)) return;
+      const message = `The request's body is over the limit of ${maxBytes.toLocaleString('en')} bytes. Send less.`;
+      throw new TilewrightError('too-large', 'body_too_large', message);
+    };
+    check(Number(this.header('content-length')));
+    return (async function* () {
+      let bytes = 0;
+      // The socket stays open when the loop is left, so that the client can be told why.
+      for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+        check((bytes += chunk.length));
+        yield chunk;
+      }
+    })();
+  }
+
+  async readText(maxBytes: number): Promise<string> {
+    const chunks: Buffer[] = [];
+    for await (const chunk of this.body(maxBytes)) chunks.push(chunk);
+    return decodeText(Buffer.concat(chunks));
+  }
+
+  /** Undefined for an empty body. */
+  async readJson(maxBytes = MAX_JSON_BYTES): Promise<unknown> {
+    const text = await this.readText(maxBytes);
+    try {
+      return text.trim() ? JSON.parse(text) : undefined;
+    } catch (cause) {
+      throw new TilewrightError('invalid', 'body_not_json', `The request's body is not JSON: ${messageOf(cause)}.`);
+    }
+  }
+}

@@ -1,0 +1,29 @@
+import type { OutgoingHttpHeaders } from 'node:http';
+import type { Call } from './call.js';
+import type { Content } from './content.js';
+
+/** The admin listener is for its own pages alone. */
+export function addCorsHeaders(headers: OutgoingHttpHeaders, call: Call): void {
+  const { site, listener } = call;
+  if (listener.isAdmin) return;
+  const origin = call.request.headers.origin;
+  if (site.allowsAnyOrigin) {
+    headers['access-control-allow-origin'] = '*';
+  } else {
+    headers.vary = headers.vary ? `${String(headers.vary)}, Origin` : 'Origin';
+    if (origin && site.allowsOrigin(origin)) headers['access-control-allow-origin'] = origin;
+  }
+  if (origin) headers['access-control-expose-headers'] = 'ETag, Retry-After, Location';
+}
+
+export function preflight(call: Call): Content {
+  const methods = 'GET, HEAD, POST, DELETE, OPTIONS';
+  return {
+    headers: {
+      allow: methods,
+      'access-control-allow-methods': methods,
+      'access-control-allow-headers': call.header('access-control-request-headers') ?? '*',
+      'access-control-max-age': '86400',
+    },
+  };
+}

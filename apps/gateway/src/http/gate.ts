@@ -1,0 +1,73 @@
+import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { TilewrightError } from '#libs/errors';
+import { bearerOf, Grant, isLoopback, isToken, RateLimiter, requireAdmin } from '#libs/keys';
+import { Platform } from '#libs/service-kit';
+import type { Call } from './call.js';
+import { routeNotFound } from './problem.js';
+import { callOf, ROUTE_METADATA, type RouteSpec } from './route.js';
+
+const parseUrl = (text: string | undefined) => (text && URL.canParse(text) ? new URL(text) : undefined);
+
+/** A browser lets any page send requests to loopback, and DNS rebinding lets it read the answers. */
+function whyNotLocal(call: Call): string | undefined {
+  const host = call.header('host');
+  const origin = call.header('origin');
+  if (!isLoopback(parseUrl(`http://${host}`)?.hostname ?? '')) return `it names the host "${host}"`;
+  if (call.header('x-forwarded-for') ?? call.header('forwarded')) return 'it came through a proxy';
+  const isCrossSite = ['cross-site', 'same-site'].includes(call.header('sec-fetch-site') ?? '');
+  if (isCrossSite || (origin && parseUrl(origin)?.host !== host)) return 'it came from a page of another site';
+  return undefined;
+}
+
+function admitAdmin(call: Call): void {
+  const token = call.site.config.auth.admin_token;
+  requireAdmin(bearerOf(call.header('authorization')), token, call.listener.host);
+  const reason = token ? undefined : whyNotLocal(call);
+  if (!reason) return;
+  const message = `This request was refused because ${reason}. Call localhost directly, or set [auth] admin_token and send it.`;
+  throw new TilewrightError('forbidden', 'request_not_local', message);
+}
+
+/** Operators read everything without a key. */
+function isOperator(call: Call): boolean {
+  const token = call.site.config.auth.admin_token;
+  if (token) return isToken(bearerOf(call.header('authorization')), token);
+  return call.listener.isAdmin && !whyNotLocal(call);
+}
+
+/** Decides whether a call may use its route, and what it may read. */
+@Injectable()
+export class Gate implements CanActivate {
+  private readonly limiter: RateLimiter;
+
+  constructor(@Inject(Platform) platform: Platform) {
+    this.limiter = new RateLimiter(platform.redis);
+  }
+
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    const call = callOf(context);
+    call.params = context.switchToHttp().getRequest<FastifyRequest<{ Params: Call['params'] }>>().params;
+    await this.admit(call, Reflect.getMetadata(ROUTE_METADATA, context.getHandler()) as RouteSpec);
+    return true;
+  }
+
+  /** Throws or rejects to refuse. There is something to await only for a key with a rate limit. */
+  admit(call: Call, route: RouteSpec): Promise<void> | undefined {
+    if (route.adminPortOnly && !call.listener.isAdmin) throw routeNotFound(call);
+    call.route = route;
+    if (route.access === 'open') return undefined;
+    if (route.access === 'admin') admitAdmin(call);
+    else if (!call.site.keyring.isEmpty && !isOperator(call)) return this.admitKey(call);
+    call.grant = Grant.EVERYTHING;
+    return undefined;
+  }
+
+  private admitKey(call: Call): Promise<void> | undefined {
+    const given = call.query.get('key') ?? call.header('x-api-key') ?? bearerOf(call.header('authorization'));
+    const origin = call.header('origin') ?? parseUrl(call.header('referer'))?.origin;
+    const { grant, digest, requestsPerMinute } = call.site.keyring.authenticate(given, origin);
+    call.grant = grant;
+    return requestsPerMinute ? this.limiter.take(digest, requestsPerMinute) : undefined;
+  }
+}

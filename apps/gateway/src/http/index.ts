@@ -1,0 +1,8 @@
+// What a controller needs.
+export type { Call } from './call.js';
+export * from './content.js';
+export { Front } from './front.js';
+export { problem } from './problem.js';
+export { ResponseCache } from './response-cache.js';
+export { Route, routeOf } from './route.js';
+export { segment, type Urls } from './urls.js';

@@ -1,0 +1,79 @@
+// The one place where a response is written.
+import type { OutgoingHttpHeaders } from 'node:http';
+import { pipeline } from 'node:stream/promises';
+import type { Packed } from '#libs/tile';
+import type { Call } from './call.js';
+import { etagOf, type Content } from './content.js';
+import { addCorsHeaders } from './cors.js';
+import { chooseCompression, isPackable, recode } from './encoding.js';
+import { problem } from './problem.js';
+
+function cacheControl({ request, route, site }: Call, { maxAgeSecs, uncacheable }: Content): string {
+  if (uncacheable || route?.access === 'admin' || (request.method !== 'GET' && request.method !== 'HEAD')) {
+    return 'no-store';
+  }
+  // A shared cache would hand what one key may read to callers with none.
+  const audience = route?.access === 'key' && !site.keyring.isEmpty ? 'private' : 'public';
+  return maxAgeSecs ? `${audience}, max-age=${maxAgeSecs}` : `${audience}, no-cache`;
+}
+
+function clientHas(call: Call, etag: string): boolean {
+  const known = call.request.headers['if-none-match'];
+  return known !== undefined && (known === '*' || known.includes(`"${etag}"`));
+}
+
+function writeHead(call: Call, status: number, headers: OutgoingHttpHeaders): void {
+  const { request, response } = call;
+  addCorsHeaders(headers, call);
+  // Otherwise the rest of a refused upload would be read to its end.
+  if (status >= 400 && !request.complete && request.method !== 'GET') response.shouldKeepAlive = false;
+  response.writeHead(status, headers);
+}
+
+async function sendContent(call: Call, content: Content): Promise<void> {
+  const { request, response } = call;
+  const { data, stream, type, compression = 'identity' } = content;
+  const status = content.status ?? (data === undefined && !stream ? 204 : 200);
+  const headers: OutgoingHttpHeaders = { 'cache-control': cacheControl(call, content) };
+  if (content.headers) Object.assign(headers, content.headers);
+  if (data !== undefined && (compression !== 'identity' || isPackable(type))) headers.vary = 'Accept-Encoding';
+
+  const canRevalidate = status === 200 && headers['cache-control'] !== 'no-store';
+  const etag = canRevalidate ? (content.etag ?? (data === undefined ? undefined : etagOf(data))) : undefined;
+  // Weak, since every encoding of a body shares it.
+  if (etag) headers.etag = `W/"${etag}"`;
+  const isKnown = etag !== undefined && clientHas(call, etag);
+  if (isKnown || status === 204) {
+    writeHead(call, isKnown ? 304 : 204, headers);
+    return void response.end();
+  }
+
+  if (type) headers['content-type'] = type;
+  if (stream) {
+    writeHead(call, status, headers);
+    if (request.method === 'HEAD') return void response.end();
+    response.flushHeaders();
+    return pipeline(stream, response);
+  }
+
+  let body: Packed = { data: typeof data === 'object' ? data : Buffer.from(data ?? ''), compression };
+  const target = chooseCompression(body, type, request.headers['accept-encoding']);
+  if (target !== compression) body = await recode(body, target);
+  if (target !== 'identity') headers['content-encoding'] = target;
+  headers['content-length'] = body.data.length;
+  writeHead(call, status, headers);
+  response.end(body.data);
+}
+
+/** Never rejects: a failure becomes a problem document or, once the head has gone, a cut connection. */
+export function send(call: Call, content: Content): Promise<void> {
+  return sendContent(call, content).catch((error: unknown) => sendFailure(call, error));
+}
+
+export async function sendFailure(call: Call, error: unknown): Promise<void> {
+  const { response } = call;
+  if (response.destroyed) return;
+  const content = problem(call, error);
+  if (response.headersSent) response.destroy();
+  else await sendContent(call, content).catch(() => response.destroy());
+}

@@ -1,0 +1,23 @@
+import proxyAddr from 'proxy-addr';
+import type { Config } from '#libs/config';
+import { Keyring, originMatcher } from '#libs/keys';
+
+/** What requests need from one config, worked out once. A request keeps the site that it began with. */
+export class Site {
+  readonly keyring: Keyring;
+  readonly allowsAnyOrigin: boolean;
+  readonly allowsOrigin: (origin: string) => boolean;
+  private readonly trusts: (address: string, hop: number) => boolean;
+
+  constructor(readonly config: Config) {
+    const { cors_origins, trusted_proxies } = config.server;
+    this.keyring = new Keyring(config.auth.keys);
+    this.allowsAnyOrigin = cors_origins.includes('*');
+    this.allowsOrigin = originMatcher(cors_origins);
+    this.trusts = proxyAddr.compile(trusted_proxies);
+  }
+
+  isTrustedProxy(address: string | undefined): boolean {
+    return address !== undefined && this.trusts(address, 0);
+  }
+}

@@ -1,0 +1,64 @@
+import { formatAddress } from '#libs/service-kit';
+import type { Call } from './call.js';
+
+const HOST = /^(\[[\da-f:.]+\]|[\w.~-]+)(:\d{1,5})?$/i;
+const PATH = /^(\/[\w.~%@:,+=-]+)*\/?$/;
+
+const matching = (pattern: RegExp, value: string | undefined) => (value && pattern.test(value) ? value : undefined);
+
+/** A header of a trusted proxy. Of a list, the first entry is the one nearest the client. */
+function forwarded(call: Call, name: string): string | undefined {
+  if (!call.site.isTrustedProxy(call.request.socket.remoteAddress)) return undefined;
+  return call.header(name)?.split(',')[0]?.trim();
+}
+
+function originOf(call: Call): string {
+  const { localAddress = 'localhost', localPort = 80 } = call.request.socket;
+  const scheme = forwarded(call, 'x-forwarded-proto')?.toLowerCase() === 'https' ? 'https' : 'http';
+  const host =
+    matching(HOST, forwarded(call, 'x-forwarded-host')) ??
+    matching(HOST, call.header('host')) ??
+    formatAddress({ host: localAddress, port: localPort });
+  const port = /:\d+$/.test(host) ? undefined : matching(/^\d{1,5}$/, forwarded(call, 'x-forwarded-port'));
+  const isUsualPort = port === undefined || port === (scheme === 'https' ? '443' : '80');
+  return `${scheme}://${host}${isUsualPort ? '' : `:${port}`}`;
+}
+
+/** What a proxy took off the front of the path. `X-Rewrite-URL` holds the whole path that the client asked for. */
+function prefixOf(call: Call): string {
+  const asked = forwarded(call, 'x-rewrite-url')?.split('?')[0];
+  const removed = asked?.endsWith(call.path) ? asked.slice(0, -call.path.length) : undefined;
+  const prefix = forwarded(call, 'x-forwarded-prefix') ?? forwarded(call, 'x-forwarded-path') ?? removed;
+  return matching(PATH, prefix) ?? '';
+}
+
+function baseOf(call: Call): string {
+  // The admin listener is reached at an address of its own.
+  const publicUrl = call.listener.isAdmin ? undefined : call.site.config.server.public_url;
+  if (!publicUrl) return originOf(call) + prefixOf(call);
+  return publicUrl.startsWith('/') ? originOf(call) + publicUrl : publicUrl;
+}
+
+/** Encodes an id for a path. `@` and `,` are legal there, and read better as they are. */
+export function segment(id: string): string {
+  return encodeURIComponent(id).replaceAll('%40', '@').replaceAll('%2C', ',');
+}
+
+/** Builds every URL that an answer holds, as the client must call it. */
+export class Urls {
+  /** With no slash at its end. */
+  readonly base: string;
+  private readonly key: string | null;
+
+  constructor(call: Call) {
+    this.base = baseOf(call).replace(/\/+$/, '');
+    this.key = call.query.get('key');
+  }
+
+  /** `path` starts with a slash and is encoded already, so it may hold `{z}`. The request's `?key=` is passed on. */
+  to(path: string, query: Iterable<[string, string]> = []): string {
+    const pairs: [string, string][] = this.key ? [...query, ['key', this.key]] : [...query];
+    const search = pairs.map((pair) => pair.map(encodeURIComponent).join('=')).join('&');
+    return this.base + path + (search && (path.includes('?') ? '&' : '?') + search);
+  }
+}

@@ -1,0 +1,20 @@
+import { Module } from '@nestjs/common';
+import type { ServiceDefinition } from '#libs/service-kit';
+import { createApp } from './http/app.js';
+import { HttpModule } from './http/http.module.js';
+import { StatusModule } from './status/status.module.js';
+import { TilesModule } from './tiles/tiles.module.js';
+
+export { Listeners } from './http/listeners.js';
+
+@Module({
+  imports: [
+    // One module for each subject.
+    HttpModule,
+    StatusModule,
+    TilesModule,
+  ],
+})
+class GatewayModule {}
+
+export const service: ServiceDefinition = { name: 'gateway', module: GatewayModule, createApp };

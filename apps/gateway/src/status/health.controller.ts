@@ -1,0 +1,48 @@
+import { Controller, Inject, type OnModuleInit } from '@nestjs/common';
+import { BACKEND_NAMES, type BackendName } from '#libs/contracts';
+import { Lifecycle, Peers, Platform } from '#libs/service-kit';
+import { json, Route, text, type Content } from '../http/index.js';
+import { RuntimeFacts } from './runtime-facts.js';
+
+/** In a cluster, maps should not wait for a renderer or a build worker that cannot be scheduled. */
+const ESSENTIAL: readonly BackendName[] = ['tile-source', 'style'];
+
+@Controller()
+export class HealthController implements OnModuleInit {
+  constructor(
+    @Inject(Lifecycle) private readonly lifecycle: Lifecycle,
+    @Inject(Peers) private readonly peers: Peers,
+    @Inject(Platform) private readonly platform: Platform,
+    @Inject(RuntimeFacts) private readonly facts: RuntimeFacts,
+  ) {}
+
+  /** Only the start waits for other services. If one goes later, the cache and the rest still serve. */
+  onModuleInit(): void {
+    for (const name of this.platform.mode === 'pod' ? ESSENTIAL : BACKEND_NAMES) {
+      const setMet = this.lifecycle.condition(`the ${name} service`);
+      void this.peers.untilReady(name).then(() => setMet(true));
+    }
+  }
+
+  @Route('GET', '/health', {
+    summary: 'Whether the server is ready for requests',
+    access: 'open',
+    produces: 'text/plain',
+    statuses: { 200: 'Ready', 503: 'Starting or stopping' },
+  })
+  health(): Content {
+    if (this.lifecycle.isReady) return text('OK', { uncacheable: true });
+    const state = this.lifecycle.stopping.aborted ? 'Stopping' : 'Starting';
+    return text(state, { status: 503, uncacheable: true, headers: { 'retry-after': '1' } });
+  }
+
+  @Route('GET', '/livez', { summary: 'Whether the process answers at all', access: 'open', produces: 'text/plain' })
+  live(): Content {
+    return text('OK', { uncacheable: true });
+  }
+
+  @Route('GET', '/ping', { summary: 'The version, and what is loaded', access: 'open' })
+  async ping(): Promise<Content> {
+    return json({ status: 'ok', ...(await this.facts.read()) }, { uncacheable: true });
+  }
+}

@@ -1,0 +1,26 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { TILE_SOURCE, type TileSourceService } from '#libs/contracts';
+import { VERSION } from '#libs/install';
+import { LiveConfig, Peers } from '#libs/service-kit';
+
+/** What `/ping` and a reload report. */
+@Injectable()
+export class RuntimeFacts {
+  constructor(
+    @Inject(LiveConfig) private readonly config: LiveConfig,
+    @Inject(Peers) private readonly peers: Peers,
+    @Inject(TILE_SOURCE.token) private readonly tileSource: TileSourceService,
+  ) {}
+
+  async read(): Promise<object> {
+    const { sources } = await this.tileSource.listSources({});
+    return {
+      config_hash: this.config.hash,
+      loaded_at_unix: this.config.loadedAtUnix,
+      loaded_sources: sources.length,
+      loaded_styles: this.config.current.styles.length,
+      renderer_enabled: this.peers.has('renderer'),
+      version: VERSION,
+    };
+  }
+}

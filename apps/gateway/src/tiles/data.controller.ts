@@ -1,0 +1,69 @@
+import { Controller, Inject, type OnModuleInit } from '@nestjs/common';
+import { warnOnce } from '#libs/telemetry';
+import { Front, json, Route, routeOf, type Call, type Content } from '../http/index.js';
+import { coordOf } from './coord.js';
+import { SourceCatalog } from './source-catalog.js';
+import { TileJsonIndex } from './tilejson-index.js';
+import { tileJsonOf, type TileJson } from './tilejson.js';
+import { Tiles } from './tiles.js';
+
+/** The usual form of a tile's path. The router has the rest, such as ids with escapes in them. */
+const PLAIN_TILE_PATH = /^\/data\/([^/%]+)\/(\d+)\/(\d+)\/(\d+)\.(pbf|mvt|mlt|png|jpg|jpeg|webp|avif)$/;
+
+function matchPlainTile(path: string): Call['params'] | undefined {
+  const match = PLAIN_TILE_PATH.exec(path);
+  return match ? { source: match[1], z: match[2], x: match[3], y: match[4], format: match[5] } : undefined;
+}
+
+@Controller()
+export class DataController implements OnModuleInit {
+  constructor(
+    @Inject(SourceCatalog) private readonly catalog: SourceCatalog,
+    @Inject(Tiles) private readonly tiles: Tiles,
+    @Inject(TileJsonIndex) private readonly index: TileJsonIndex,
+    @Inject(Front) private readonly front: Front,
+  ) {}
+
+  onModuleInit(): void {
+    const route = routeOf(this, 'tile');
+    this.front.addShortcut({ route, match: matchPlainTile, handle: (call) => this.tile(call) });
+  }
+
+  @Route('GET', '/index.json', { summary: 'The TileJSON of every source and every rendered style' })
+  async all(call: Call): Promise<Content> {
+    return json((await Promise.all([this.tileJsons(call), this.index.list(call)])).flat());
+  }
+
+  @Route('GET', '/data.json', { summary: 'The TileJSON of every source that opens' })
+  async sources(call: Call): Promise<Content> {
+    return json(await this.tileJsons(call));
+  }
+
+  @Route('GET', '/data/{source}.json', { summary: "A source's TileJSON 3.0" })
+  async tileJson(call: Call): Promise<Content> {
+    const id = call.param('source');
+    call.grant.requireSource(id);
+    return json(tileJsonOf(call, await this.catalog.describe(id)));
+  }
+
+  @Route('GET', '/data/{source}/{z}/{x}/{y}.{format}', {
+    summary: 'A tile in the format of its source, or a vector tile as pbf, mlt or geojson',
+    query: { crs: 'For geojson: `tile` for the coordinates of the tile, or `wgs84`' },
+    produces: 'application/octet-stream',
+    statuses: {
+      200: 'The tile',
+      204: 'The source has no tile there',
+      400: 'The coordinates name no tile',
+      404: 'There is no such source or format',
+    },
+  })
+  tile(call: Call): Promise<Content> {
+    return this.tiles.serve(call, call.param('source'), coordOf(call), call.param('format'));
+  }
+
+  private async tileJsons(call: Call): Promise<TileJson[]> {
+    const listed = await this.catalog.list(call.grant);
+    for (const { id, error } of listed) if (error) warnOnce(error.message, { source: id });
+    return listed.flatMap(({ source }) => (source ? [tileJsonOf(call, source)] : []));
+  }
+}

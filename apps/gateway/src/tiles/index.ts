@@ -1,0 +1,8 @@
+// What other modules of the gateway may use.
+export * from './coord.js';
+export * from './source-catalog.js';
+export * from './tile-key.js';
+export * from './tile-metrics.js';
+export * from './tilejson-index.js';
+export * from './tilejson.js';
+export * from './tiles.js';

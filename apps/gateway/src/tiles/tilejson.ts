@@ -1,0 +1,21 @@
+import { segment, type Call } from '../http/index.js';
+import type { KnownSource } from './source-catalog.js';
+import { sourceParams } from './tile-params.js';
+
+export interface TileJson {
+  tilejson: '3.0.0';
+  tiles: string[];
+  [key: string]: unknown;
+}
+
+/** `tilePath` is the path of a tile, with its `{z}/{x}/{y}`. */
+export function tileJsonOf(
+  call: Call,
+  { id, metadata, takesParams }: KnownSource,
+  tilePath = `/data/${segment(id)}/{z}/{x}/{y}.${metadata.format}`,
+): TileJson {
+  const tiles = [call.urls.to(tilePath, takesParams ? sourceParams(call.query) : [])];
+  // The first puts ours at the top; the last keeps an archive's own values from replacing them.
+  const ours = { tilejson: '3.0.0', id, scheme: 'xyz', tiles } as const;
+  return Object.assign({ ...ours, name: id }, metadata, metadata.format === 'mlt' && { encoding: 'mlt' }, ours);
+}

@@ -1,0 +1,97 @@
+import { performance } from 'node:perf_hooks';
+import { Inject, Injectable } from '@nestjs/common';
+import type { CacheEntry } from '#libs/cache';
+import { TILE_SOURCE, type GetTileRequest, type TileSourceService } from '#libs/contracts';
+import { TilewrightError } from '#libs/errors';
+import { isMetering } from '#libs/telemetry';
+import { decompress, isVectorFormat, mediaTypeOf, parseTileFormat, sniffImageFormat } from '#libs/tile';
+import type { Compression, TileCoord, TileFormat } from '#libs/tile';
+import { etagOf, json, ResponseCache, type Call, type Content } from '../http/index.js';
+import type { Crs } from './geojson.js';
+import { SourceCatalog, type KnownSource } from './source-catalog.js';
+import { tileKey } from './tile-key.js';
+import { recordTile } from './tile-metrics.js';
+import { sourceParamsJson } from './tile-params.js';
+
+/** Vector tiles can be had in either encoding, and images only as they are stored. */
+function formatFor({ id, metadata }: KnownSource, extension: string | undefined): TileFormat {
+  const own = metadata.format;
+  const asked = extension === undefined ? own : extension === 'geojson' ? 'pbf' : parseTileFormat(extension);
+  if (asked && (asked === own || (isVectorFormat(asked) && isVectorFormat(own)))) return asked;
+  const choices = isVectorFormat(own) ? '.pbf, .mlt or .geojson' : `.${own}`;
+  throw new TilewrightError('not-found', 'format_not_found', `"${id}" has no .${extension} tiles. Ask for ${choices}.`);
+}
+
+function crsOf({ query, site }: Call): Crs {
+  const crs = query.get('crs') ?? (site.config.server.compat === 'tileserver-gl' ? 'wgs84' : 'tile');
+  if (crs === 'wgs84' || crs === 'tile') return crs;
+  throw new TilewrightError('invalid', 'crs_invalid', `"${crs}" is not a crs. Use "wgs84" or "tile".`);
+}
+
+async function asGeoJson(call: Call, { data, compression }: CacheEntry, coord: TileCoord): Promise<Content> {
+  const crs = crsOf(call);
+  if (!data) return {};
+  const { tileToGeoJson } = await import('./geojson.js');
+  const layerKeys = call.site.config.server.compat === 'tileserver-gl' ? ['_layer', 'layer'] : ['_layer'];
+  return json(tileToGeoJson(await decompress({ data, compression }), coord, crs, layerKeys));
+}
+
+/** Serves the tiles of sources, from the cache or else from the tile-source service. */
+@Injectable()
+export class Tiles {
+  constructor(
+    @Inject(TILE_SOURCE.token) private readonly service: TileSourceService,
+    @Inject(SourceCatalog) private readonly catalog: SourceCatalog,
+    @Inject(ResponseCache) private readonly cache: ResponseCache,
+  ) {}
+
+  /** With no `extension`, the tile comes in its source's own format. */
+  async serve(call: Call, id: string, coord: TileCoord, extension?: string): Promise<Content> {
+    call.grant.requireSource(id);
+    const startMs = isMetering() ? performance.now() : 0;
+    const described = this.catalog.describe(id);
+    const source = described instanceof Promise ? await described : described;
+    const format = formatFor(source, extension);
+    const paramsJson = source.takesParams ? sourceParamsJson(call.query) : undefined;
+    const key = tileKey('tile', id, coord, `${source.version}:${format}:${paramsJson ?? ''}`);
+
+    let entry = this.cache.peek(key);
+    const wasInMemory = entry !== undefined;
+    try {
+      if (!entry) {
+        const converted = format === source.metadata.format ? undefined : format;
+        const request = { source: id, z: coord.z, x: coord.x, y: coord.y, format: converted, paramsJson };
+        const read = (signal: AbortSignal) => this.read(source, request, format, signal);
+        entry = await this.cache.load(key, read, { ttlSecs: source.cacheTtlSecs, signal: call.signal });
+      }
+    } finally {
+      if (startMs) recordTile(call, { source: id, format, z: coord.z, startMs, wasInMemory, result: entry });
+    }
+
+    const maxAgeSecs = Math.min(call.site.config.server.tile_max_age_secs, source.cacheTtlSecs ?? Infinity);
+    if (extension === 'geojson') return { ...(await asGeoJson(call, entry, coord)), maxAgeSecs };
+    return { data: entry.data, compression: entry.compression, type: entry.type, etag: entry.etag, maxAgeSecs };
+  }
+
+  private async read(
+    source: KnownSource,
+    request: GetTileRequest,
+    format: TileFormat,
+    signal: AbortSignal,
+  ): Promise<CacheEntry> {
+    const tile = await this.service.getTile(request, signal);
+    const data = tile.data?.length ? tile.data : undefined;
+    // Some archives mix PNG and JPEG.
+    const found = data && !isVectorFormat(format) ? sniffImageFormat(data) : undefined;
+    // These bytes must not be kept under the key of the version that we knew.
+    const hasChanged = tile.version !== source.version;
+    if (hasChanged) this.catalog.forget(source.id);
+    return {
+      data,
+      compression: (tile.compression || 'identity') as Compression,
+      type: mediaTypeOf(found ?? format),
+      etag: tile.etag ? encodeURIComponent(tile.etag) : etagOf(data ?? ''),
+      uncacheable: hasChanged,
+    };
+  }
+}
