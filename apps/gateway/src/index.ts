@@ -4,6 +4,7 @@ import { createApp } from './http/app.js';
 import { HttpModule } from './http/http.module.js';
 import { StatusModule } from './status/status.module.js';
 import { TilesModule } from './tiles/tiles.module.js';
+import { ViewerModule } from './viewer/viewer.module.js';
 
 export { Listeners } from './http/listeners.js';
 
@@ -13,6 +14,7 @@ export { Listeners } from './http/listeners.js';
     HttpModule,
     StatusModule,
     TilesModule,
+    ViewerModule,
   ],
 })
 class GatewayModule {}

@@ -123,7 +123,7 @@ export async function launch(options: LaunchOptions): Promise<RunningServices> {
     const { shutdown_delay_secs, drain_timeout_secs } = config.current.server;
     lifecycle.beginStopping();
     // Load balancers go on sending requests until they have seen readiness fail.
-    await sleep(shutdown_delay_secs * 1000);
+    if (options.mode === 'pod' || host) await sleep(shutdown_delay_secs * 1000);
     await lifecycle.drain(drain_timeout_secs * 1000);
     await app.close();
     peers.close();

@@ -29,7 +29,9 @@ function fail(error: unknown, reply: FastifyReply): void {
 function asRequestError(error: unknown): unknown {
   const { statusCode, status = statusCode } = error as { statusCode?: number; status?: number };
   const isRefusal = error instanceof Error && status !== undefined && status < 500;
-  return isRefusal ? new TilewrightError('invalid', 'request_malformed', `The request is malformed: ${error.message}.`) : error;
+  return isRefusal
+    ? new TilewrightError('invalid', 'request_malformed', `The request is malformed: ${error.message}.`)
+    : error;
 }
 
 class ContentAdapter extends FastifyAdapter {
@@ -43,7 +45,7 @@ export async function createApp(root: DynamicModule, options: NestApplicationOpt
   const adapter = new ContentAdapter({
     skipMiddie: true,
     routerOptions: { maxParamLength: MAX_PARAM_CHARS, querystringParser: () => ({}) },
-    frameworkErrors: (error, _request, reply) => fail(error, reply),
+    frameworkErrors: (error: Error, _request: unknown, reply: FastifyReply) => fail(error, reply),
   });
   const fastify = adapter.getInstance();
   fastify.removeAllContentTypeParsers();

@@ -47,7 +47,9 @@ export class Front {
   ) {
     this.site = config.derive((next) => new Site(next));
     lifecycle.stopping.addEventListener('abort', () => (this.isStopping = true));
-    gauge('http_requests_in_flight', 'HTTP requests that have not been answered yet', (report) => report(this.inFlight));
+    gauge('http_requests_in_flight', 'HTTP requests that have not been answered yet', (report) =>
+      report(this.inFlight),
+    );
   }
 
   addShortcut(shortcut: Shortcut): void {
@@ -70,7 +72,8 @@ export class Front {
 
   private dispatch(call: Call): void {
     const { request, response, path, site } = call;
-    if (this.inFlight > site.config.server.max_in_flight && !PROBES.has(path)) return void sendFailure(call, OVERLOADED);
+    if (this.inFlight > site.config.server.max_in_flight && !PROBES.has(path))
+      return void sendFailure(call, OVERLOADED);
     if (request.method === 'OPTIONS') return void send(call, preflight(call));
     if (request.method === 'GET') {
       for (const shortcut of this.shortcuts) {

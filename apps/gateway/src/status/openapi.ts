@@ -36,7 +36,12 @@ function parametersOf({ path, query = {} }: RouteSpec): object[] {
     required: true,
     schema: INTEGER_PARAMS.has(name) ? { type: 'integer', minimum: 0 } : STRING,
   }));
-  const inQuery = Object.entries(query).map(([name, description]) => ({ name, in: 'query', description, schema: STRING }));
+  const inQuery = Object.entries(query).map(([name, description]) => ({
+    name,
+    in: 'query',
+    description,
+    schema: STRING,
+  }));
   return [...inPath, ...inQuery];
 }
 

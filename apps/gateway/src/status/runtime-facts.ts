@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { TILE_SOURCE, type TileSourceService } from '#libs/contracts';
+import { STYLE, TILE_SOURCE, type StyleService, type TileSourceService } from '#libs/contracts';
 import { VERSION } from '#libs/install';
 import { LiveConfig, Peers } from '#libs/service-kit';
 
@@ -10,15 +10,17 @@ export class RuntimeFacts {
     @Inject(LiveConfig) private readonly config: LiveConfig,
     @Inject(Peers) private readonly peers: Peers,
     @Inject(TILE_SOURCE.token) private readonly tileSource: TileSourceService,
+    @Inject(STYLE.token) private readonly style: StyleService,
   ) {}
 
   async read(): Promise<object> {
     const { sources } = await this.tileSource.listSources({});
+    const { styles } = this.peers.has('style') ? await this.style.listStyles({ configuredOnly: true }) : { styles: [] };
     return {
       config_hash: this.config.hash,
       loaded_at_unix: this.config.loadedAtUnix,
       loaded_sources: sources.length,
-      loaded_styles: this.config.current.styles.length,
+      loaded_styles: styles.length,
       renderer_enabled: this.peers.has('renderer'),
       version: VERSION,
     };

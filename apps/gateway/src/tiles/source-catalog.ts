@@ -15,8 +15,7 @@ export interface KnownSource extends SourceInfo {
 
 /** A source either opens or says why it does not. */
 export type ListedSource = { id: string; type: string } & (
-  | { source: KnownSource; error?: undefined }
-  | { source?: undefined; error: TilewrightError }
+  { source: KnownSource; error?: undefined } | { source?: undefined; error: TilewrightError }
 );
 
 interface Entry {

@@ -56,7 +56,8 @@ export async function serveGrpc({ address, implementations, config, lifecycle }:
     server.addService(wireMethods(contract.definition), handlersFor(contract, implementation, authorize));
   }
 
-  const tileSource = [...implementations].find(([{ token }]) => token === TILE_SOURCE.token)?.[1] as TileSourceService | undefined;
+  const tileSource = [...implementations].find(([{ token }]) => token === TILE_SOURCE.token)?.[1] as
+    TileSourceService | undefined;
   const tileStreams = tileSource && new TileStreamServer(tileSource);
   if (tileStreams) {
     names.push(TileStreamServiceDefinition.fullName);

@@ -1,0 +1,5 @@
+import { Module } from '@nestjs/common';
+import { ViewerController } from './viewer.controller.js';
+
+@Module({ controllers: [ViewerController] })
+export class ViewerModule {}
