@@ -1,0 +1,14 @@
+export { idOf, sourceTypeOf } from './discovery/names.js';
+export { loadConfig, type LoadedConfig } from './load.js';
+export type { ConfigFlags, ConfigRequest } from './request.js';
+export type {
+  Config,
+  ConfigInput,
+  PostgresConfig,
+  SourceConfig,
+  SourceConfigOf,
+  SourceType,
+  StyleConfig,
+} from './schema/index.js';
+export { ADMIN_DISABLED } from './schema/server.js';
+export { parseConfig } from './validate.js';

@@ -1,0 +1,67 @@
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { adopt } from './discovery/adopt.js';
+import type { Finding } from './discovery/findings.js';
+import { identifyInput, scanWorkingDirectory } from './discovery/inputs.js';
+import { ConfigDocument } from './document.js';
+import { readConfigFile, type Reading } from './formats/index.js';
+import { applyOverrides } from './overrides.js';
+import { formatProblem } from './problems.js';
+import type { ConfigRequest } from './request.js';
+import type { Config } from './schema/index.js';
+import { validate } from './validate.js';
+import type { Environment } from './variables.js';
+
+export interface LoadedConfig {
+  config: Config;
+  /** Of the resolved config: it changes with a variable or a folder's content, and not with a comment. */
+  hash: string;
+  /** The config file, if one was read. */
+  file?: string;
+  /** Sentences for the log. */
+  warnings: string[];
+}
+
+const DEFAULT_FILES = ['config.toml', '/etc/tilewright/config.toml', '/etc/tileserver-rs/config.toml'];
+
+function findConfigFile({ cwd, configFile, inputs }: ConfigRequest, env: Environment): string | undefined {
+  const named = configFile || env.TILESERVER_CONFIG;
+  if (named) return path.resolve(cwd, named);
+  if (inputs.length > 0) return undefined;
+  if (env.CONFIG_PATH) return path.resolve(cwd, env.CONFIG_PATH);
+  return DEFAULT_FILES.map((file) => path.resolve(cwd, file)).find((file) => existsSync(file));
+}
+
+async function discover({ cwd, inputs }: ConfigRequest, hasFile: boolean, env: Environment): Promise<Finding[]> {
+  if (hasFile || inputs.length > 0) {
+    const findings: Finding[] = [];
+    for (const input of inputs) findings.push(...(await identifyInput(input, cwd)));
+    return findings;
+  }
+  // DATABASE_URL is often set for another program, so it publishes a database only when nothing else was asked for.
+  const database: Finding[] = env.DATABASE_URL?.startsWith('postgres') ? [{ kind: 'database', path: env.DATABASE_URL }] : [];
+  return [...(await scanWorkingDirectory(cwd)), ...database];
+}
+
+function hasNothingToServe({ sources, styles, postgres, build }: Config): boolean {
+  return sources.length + styles.length + build.extracts.length === 0 && !postgres;
+}
+
+/** Works out the config from a file, the command line and the environment. It opens no tile source. */
+export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> {
+  const env = request.env ?? process.env;
+  const file = findConfigFile(request, env);
+  const baseDir = file ? path.dirname(file) : request.cwd;
+  const { document, problems, warnings }: Reading = file
+    ? await readConfigFile(file, env)
+    : { document: new ConfigDocument(), problems: [], warnings: [] };
+
+  const discoveryWarnings = adopt(document, await discover(request, file !== undefined, env), baseDir);
+  applyOverrides(document, request, env);
+  const config = validate(document, baseDir, problems);
+  if (!file && hasNothingToServe(config)) config.demo = true;
+
+  const hash = createHash('sha256').update(JSON.stringify(config)).digest('hex');
+  return { config, hash, file, warnings: [...warnings.map(formatProblem), ...discoveryWarnings] };
+}

@@ -1,0 +1,18 @@
+import os from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export function isUrl(location: string): boolean {
+  return /^[a-z][a-z\d+.-]+:\/\//i.test(location) && !/^file:/i.test(location);
+}
+
+/**
+ * Makes a path absolute. It takes `~/`, `file://` and the backslashes of a file written on Windows. URLs and
+ * `builtin:NAME` stay as they are.
+ */
+export function resolveLocation(location: string, baseDir: string): string {
+  if (isUrl(location) || location.startsWith('builtin:')) return location;
+  if (/^file:\/\/\//i.test(location)) return fileURLToPath(location.replace(/%(?![\da-f]{2})|%2f/gi, encodeURIComponent));
+  const portable = location.replaceAll('\\', path.sep).replace(/^~(?=$|[/\\])/, () => os.homedir());
+  return path.resolve(baseDir, portable);
+}

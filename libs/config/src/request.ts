@@ -1,0 +1,25 @@
+import type { ConfigInput } from './schema/index.js';
+import type { Environment } from './variables.js';
+
+export interface ConfigFlags {
+  host?: string;
+  port?: number | string;
+  publicUrl?: string;
+  ui?: boolean;
+  dataDir?: string;
+}
+
+/** What the command line asked for. It is plain JSON, so that `--split` can hand it to each process. */
+export interface ConfigRequest {
+  /** Where the relative paths of this request start. */
+  cwd: string;
+  configFile?: string;
+  /** Files, folders and URLs to serve, besides what `configFile` lists. */
+  inputs: string[];
+  /** Only those that the user gave: a default here would hide the variable and the file. */
+  flags: ConfigFlags;
+  /** These keys replace those of `[services]`. */
+  services?: ConfigInput['services'];
+  /** By default, that of this process. */
+  env?: Environment;
+}

@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import { auth } from './auth.js';
+import { build } from './build.js';
+import { cache } from './cache.js';
+import { postgres } from './postgres.js';
+import { redis } from './redis.js';
+import { render } from './render.js';
+import { search } from './search.js';
+import { server } from './server.js';
+import { services } from './services.js';
+import { source } from './sources/index.js';
+import { storage } from './storage.js';
+import { style } from './styles.js';
+import { telemetry } from './telemetry.js';
+import { localPath } from './values.js';
+
+export const configSchema = z.strictObject({
+  fonts: localPath().optional().describe('Folder of fonts: folders of glyph ranges, and TTF, OTF or WOFF2 files.'),
+  sprites: localPath().optional().describe('Folder in which to look for the sprites that styles name.'),
+  files: localPath().optional().describe('Folder to serve at `/files/`.'),
+  demo: z
+    .boolean()
+    .default(false)
+    .describe('Serve the world demo. It turns on by itself when there is no config file and nothing to serve.'),
+  server: server.prefault({}).describe('The HTTP gateway.'),
+  sources: z.array(source).default([]).describe("Tile sources. `type` can be left out when the path's ending tells it."),
+  styles: z.array(style).default([]).describe('Map styles.'),
+  postgres: postgres.optional().describe('A PostGIS database.'),
+  render: render.prefault({}).describe('Raster tiles and static maps.'),
+  search: search.prefault({}).describe('Place search.'),
+  build: build.prefault({}).describe('Building tiles from OpenStreetMap.'),
+  cache: cache.prefault({}).describe("The gateway's cache."),
+  auth: auth.prefault({}).describe('Who may do what.'),
+  services: services.prefault({}).describe('Where the services are, when they run apart.'),
+  redis: redis.prefault({}).describe('Redis, which replicas share.'),
+  storage: storage.prefault({}).describe('The object store.'),
+  telemetry: telemetry.prefault({}).describe('Traces and metrics.'),
+});
+
+/** Keys are as in the TOML. Defaults are filled in, and paths are absolute. */
+export type Config = z.output<typeof configSchema>;
+export type ConfigInput = z.input<typeof configSchema>;
+export type SourceConfig = Config['sources'][number];
+export type SourceType = SourceConfig['type'];
+export type SourceConfigOf<Type extends SourceType> = Extract<SourceConfig, { type: Type }>;
+export type StyleConfig = Config['styles'][number];
+export type PostgresConfig = NonNullable<Config['postgres']>;

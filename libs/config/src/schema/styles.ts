@@ -1,0 +1,11 @@
+import { z } from 'zod';
+import { id, pathOrUrl, text, tileJsonFields } from './values.js';
+
+export const style = z.strictObject({
+  id: id().describe('Its name in URLs.'),
+  path: pathOrUrl().describe('A style JSON file or URL, or `builtin:NAME`.'),
+  name: text().optional().describe("Name to show. By default, the style's own."),
+  serve_rendered: z.boolean().default(true).describe('Serve raster tiles and static maps of it.'),
+  serve_data: z.boolean().default(true).describe('Serve its `style.json` and sprites.'),
+  tilejson: tileJsonFields().optional().describe('Fields for its raster TileJSON, such as `format` and `bounds`.'),
+});

@@ -1,0 +1,62 @@
+import { z } from 'zod';
+import { findInconsistencies } from './consistency.js';
+import { sourceTypeOf } from './discovery/names.js';
+import { ConfigDocument, isTable, type Table } from './document.js';
+import { explainIssues } from './explain.js';
+import { isUrl, resolveLocation } from './paths.js';
+import { BACKSLASH_REMEDY, invalidConfig, type Problem } from './problems.js';
+import { configSchema, type Config } from './schema/index.js';
+import { coreOf, isOptional, mapTexts, type Schema } from './walk.js';
+
+/** Text that is neither stays text, and validation then says what the key needs. */
+function toNumberOrBoolean(text: string, schema: Schema): unknown {
+  const core = coreOf(schema);
+  const word = text.trim().toLowerCase();
+  if (core instanceof z.ZodBoolean) {
+    if (['true', '1', 'yes', 'on'].includes(word)) return true;
+    if (['false', '0', 'no', 'off'].includes(word)) return false;
+  }
+  const wantsNumber = core instanceof z.ZodNumber || (core instanceof z.ZodLiteral && core.values.has(Number(word)));
+  return wantsNumber && /^-?\d+(\.\d+)?$/.test(word) ? Number(word) : text;
+}
+
+function withSourceTypes(data: Table): Table {
+  if (!Array.isArray(data.sources)) return data;
+  const typed = (source: unknown) =>
+    isTable(source) && typeof source.path === 'string' ? { ...source, type: source.type ?? sourceTypeOf(source.path) } : source;
+  return { ...data, sources: data.sources.map(typed) };
+}
+
+/** Checks a document and fills in its defaults. It throws one error for all its problems and the `earlier` ones. */
+export function validate(document: ConfigDocument, baseDir: string, earlier: Problem[] = []): Config {
+  const problems: Problem[] = [];
+  const data = mapTexts(configSchema, withSourceTypes(document.data), (text, schema, path) => {
+    if (text === '') return isOptional(schema) ? undefined : text;
+    const holds = z.globalRegistry.get(coreOf(schema))?.holds;
+    if (holds === 'path' && isUrl(text)) {
+      problems.push({ ...document.originOf(path), message: 'must be on this machine, not a URL. Download it first.' });
+    }
+    // "C:\tiles\new" is valid TOML and JSON, for a path with a tab and a line break in it.
+    if (holds && /\p{Cc}/u.test(text)) {
+      problems.push({ ...document.originOf(path), message: `holds a control character. ${BACKSLASH_REMEDY}` });
+    }
+    if (holds) return resolveLocation(text, baseDir);
+    return document.isUntyped(path) ? toNumberOrBoolean(text, schema) : text;
+  });
+
+  const result = configSchema.safeParse(data);
+  problems.push(...explainIssues(result.error?.issues ?? [], configSchema, data, document));
+  problems.push(...findInconsistencies(document, result.data ?? data));
+  const isNew = ({ key }: Problem) => !earlier.some((problem) => problem.key === key);
+  if (!result.success || earlier.length + problems.length > 0) throw invalidConfig([...earlier, ...problems.filter(isNew)]);
+
+  // Paths that defaults gave are still relative.
+  return mapTexts(configSchema, result.data, (text, schema) =>
+    z.globalRegistry.get(coreOf(schema))?.holds ? resolveLocation(text, baseDir) : text,
+  ) as Config;
+}
+
+/** Checks an object with the TOML's keys. Relative paths start at `baseDir`. It reads no file and no variable. */
+export function parseConfig(settings: object = {}, baseDir = process.cwd()): Config {
+  return validate(new ConfigDocument(settings as Table), baseDir);
+}
