@@ -33,7 +33,7 @@ function readGlyphField(tag: number, glyph: Glyph, pbf: PbfReader): void {
 
 function readStackField(tag: number, glyphs: Glyph[], pbf: PbfReader): void {
   if (tag !== 3) return;
-  const glyph = pbf.readMessage(readGlyphField, { id: 0, width: 0, height: 0, left: 0, top: 0, advance: 0 });
+  const glyph = pbf.readMessage<Glyph>(readGlyphField, { id: 0, width: 0, height: 0, left: 0, top: 0, advance: 0 });
   const area = (glyph.width + 2 * GLYPH_BORDER_PX) * (glyph.height + 2 * GLYPH_BORDER_PX);
   if (pbf.pos > pbf.length || (glyph.bitmap?.length && glyph.bitmap.length !== area)) {
     throw new Error(`the glyph for code point ${glyph.id} is incomplete`);

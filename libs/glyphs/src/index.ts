@@ -1,1 +1,2 @@
+export * from './font-library.js';
 export * from './glyph-pbf.js';
