@@ -43,7 +43,9 @@ function explainType(expected: string, value: unknown, path: KeyPath): string {
   const kind = KINDS[expected] ?? expected;
   if (expected === 'array' && isTable(value)) return `must be a list. Write each as [[${formatKeyPath(path)}]].`;
   const isQuoted = typeof value === 'string' && /^(true|false|-?[\d.]+)$/.test(value);
-  return isQuoted && ['number', 'int', 'boolean'].includes(expected) ? `must be ${kind}, with no quotes` : `must be ${kind}`;
+  return isQuoted && ['number', 'int', 'boolean'].includes(expected)
+    ? `must be ${kind}, with no quotes`
+    : `must be ${kind}`;
 }
 
 function explainValue(issue: z.core.$ZodIssue, value: unknown): string {

@@ -25,6 +25,8 @@ export interface LoadedConfig {
 
 const DEFAULT_FILES = ['config.toml', '/etc/tilewright/config.toml', '/etc/tileserver-rs/config.toml'];
 
+const KEYS_THAT_SERVE = ['sources', 'styles', 'postgres', 'build'];
+
 function findConfigFile({ cwd, configFile, inputs }: ConfigRequest, env: Environment): string | undefined {
   const named = configFile || env.TILESERVER_CONFIG;
   if (named) return path.resolve(cwd, named);
@@ -40,12 +42,10 @@ async function discover({ cwd, inputs }: ConfigRequest, hasFile: boolean, env: E
     return findings;
   }
   // DATABASE_URL is often set for another program, so it publishes a database only when nothing else was asked for.
-  const database: Finding[] = env.DATABASE_URL?.startsWith('postgres') ? [{ kind: 'database', path: env.DATABASE_URL }] : [];
+  const database: Finding[] = env.DATABASE_URL?.startsWith('postgres')
+    ? [{ kind: 'database', path: env.DATABASE_URL }]
+    : [];
   return [...(await scanWorkingDirectory(cwd)), ...database];
-}
-
-function hasNothingToServe({ sources, styles, postgres, build }: Config): boolean {
-  return sources.length + styles.length + build.extracts.length === 0 && !postgres;
 }
 
 /** Works out the config from a file, the command line and the environment. It opens no tile source. */
@@ -59,8 +59,8 @@ export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> 
 
   const discoveryWarnings = adopt(document, await discover(request, file !== undefined, env), baseDir);
   applyOverrides(document, request, env);
+  if (!file && !KEYS_THAT_SERVE.some((key) => key in document.data)) document.set(['demo'], true);
   const config = validate(document, baseDir, problems);
-  if (!file && hasNothingToServe(config)) config.demo = true;
 
   const hash = createHash('sha256').update(JSON.stringify(config)).digest('hex');
   return { config, hash, file, warnings: [...warnings.map(formatProblem), ...discoveryWarnings] };

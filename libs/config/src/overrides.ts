@@ -38,6 +38,7 @@ export function applyOverrides(document: ConfigDocument, request: ConfigRequest,
     document.set(['server', 'data_dir'], resolveLocation('.tilewright', request.cwd));
   }
   const { postgres } = document.data;
-  if (isTable(postgres) && !postgres.connection_string) document.set(['postgres', 'connection_string'], env.DATABASE_URL);
+  if (isTable(postgres) && !postgres.connection_string)
+    document.set(['postgres', 'connection_string'], env.DATABASE_URL);
   for (const [key, value] of Object.entries(request.services ?? {})) document.set(['services', key], value);
 }

@@ -12,7 +12,8 @@ export function isUrl(location: string): boolean {
  */
 export function resolveLocation(location: string, baseDir: string): string {
   if (isUrl(location) || location.startsWith('builtin:')) return location;
-  if (/^file:\/\/\//i.test(location)) return fileURLToPath(location.replace(/%(?![\da-f]{2})|%2f/gi, encodeURIComponent));
+  if (/^file:\/\/\//i.test(location))
+    return fileURLToPath(location.replace(/%(?![\da-f]{2})|%2f/gi, encodeURIComponent));
   const portable = location.replaceAll('\\', path.sep).replace(/^~(?=$|[/\\])/, () => os.homedir());
   return path.resolve(baseDir, portable);
 }

@@ -23,6 +23,7 @@ export function invalidConfig(problems: Problem[]): TilewrightError {
   const lines = [...new Set(sorted.map(formatProblem))];
   const shown = lines.slice(0, MOST_PROBLEMS_SHOWN);
   if (lines.length > shown.length) shown.push(`and ${lines.length - shown.length} more.`);
-  const message = lines.length > 1 ? [`The config has ${lines.length} problems:`, ...shown].join('\n  ') : shown.join('');
+  const message =
+    lines.length > 1 ? [`The config has ${lines.length} problems:`, ...shown].join('\n  ') : shown.join('');
   return new TilewrightError('invalid', 'config_invalid', message);
 }

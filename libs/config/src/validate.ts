@@ -23,7 +23,9 @@ function toNumberOrBoolean(text: string, schema: Schema): unknown {
 function withSourceTypes(data: Table): Table {
   if (!Array.isArray(data.sources)) return data;
   const typed = (source: unknown) =>
-    isTable(source) && typeof source.path === 'string' ? { ...source, type: source.type ?? sourceTypeOf(source.path) } : source;
+    isTable(source) && typeof source.path === 'string'
+      ? { ...source, type: source.type ?? sourceTypeOf(source.path) }
+      : source;
   return { ...data, sources: data.sources.map(typed) };
 }
 
@@ -48,8 +50,11 @@ export function validate(document: ConfigDocument, baseDir: string, earlier: Pro
   problems.push(...explainIssues(result.error?.issues ?? [], configSchema, data, document));
   problems.push(...findInconsistencies(document, result.data ?? data));
   const isNew = ({ key }: Problem) => !earlier.some((problem) => problem.key === key);
-  if (!result.success || earlier.length + problems.length > 0) throw invalidConfig([...earlier, ...problems.filter(isNew)]);
+  if (!result.success || earlier.length + problems.length > 0)
+    throw invalidConfig([...earlier, ...problems.filter(isNew)]);
 
+  const { demo, sources } = result.data;
+  if (demo && !sources.some(({ id }) => id === 'demo')) sources.push({ type: 'demo', id: 'demo' });
   // Paths that defaults gave are still relative.
   return mapTexts(configSchema, result.data, (text, schema) =>
     z.globalRegistry.get(coreOf(schema))?.holds ? resolveLocation(text, baseDir) : text,

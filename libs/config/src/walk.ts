@@ -41,7 +41,8 @@ export type TextMapper = (text: string, schema: Schema, path: KeyPath) => unknow
 export function mapTexts(schema: Schema | undefined, value: unknown, map: TextMapper, path: KeyPath = []): unknown {
   if (!schema) return value;
   if (typeof value === 'string') return map(value, schema, path);
-  const mapChild = (child: unknown, key: PropertyKey) => mapTexts(childOf(schema, value, key), child, map, [...path, key]);
+  const mapChild = (child: unknown, key: PropertyKey) =>
+    mapTexts(childOf(schema, value, key), child, map, [...path, key]);
   if (Array.isArray(value)) return value.map(mapChild);
   if (!isTable(value)) return value;
   const entries = Object.entries(value).map(([key, child]) => [key, mapChild(child, key)]);

@@ -65,7 +65,12 @@ function adoptNamed(document: ConfigDocument, findings: Named[], lists: KeyPath[
   return warnings;
 }
 
-function adoptFolder(document: ConfigDocument, key: 'fonts' | 'sprites', findings: Finding[], baseDir: string): string[] {
+function adoptFolder(
+  document: ConfigDocument,
+  key: 'fonts' | 'sprites',
+  findings: Finding[],
+  baseDir: string,
+): string[] {
   const found = findings.flatMap((finding) => (finding.kind === key ? finding.path : []));
   const configured = document.data[key];
   const chosen = typeof configured === 'string' && configured ? resolveLocation(configured, baseDir) : found[0];

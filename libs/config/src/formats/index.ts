@@ -29,7 +29,8 @@ async function readBytes(file: string): Promise<Uint8Array> {
   try {
     const stats = await fs.stat(file);
     if (stats.isDirectory()) throw new Error('it is a folder. To serve a folder, give it without --config');
-    if (stats.size > MAX_FILE_MB * 2 ** 20) throw new Error(`it is over ${MAX_FILE_MB} MB. To serve it, leave out --config`);
+    if (stats.size > MAX_FILE_MB * 2 ** 20)
+      throw new Error(`it is over ${MAX_FILE_MB} MB. To serve it, leave out --config`);
     return await fs.readFile(file);
   } catch (cause) {
     const reason = hasCode(cause, 'ENOENT') ? 'there is no such file. Check the path' : messageOf(cause);

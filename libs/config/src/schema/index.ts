@@ -23,7 +23,10 @@ export const configSchema = z.strictObject({
     .default(false)
     .describe('Serve the world demo. It turns on by itself when there is no config file and nothing to serve.'),
   server: server.prefault({}).describe('The HTTP gateway.'),
-  sources: z.array(source).default([]).describe("Tile sources. `type` can be left out when the path's ending tells it."),
+  sources: z
+    .array(source)
+    .default([])
+    .describe("Tile sources. `type` can be left out when the path's ending tells it."),
   styles: z.array(style).default([]).describe('Map styles.'),
   postgres: postgres.optional().describe('A PostGIS database.'),
   render: render.prefault({}).describe('Raster tiles and static maps.'),

@@ -5,6 +5,11 @@ export const style = z.strictObject({
   id: id().describe('Its name in URLs.'),
   path: pathOrUrl().describe('A style JSON file or URL, or `builtin:NAME`.'),
   name: text().optional().describe("Name to show. By default, the style's own."),
+  source: text().optional().describe('Id of the source that a built-in or stock style shows.'),
+  mapping: z
+    .record(z.string(), text())
+    .optional()
+    .describe('Source ids to use in place of those that the style names, such as `{ openmaptiles = "europe" }`.'),
   serve_rendered: z.boolean().default(true).describe('Serve raster tiles and static maps of it.'),
   serve_data: z.boolean().default(true).describe('Serve its `style.json` and sprites.'),
   tilejson: tileJsonFields().optional().describe('Fields for its raster TileJSON, such as `format` and `bounds`.'),

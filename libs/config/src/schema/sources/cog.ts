@@ -6,8 +6,8 @@ export const cog = z
   .strictObject({
     type: z.literal('cog'),
     ...everySource,
-path: pathOrUrl().describe('The file, or its URL.'),
-minzoom: zoom().optional().describe('Lowest zoom. By default, it follows from the image.'),
-maxzoom: zoom().optional().describe('Highest zoom. By default, it follows from the image.'),
+    path: pathOrUrl().describe('The file, or its URL.'),
+    minzoom: zoom().optional().describe('Lowest zoom. By default, it follows from the image.'),
+    maxzoom: zoom().optional().describe('Highest zoom. By default, it follows from the image.'),
   })
   .describe('Raster tiles made on request from a GeoTIFF, cloud-optimized or plain.');

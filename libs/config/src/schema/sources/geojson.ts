@@ -6,9 +6,9 @@ export const geojson = z
   .strictObject({
     type: z.literal('geojson'),
     ...everySource,
-path: pathOrUrl().describe('The file.'),
-layer_name: text().optional().describe('Name of the layer. By default, the id.'),
-minzoom: zoom().default(0).describe('Lowest zoom.'),
-maxzoom: zoom().default(14).describe('Highest zoom.'),
+    path: pathOrUrl().describe('The file.'),
+    layer_name: text().optional().describe('Name of the layer. By default, the id.'),
+    minzoom: zoom().default(0).describe('Lowest zoom.'),
+    maxzoom: zoom().default(14).describe('Highest zoom.'),
   })
   .describe('Vector tiles made on request from GeoJSON.');

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { cog } from './cog.js';
+import { demo } from './demo.js';
 import { duckdb } from './duckdb.js';
 import { folder } from './folder.js';
 import { geojson } from './geojson.js';
@@ -18,4 +19,5 @@ export const source = z.discriminatedUnion('type', [
   cog,
   folder,
   upstream,
+  demo,
 ]);

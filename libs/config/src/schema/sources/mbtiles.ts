@@ -6,6 +6,6 @@ export const mbtiles = z
   .strictObject({
     type: z.literal('mbtiles'),
     ...everySource,
-path: localPath().describe('The file.'),
+    path: localPath().describe('The file.'),
   })
   .describe('An MBTiles archive.');

@@ -6,6 +6,6 @@ export const pmtiles = z
   .strictObject({
     type: z.literal('pmtiles'),
     ...everySource,
-path: pathOrUrl().describe('The file, or its `http(s)://` or `s3://` URL.'),
+    path: pathOrUrl().describe('The file, or its `http(s)://` or `s3://` URL.'),
   })
   .describe('A PMTiles archive.');

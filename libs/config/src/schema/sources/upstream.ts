@@ -6,6 +6,6 @@ export const upstream = z
   .strictObject({
     type: z.literal('upstream'),
     ...everySource,
-path: url('http', 'https').describe('A TileJSON URL, or a template with `{z}`, `{x}` and `{y}`.'),
+    path: url('http', 'https').describe('A TileJSON URL, or a template with `{z}`, `{x}` and `{y}`.'),
   })
   .describe('Tiles from another server.');
