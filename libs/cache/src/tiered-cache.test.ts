@@ -4,7 +4,12 @@ import { needing, startRedis } from '#libs/testbed';
 import { TieredCache } from './index.js';
 
 const SETTINGS = { maxBytes: 1_000_000, ttlSecs: 60 };
-const entry = (text) => ({ data: new TextEncoder().encode(text), compression: 'identity', type: 'text/plain', etag: text });
+const entry = (text) => ({
+  data: new TextEncoder().encode(text),
+  compression: 'identity',
+  type: 'text/plain',
+  etag: text,
+});
 const textOf = ({ data }) => new TextDecoder().decode(data);
 
 /** A producer that answers when told to. */

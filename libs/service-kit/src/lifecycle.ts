@@ -1,4 +1,8 @@
 import { EventEmitter, once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** How long a drain has to cut its work off once the deadline has passed. */
+const CUT_OFF_MS = 500;
 
 /**
  * Whether this process should be sent requests, and how it stops. On SIGTERM it fails readiness, waits
@@ -56,7 +60,8 @@ export class Lifecycle {
   async drain(timeoutMs: number): Promise<void> {
     const deadline = new AbortController();
     const timer = setTimeout(() => deadline.abort(), timeoutMs);
-    await Promise.allSettled(this.drains.map((drain) => drain(deadline.signal)));
+    const drained = Promise.allSettled(this.drains.map((drain) => drain(deadline.signal)));
+    await Promise.race([drained, once(deadline.signal, 'abort').then(() => sleep(CUT_OFF_MS))]);
     clearTimeout(timer);
   }
 }

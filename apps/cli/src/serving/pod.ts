@@ -11,7 +11,7 @@ export async function servePod(name: ServiceName, request: ConfigRequest): Promi
   let grpcAddress: Address | undefined;
   if (name !== 'gateway') {
     const [first] = addressesOf(loaded.config, name);
-    const port = request.flags.port ?? (first ? parseAddress(first).port : DEFAULT_GRPC_PORT);
+    const port = request.flags.port ? loaded.config.server.port : first ? parseAddress(first).port : DEFAULT_GRPC_PORT;
     grpcAddress = { host: loaded.config.server.host, port };
   }
   const running = await startServices({ names: [name], mode: 'pod', request, loaded, grpcAddress });

@@ -7,6 +7,8 @@ export class Site {
   readonly keyring: Keyring;
   readonly allowsAnyOrigin: boolean;
   readonly allowsOrigin: (origin: string) => boolean;
+  /** The sources that answer 404 for an absent tile. */
+  readonly sparseSources: ReadonlySet<string>;
   private readonly trusts: (address: string, hop: number) => boolean;
 
   constructor(readonly config: Config) {
@@ -14,6 +16,7 @@ export class Site {
     this.keyring = new Keyring(config.auth.keys);
     this.allowsAnyOrigin = cors_origins.includes('*');
     this.allowsOrigin = originMatcher(cors_origins);
+    this.sparseSources = new Set(config.sources.filter(({ sparse }) => sparse).map(({ id }) => id));
     this.trusts = proxyAddr.compile(trusted_proxies);
   }
 

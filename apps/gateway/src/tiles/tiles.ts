@@ -4,7 +4,7 @@ import type { CacheEntry } from '#libs/cache';
 import { TILE_SOURCE, type GetTileRequest, type TileSourceService } from '#libs/contracts';
 import { TilewrightError } from '#libs/errors';
 import { isMetering } from '#libs/telemetry';
-import { decompress, isVectorFormat, mediaTypeOf, parseTileFormat, sniffImageFormat } from '#libs/tile';
+import { decompress, formatCoord, isVectorFormat, mediaTypeOf, parseTileFormat, sniffImageFormat } from '#libs/tile';
 import type { Compression, TileCoord, TileFormat } from '#libs/tile';
 import { etagOf, json, ResponseCache, type Call, type Content } from '../http/index.js';
 import type { Crs } from './geojson.js';
@@ -68,6 +68,9 @@ export class Tiles {
       if (startMs) recordTile(call, { source: id, format, z: coord.z, startMs, wasInMemory, result: entry });
     }
 
+    if (!entry.data && call.site.sparseSources.has(id)) {
+      throw new TilewrightError('not-found', 'tile_not_found', `"${id}" has no tile ${formatCoord(coord)}.`);
+    }
     const maxAgeSecs = Math.min(call.site.config.server.tile_max_age_secs, source.cacheTtlSecs ?? Infinity);
     if (extension === 'geojson') return { ...(await asGeoJson(call, entry, coord)), maxAgeSecs };
     return { data: entry.data, compression: entry.compression, type: entry.type, etag: entry.etag, maxAgeSecs };

@@ -95,7 +95,10 @@ it('spreads reads over replicas, and moves those of a lost one', async () => {
 
 it('names the service that cannot be reached, and the one that has no address', async () => {
   const nowhere = connect([{ address: `127.0.0.1:${await freePort()}` }]);
-  await expect(nowhere.getTile(TILE)).rejects.toMatchObject({ code: 'service_unreachable', message: expect.stringContaining('tile-source') });
+  await expect(nowhere.getTile(TILE)).rejects.toMatchObject({
+    code: 'service_unreachable',
+    message: expect.stringContaining('tile-source'),
+  });
   await expect(connect([]).getTile(TILE)).rejects.toThrow('[services] tile_source');
 });
 
