@@ -1,4 +1,7 @@
-/** Ends a test run by naming each skipped suite. With TILEWRIGHT_TEST_ALL set, a skip fails the run. */
+/**
+ * Ends a test run by naming each skipped suite. With TILEWRIGHT_TEST_ALL set, a skip fails the run, unless all that the
+ * suite needs is what TILEWRIGHT_TEST_MAY_LACK names.
+ */
 export default class SkipReporter {
   onTestRunEnd(modules) {
     const tests = modules.flatMap((module) => [...module.children.allTests()]);
@@ -7,7 +10,8 @@ export default class SkipReporter {
     const suites = skipped.map((test) => test.fullName.match(/^.*\(needs .*?\)/)?.[0]).filter(Boolean);
     for (const suite of new Set(suites)) console.log(`Skipped: ${suite}`);
     console.log(`${inState('passed').length} passed, ${inState('failed').length} failed, ${skipped.length} skipped`);
-    if (skipped.length > 0 && process.env.TILEWRIGHT_TEST_ALL) {
+    const isExcused = (test) => test.fullName.includes(`(needs ${process.env.TILEWRIGHT_TEST_MAY_LACK})`);
+    if (process.env.TILEWRIGHT_TEST_ALL && !skipped.every(isExcused)) {
       console.error('TILEWRIGHT_TEST_ALL is set, so no test may be skipped.');
       process.exitCode = 1;
     }
