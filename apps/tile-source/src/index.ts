@@ -1,7 +1,26 @@
-import { Module } from '@nestjs/common';
+import { Module, type Type } from '@nestjs/common';
+import { TILE_SOURCE } from '#libs/contracts';
 import type { ServiceDefinition } from '#libs/service-kit';
+import { SOURCE_PROVIDERS, type SourceProvider } from './provider.js';
+import { ConfigSources } from './providers/config-sources.js';
+import { SourceCatalog } from './source-catalog.js';
+import { TileSourceServer } from './tile-source.server.js';
 
-@Module({})
+/** Where sources come from. The first that knows an id has it. */
+const PROVIDERS: Type<SourceProvider>[] = [
+  // A new provider is one file in providers/ and one line here.
+  ConfigSources,
+];
+
+@Module({
+  providers: [
+    ...PROVIDERS,
+    { provide: SOURCE_PROVIDERS, inject: PROVIDERS, useFactory: (...providers: SourceProvider[]) => providers },
+    SourceCatalog,
+    { provide: TILE_SOURCE.token, useClass: TileSourceServer },
+  ],
+  exports: [TILE_SOURCE.token],
+})
 class TileSourceModule {}
 
 export const service: ServiceDefinition = { name: 'tile-source', module: TileSourceModule };

@@ -1,2 +1,13 @@
+export * from './archive/merge-patch.js';
+export * from './archive/metadata.js';
+export * from './archive/tile-bytes.js';
+export * from './failures.js';
+export * from './location.js';
+export * from './ranges/file-stamp.js';
+export * from './ranges/local-copy.js';
+export * from './ranges/open.js';
+export type * from './ranges/reader.js';
+export * from './registry.js';
 export type * from './sink.js';
-export type * from './source.js';
+export * from './source.js';
+export * from './version.js';

@@ -1,4 +1,4 @@
-import type { Packed, TileCoord, TileMetadata } from '#libs/tile';
+import type { Packed, TileCoord, TileMetadata, TileRange } from '#libs/tile';
 
 /** A tile as it is stored. */
 export interface Tile extends Packed {
@@ -26,9 +26,45 @@ export interface TileSource {
   readonly takesParams?: boolean;
   /** For content that changes under one version. 0 forbids caching. */
   readonly cacheTtlSecs?: number;
+  /** How many files it keeps open, for an owner that bounds them. Taken to be 1 when absent. */
+  readonly openFiles?: number;
 
   /** Undefined when there is no such tile. A failure is a `TilewrightError`, never undefined. */
   getTile(coord: TileCoord, options?: TileOptions): Promise<Tile | undefined>;
   isCurrent?(): Promise<boolean>;
   close(): Promise<void>;
 }
+
+/** A source that knows which tiles it has, so that a copy need not ask for each one that might exist. */
+export interface ListsTiles {
+  /** The tiles in `range`, in batches. One version of a source always gives them in the same order. */
+  listTiles(range: TileRange): AsyncIterable<TileCoord[]>;
+}
+
+export function listsTiles(source: TileSource): source is TileSource & ListsTiles {
+  return 'listTiles' in source;
+}
+
+/** Says what to open. A `[[sources]]` entry of the config is one. */
+export interface SourceSpec {
+  /** A path or a URL. */
+  path: string;
+  /** By default, the type that recognises `path`. */
+  type?: string;
+  id?: string;
+  /** Settings of one type, named as in the config. */
+  [setting: string]: unknown;
+}
+
+export interface OpenOptions {
+  /** Gives up opening. It has no effect on later reads. */
+  signal?: AbortSignal;
+  /** Where to keep copies of remote files that can only be read from disk. By default a temporary folder. */
+  cacheFolder?: string;
+  /** The limit for one request to another server. */
+  timeoutMs?: number;
+  /** How long a remote file is taken to be unchanged before `isCurrent` asks again. */
+  recheckMs?: number;
+}
+
+export type OpenSource = (spec: SourceSpec, options: OpenOptions) => Promise<TileSource>;

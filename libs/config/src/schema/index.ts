@@ -12,6 +12,7 @@ import { source } from './sources/index.js';
 import { storage } from './storage.js';
 import { style } from './styles.js';
 import { telemetry } from './telemetry.js';
+import { tileSource } from './tile-source.js';
 import { localPath } from './values.js';
 
 export const configSchema = z.strictObject({
@@ -27,6 +28,7 @@ export const configSchema = z.strictObject({
     .array(source)
     .default([])
     .describe("Tile sources. `type` can be left out when the path's ending tells it."),
+  tile_source: tileSource.prefault({}).describe('How sources are kept open and read.'),
   styles: z.array(style).default([]).describe('Map styles.'),
   postgres: postgres.optional().describe('A PostGIS database.'),
   render: render.prefault({}).describe('Raster tiles and static maps.'),

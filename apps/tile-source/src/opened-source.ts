@@ -1,0 +1,61 @@
+import type { SourceInfo } from '#libs/contracts';
+import { messageOf } from '#libs/errors';
+import { patchMetadata, versionOf, type TileSource } from '#libs/sources';
+import { log } from '#libs/telemetry';
+import type { SourceDefinition } from './provider.js';
+
+/** One version of a source while it is open. Once retired, it closes when the last reader has left. */
+export class OpenedSource {
+  readonly info: SourceInfo;
+  lastUsedMs = Date.now();
+  private readers = 0;
+  private isRetired = false;
+  private closing?: Promise<void>;
+
+  constructor(
+    id: string,
+    { type, metadataPatch = {} }: SourceDefinition,
+    readonly source: TileSource,
+  ) {
+    const patch = JSON.stringify(metadataPatch);
+    this.info = {
+      id,
+      type,
+      // A patch changes no tile, but it can change what is drawn from one.
+      version: patch === '{}' ? source.version : versionOf(source.version, patch),
+      metadataJson: JSON.stringify(patchMetadata(source.metadata, metadataPatch)),
+      takesParams: source.takesParams ?? false,
+      cacheTtlSecs: source.cacheTtlSecs,
+      warnings: [...(source.warnings ?? [])],
+    };
+  }
+
+  get isIdle(): boolean {
+    return this.readers === 0;
+  }
+
+  get openFiles(): number {
+    return this.source.openFiles ?? 1;
+  }
+
+  enter(): void {
+    this.readers++;
+    this.lastUsedMs = Date.now();
+  }
+
+  leave(): void {
+    if (--this.readers === 0 && this.isRetired) void this.close();
+  }
+
+  /** Settles when it is closed, or at once if readers still hold it. */
+  async retire(): Promise<void> {
+    this.isRetired = true;
+    if (this.isIdle) await this.close();
+  }
+
+  private close(): Promise<void> {
+    return (this.closing ??= this.source.close().catch((error) => {
+      log.warn({ source: this.info.id }, `Closing source "${this.info.id}" failed: ${messageOf(error)}`);
+    }));
+  }
+}

@@ -1,0 +1,48 @@
+import { Inject, Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
+import type { Config, SourceConfig } from '#libs/config';
+import type { SourceEntry } from '#libs/contracts';
+import { LiveConfig } from '#libs/service-kit';
+import { isRemote, openSource, type SourceSpec } from '#libs/sources';
+import type { SourceDefinition, SourceProvider } from '../provider.js';
+
+/** A file counts against the bound on open ones only once it is open, so not many may be on their way. */
+const limitLocalOpening = pLimit(16);
+
+/** Opening these takes a few small reads. */
+const CHEAP_TYPES = ['mbtiles', 'pmtiles'];
+
+function define(source: SourceConfig): SourceDefinition {
+  const { name, attribution, description, encoding, tile_size: tileSize, tilejson } = source;
+  const spec: SourceSpec = { path: '', ...source };
+  const isLocalArchive = CHEAP_TYPES.includes(source.type) && !isRemote(spec.path);
+  return {
+    type: source.type,
+    key: JSON.stringify(source),
+    open: ({ options }) => (isLocalArchive ? limitLocalOpening(openSource, spec, options) : openSource(spec, options)),
+    metadataPatch: { name, attribution, description, encoding, tileSize, ...tilejson },
+    isCheckedEarly: isLocalArchive,
+  };
+}
+
+function defineAll({ sources }: Config): Map<string, SourceDefinition> {
+  return new Map(sources.map((source) => [source.id, define(source)]));
+}
+
+/** The `[[sources]]` of the config. */
+@Injectable()
+export class ConfigSources implements SourceProvider {
+  private readonly definitions: { readonly current: Map<string, SourceDefinition> };
+
+  constructor(@Inject(LiveConfig) config: LiveConfig) {
+    this.definitions = config.derive(defineAll);
+  }
+
+  list(): SourceEntry[] {
+    return [...this.definitions.current].map(([id, { type }]) => ({ id, type }));
+  }
+
+  find(id: string): SourceDefinition | undefined {
+    return this.definitions.current.get(id);
+  }
+}

@@ -1,0 +1,171 @@
+import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Inject, Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
+import type { SourceEntry } from '#libs/contracts';
+import { messageOf, TilewrightError } from '#libs/errors';
+import { EventBus } from '#libs/events';
+import { LiveConfig } from '#libs/service-kit';
+import type { TileSource } from '#libs/sources';
+import { gauge, warnOnce } from '#libs/telemetry';
+import {
+  SOURCE_PROVIDERS,
+  type OpenContext,
+  type SourceDefinition,
+  type SourceLender,
+  type SourceProvider,
+} from './provider.js';
+import { SourceSlot, type SlotOwner } from './source-slot.js';
+
+const SWEEP_INTERVAL_MS = 30_000;
+const IDLE_MS = 15 * 60_000;
+const MAX_EARLY_CHECKS = 32;
+
+/** Requests can name composites without end, so there is a bound on all sources as well as on those that hold files. */
+const MAX_SLOTS = 10_000;
+
+/** Finds sources through the providers, and bounds how many are open. */
+@Injectable()
+export class SourceCatalog implements SourceLender, SlotOwner, OnApplicationBootstrap, OnApplicationShutdown {
+  private readonly slots = new Map<string, SourceSlot>();
+  private readonly shutdown = new AbortController();
+  private readonly sweeper = setInterval(() => void this.sweep(), SWEEP_INTERVAL_MS).unref();
+
+  constructor(
+    @Inject(SOURCE_PROVIDERS) private readonly providers: SourceProvider[],
+    @Inject(LiveConfig) private readonly config: LiveConfig,
+    @Inject(EventBus) events: EventBus,
+  ) {
+    // Providers commit in the same turn, but maybe after this.
+    config.onReload(() => ({ commit: () => queueMicrotask(() => void this.followReload()) }));
+    events.subscribe('source-changed', ({ source }) => void this.review(this.slots.get(source)));
+    gauge('sources', 'Sources that are open, and that failed to open', (report) => {
+      const slots = [...this.slots.values()];
+      report(slots.filter((slot) => slot.opened).length, { state: 'open' });
+      report(slots.filter((slot) => slot.failure).length, { state: 'failed' });
+    });
+  }
+
+  onApplicationBootstrap(): void {
+    void this.checkEarly();
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    clearInterval(this.sweeper);
+    this.shutdown.abort();
+    await Promise.all([...this.slots.values()].map((slot) => this.remove(slot)));
+  }
+
+  /** A provider that fails does not hide the sources of the others. */
+  async list(): Promise<SourceEntry[]> {
+    const lists = await Promise.allSettled(this.providers.map(async (provider) => provider.list()));
+    const entries = new Map<string, SourceEntry>();
+    for (const list of lists) {
+      if (list.status === 'rejected') warnOnce(`Some sources could not be listed: ${messageOf(list.reason)}`);
+      else for (const entry of list.value) if (!entries.has(entry.id)) entries.set(entry.id, entry);
+    }
+    return [...entries.values()];
+  }
+
+  /** Use the slot in the same turn: a reload may retire it, and it would then open the source just for that read. */
+  async slotOf(id: string): Promise<SourceSlot> {
+    const definition = await this.find(id);
+    const slot = this.slots.get(id);
+    if (slot && slot.definition.key === definition?.key) return slot;
+    if (slot) void this.remove(slot);
+    if (!definition) {
+      throw new TilewrightError('not-found', 'source_not_found', `There is no source "${id}". /data.json lists them.`);
+    }
+    if (this.slots.size >= MAX_SLOTS) this.dropLeastUsed();
+    const fresh = new SourceSlot(id, definition, this);
+    this.slots.set(id, fresh);
+    return fresh;
+  }
+
+  async use<T>(id: string, work: (source: TileSource) => Promise<T>): Promise<T> {
+    return (await this.slotOf(id)).use(({ source }) => work(source));
+  }
+
+  async useCurrent<T>(id: string, work: (source: TileSource) => Promise<T>): Promise<T> {
+    await (await this.slotOf(id)).dropIfChanged();
+    return this.use(id, work);
+  }
+
+  openContext(): OpenContext {
+    const { server, tile_source: settings } = this.config.current;
+    const options = {
+      cacheFolder: path.join(server.data_dir, 'downloads'),
+      timeoutMs: settings.remote_timeout_secs * 1000,
+      recheckMs: settings.remote_recheck_secs * 1000,
+    };
+    return { options, sources: this };
+  }
+
+  onOpened(): void {
+    const { max_open_files: limit } = this.config.current.tile_source;
+    const holders = [...this.slots.values()].filter(({ opened }) => opened?.openFiles);
+    let excess = holders.reduce((sum, { opened }) => sum + opened!.openFiles, 0) - limit;
+    if (excess <= 0) return;
+    for (const slot of holders.sort(byLastUse)) {
+      if (excess <= 0) break;
+      excess -= slot.opened!.openFiles;
+      void slot.close();
+    }
+  }
+
+  private async find(id: string): Promise<SourceDefinition | undefined> {
+    for (const provider of this.providers) {
+      const definition = await provider.find(id);
+      if (definition) return definition;
+    }
+    return undefined;
+  }
+
+  private remove(slot: SourceSlot): Promise<void> {
+    if (this.slots.get(slot.id) === slot) this.slots.delete(slot.id);
+    return slot.retire();
+  }
+
+  private dropLeastUsed(): void {
+    const slots = [...this.slots.values()].sort(byLastUse);
+    for (const slot of slots.slice(0, MAX_SLOTS / 10)) void this.remove(slot);
+  }
+
+  /** Lets go of a source that is no longer defined as it was, and gives one that failed another chance at once. */
+  private async review(slot: SourceSlot | undefined): Promise<void> {
+    if (!slot) return;
+    if (slot.failure) slot.failure.retryAtMs = 0;
+    const definition = await this.find(slot.id).catch(() => slot.definition);
+    if (definition?.key !== slot.definition.key) await this.remove(slot);
+  }
+
+  private async followReload(): Promise<void> {
+    await Promise.all([...this.slots.values()].map((slot) => this.review(slot)));
+    await this.checkEarly();
+  }
+
+  private async sweep(): Promise<void> {
+    for (const slot of [...this.slots.values()]) {
+      const { opened, failure } = slot;
+      const lastUsedMs = opened?.lastUsedMs ?? failure?.retryAtMs ?? 0;
+      const isUnused = (opened?.isIdle ?? slot.isVacant) && Date.now() - lastUsedMs > IDLE_MS;
+      if (isUnused) void this.remove(slot);
+      else if (opened) await this.review(slot);
+    }
+  }
+
+  /** A slot logs what it finds wrong. Only the first provider's list is known to be at hand without waiting. */
+  private async checkEarly(): Promise<void> {
+    const provider = this.providers[0]!;
+    let checked = 0;
+    for (const { id } of await provider.list()) {
+      if (!(await provider.find(id))?.isCheckedEarly) continue;
+      await nextTurn();
+      if (this.shutdown.signal.aborted || ++checked > MAX_EARLY_CHECKS) return;
+      await this.use(id, async () => undefined).catch(() => undefined);
+    }
+  }
+}
+
+function byLastUse(a: SourceSlot, b: SourceSlot): number {
+  return (a.opened?.lastUsedMs ?? 0) - (b.opened?.lastUsedMs ?? 0);
+}

@@ -1,0 +1,22 @@
+// A location is a path, or a `file:`, `http:`, `https:` or `s3:` URL.
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export function isRemote(location: string): boolean {
+  return /^(https?|s3):\/\//i.test(location);
+}
+
+export function localPathOf(location: string): string {
+  return location.startsWith('file://') ? fileURLToPath(location) : path.resolve(location);
+}
+
+/** Names a location in a message that a client may see: with no folders of this machine, no password and no query. */
+export function nameOfLocation(location: string): string {
+  if (!isRemote(location)) return path.basename(location);
+  return location.replace(/[?#].*/, '').replace(/\/\/[^/]*@/, '//');
+}
+
+/** In lower case, with its dot. */
+export function extensionOf(location: string): string {
+  return path.extname(nameOfLocation(location)).toLowerCase();
+}

@@ -1,0 +1,65 @@
+// The layout lets one pass write the file: header and root | tile data, from 16 KiB on | metadata | leaf directories.
+import { gzipSync } from 'node:zlib';
+import { zxyToTileId } from 'pmtiles';
+import type { CreateSink } from '../sink.js';
+import { Appender } from '../writing/appender.js';
+import { ArchiveSink, type ArchiveDraft, type ArchiveFormat } from '../writing/archive-sink.js';
+import { DirectoryWriter } from './directory-writer.js';
+import { encodeHeader, HEADER_BYTES, MAX_PMTILES_ZOOM, ROOT_END } from './header.js';
+
+async function writeSections(draft: ArchiveDraft, output: Appender, leaves: Appender): Promise<void> {
+  const { spool, metadata, tileCompression } = draft;
+  const tileCount = spool.countTiles();
+  const directories = new DirectoryWriter(leaves, tileCount);
+  let contentCount = 0;
+  output.append(new Uint8Array(ROOT_END));
+  await spool.drain(
+    (data) => {
+      contentCount++;
+      return output.append(data) - ROOT_END;
+    },
+    ({ key: [tileId], position, length }) => directories.add(tileId, position, length),
+  );
+  const root = directories.finish();
+
+  const { minzoom, maxzoom, bounds, center, ...rest } = metadata;
+  const sorted = Object.entries(rest).sort(([a], [b]) => (a < b ? -1 : 1));
+  const json = gzipSync(JSON.stringify(Object.fromEntries(sorted)));
+  const endOfTiles = output.append(json);
+  output.appendAll(leaves);
+
+  const header = encodeHeader({
+    root: { offset: HEADER_BYTES, length: root.length },
+    tiles: { offset: ROOT_END, length: endOfTiles - ROOT_END },
+    metadata: { offset: endOfTiles, length: json.length },
+    leaves: { offset: endOfTiles + json.length, length: leaves.size },
+    counts: [tileCount, directories.entryCount, contentCount],
+    internalCompression: 'gzip',
+    tileCompression,
+    format: metadata.format,
+    minzoom,
+    maxzoom,
+    bounds: bounds!,
+    center: center!,
+  });
+  output.overwrite(Buffer.concat([header, root]), 0);
+}
+
+async function write(draft: ArchiveDraft): Promise<void> {
+  const output = new Appender(draft.file);
+  const leaves = new Appender(`${draft.file}-leaves`);
+  try {
+    await writeSections(draft, output, leaves);
+  } finally {
+    output.close();
+    leaves.close();
+  }
+}
+
+const PMTILES: ArchiveFormat = {
+  maxzoom: MAX_PMTILES_ZOOM,
+  sortKey: ({ z, x, y }) => [zxyToTileId(z, x, y), 0],
+  write,
+};
+
+export const create: CreateSink = async (location, options) => new ArchiveSink(location, PMTILES, options);

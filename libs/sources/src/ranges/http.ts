@@ -1,0 +1,37 @@
+import { unescape } from 'node:querystring';
+import { VERSION } from '#libs/install';
+import { originRefused, sourceUnsupported } from '../failures.js';
+import { nameOfLocation } from '../location.js';
+import { formatRange, parseContentRange } from './range-headers.js';
+import type { FetchRange } from './reader.js';
+
+export function httpRanges(location: string): FetchRange {
+  const name = nameOfLocation(location);
+  if (!URL.canParse(location)) throw sourceUnsupported(name, 'is not a valid URL. Correct it.');
+  const url = new URL(location);
+  const headers: Record<string, string> = { 'accept-encoding': 'identity', 'user-agent': `tilewright/${VERSION}` };
+  if (url.username || url.password) {
+    headers.authorization = `Basic ${Buffer.from(unescape(`${url.username}:${url.password}`)).toString('base64')}`;
+    url.username = url.password = '';
+  }
+
+  return async (range, signal) => {
+    const response = await fetch(url, { headers: range ? { ...headers, range: formatRange(range) } : headers, signal });
+    const header = (key: string) => response.headers.get(key) ?? undefined;
+    // Proxies weaken an ETag in some answers and not in others.
+    const validator = header('etag')?.replace(/^W\//, '') ?? header('last-modified');
+    const body = response.body ?? [];
+    switch (response.status) {
+      case 200: {
+        const length = header('content-encoding') ? undefined : header('content-length');
+        return { validator, body, size: length ? Number(length) : undefined };
+      }
+      case 206:
+        return { validator, body, ...parseContentRange(header('content-range')) };
+      case 416:
+        return { body: [], offset: range?.offset, size: parseContentRange(header('content-range')).size ?? 0 };
+      default:
+        throw originRefused(name, response.status, header('retry-after'));
+    }
+  };
+}

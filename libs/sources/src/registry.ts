@@ -1,0 +1,70 @@
+import { TilewrightError } from '#libs/errors';
+import { extensionOf, nameOfLocation } from './location.js';
+import type { CreateSink, SinkOptions, TileSink } from './sink.js';
+import type { OpenOptions, OpenSource, SourceSpec, TileSource } from './source.js';
+
+/** A kind of source or sink. Its code is loaded on first use. */
+export interface RegisteredType<Module> {
+  /** The `type` of the config. */
+  name: string;
+  /** Whether a location that comes with no type is of this one. */
+  recognises?(location: string): boolean;
+  load(): Promise<Module>;
+}
+
+export type SourceType = RegisteredType<{ open: OpenSource }>;
+export type SinkType = RegisteredType<{ create: CreateSink }>;
+
+export function withExtension(...extensions: string[]): (location: string) => boolean {
+  return (location) => extensions.includes(extensionOf(location));
+}
+
+// The first type that recognises a location takes it.
+const sourceTypes: SourceType[] = [
+  { name: 'mbtiles', recognises: withExtension('.mbtiles', '.sqlite'), load: () => import('./mbtiles/source.js') },
+  { name: 'pmtiles', recognises: withExtension('.pmtiles'), load: () => import('./pmtiles/source.js') },
+];
+
+const sinkTypes: SinkType[] = [
+  { name: 'mbtiles', recognises: withExtension('.mbtiles', '.sqlite'), load: () => import('./mbtiles/sink.js') },
+  { name: 'pmtiles', recognises: withExtension('.pmtiles'), load: () => import('./pmtiles/sink.js') },
+];
+
+// better-sqlite3 reads this once, when anything in the process first loads it. `mbtiles/database.ts` needs it.
+process.env.SQLITE_USE_URI ??= '1';
+
+/** Adds a type, which goes before the others. */
+export function registerSourceType(type: SourceType): void {
+  sourceTypes.unshift(type);
+}
+
+export function registerSinkType(type: SinkType): void {
+  sinkTypes.unshift(type);
+}
+
+function pick<Module>(types: RegisteredType<Module>[], location: string, name?: string): RegisteredType<Module> {
+  const found = types.find((type) => (name === undefined ? type.recognises?.(location) : type.name === name));
+  if (found) return found;
+  const problem =
+    name === undefined
+      ? `The type of ${nameOfLocation(location)} cannot be told from its name`
+      : `There is no type "${name}"`;
+  const known = [...new Set(types.map((type) => type.name))].join(', ');
+  throw new TilewrightError('invalid', 'unknown_type', `${problem}. Use one of: ${known}.`);
+}
+
+/** The name of the type that would open `spec`. Throws if there is none. */
+export function sourceTypeOf(spec: SourceSpec): string {
+  return pick(sourceTypes, spec.path, spec.type).name;
+}
+
+export async function openSource(source: string | SourceSpec, options: OpenOptions = {}): Promise<TileSource> {
+  const spec = typeof source === 'string' ? { path: source } : source;
+  const { open } = await pick(sourceTypes, spec.path, spec.type).load();
+  return open(spec, options);
+}
+
+export async function createSink(location: string, options: SinkOptions = {}): Promise<TileSink> {
+  const { create } = await pick(sinkTypes, location, options.type).load();
+  return create(location, options);
+}

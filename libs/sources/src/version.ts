@@ -1,0 +1,8 @@
+import { createHash } from 'node:crypto';
+
+/** A short `TileSource.version` made of everything that the content depends on. */
+export function versionOf(...parts: (string | number | Uint8Array)[]): string {
+  const hash = createHash('sha256');
+  for (const part of parts) hash.update(typeof part === 'number' ? String(part) : part).update('\0');
+  return hash.digest('hex').slice(0, 16);
+}

@@ -1,0 +1,67 @@
+import fs from 'node:fs';
+
+const BUFFER_BYTES = 1024 * 1024;
+
+/** A new file that grows at its end, through a buffer. */
+export class Appender {
+  /** With what is still in the buffer. */
+  size = 0;
+  private readonly fd: number;
+  private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  private buffered = 0;
+  private isClosed = false;
+
+  constructor(file: string) {
+    this.fd = fs.openSync(file, 'w+');
+  }
+
+  /** Returns where the bytes start. */
+  append(bytes: Uint8Array): number {
+    const offset = this.size;
+    if (this.buffered + bytes.length > BUFFER_BYTES) this.flush();
+    if (bytes.length > BUFFER_BYTES) {
+      this.writeFully(bytes, offset);
+    } else {
+      this.buffer.set(bytes, this.buffered);
+      this.buffered += bytes.length;
+    }
+    this.size += bytes.length;
+    return offset;
+  }
+
+  appendAll(other: Appender): void {
+    for (let offset = 0; offset < other.size; offset += BUFFER_BYTES) {
+      this.append(other.read(offset, Math.min(BUFFER_BYTES, other.size - offset)));
+    }
+  }
+
+  overwrite(bytes: Uint8Array, offset: number): void {
+    this.flush();
+    this.writeFully(bytes, offset);
+  }
+
+  /** The result is only good until the next call of any method. */
+  read(offset: number, length: number): Uint8Array {
+    this.flush();
+    const into = length > BUFFER_BYTES ? Buffer.allocUnsafe(length) : this.buffer.subarray(0, length);
+    if (fs.readSync(this.fd, into, 0, length, offset) < length) throw new Error('a temporary file was cut short');
+    return into;
+  }
+
+  flush(): void {
+    if (this.buffered > 0) this.writeFully(this.buffer.subarray(0, this.buffered), this.size - this.buffered);
+    this.buffered = 0;
+  }
+
+  /** Drops what has not been flushed. */
+  close(): void {
+    if (!this.isClosed) fs.closeSync(this.fd);
+    this.isClosed = true;
+  }
+
+  private writeFully(bytes: Uint8Array, offset: number): void {
+    for (let done = 0; done < bytes.length;) {
+      done += fs.writeSync(this.fd, bytes, done, bytes.length - done, offset + done);
+    }
+  }
+}

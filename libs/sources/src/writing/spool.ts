@@ -1,0 +1,123 @@
+import { hash } from 'node:crypto';
+import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import Sqlite from 'better-sqlite3';
+import { Appender } from './appender.js';
+
+/** Tiles come out in the order of these two whole numbers. */
+export type SortKey = [major: number, minor: number];
+
+export interface PlacedTile {
+  key: SortKey;
+  /** What `place` returned for its content. */
+  position: number;
+  length: number;
+}
+
+type Row = [major: number, minor: number, offset: number, length: number, isRepeated: number];
+
+const PAGE_ROWS = 4096;
+const MAX_REMEMBERED = 10_000;
+
+/** 22 characters of base64 are 132 bits. */
+const DIGEST_CHARS = 22;
+
+const SCHEMA = `
+  CREATE TABLE tiles (major INTEGER, minor INTEGER, offset INTEGER, length INTEGER, PRIMARY KEY (major, minor)) WITHOUT ROWID;
+  CREATE TABLE contents (digest TEXT PRIMARY KEY, offset INTEGER) WITHOUT ROWID;
+  CREATE TABLE repeats (offset INTEGER PRIMARY KEY, position INTEGER);`;
+
+/** A database that is thrown away if anything fails, so it needs no journal. It is left in a transaction. */
+export function createScratchDatabase(file: string, schema: string): Sqlite.Database {
+  const database = new Sqlite(file).unsafeMode();
+  database.exec(
+    `PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA locking_mode = EXCLUSIVE; BEGIN; ${schema}`,
+  );
+  return database;
+}
+
+function remember<Key>(recent: Map<Key, number>, key: Key, value: number): number {
+  if (recent.size >= MAX_REMEMBERED) recent.clear();
+  recent.set(key, value);
+  return value;
+}
+
+/**
+ * Takes tiles in any order and gives them back sorted, each distinct content once. Contents go to one file and are known
+ * by their offset in it; the index is in SQLite. So memory does not grow with the number of tiles.
+ */
+export class Spool {
+  private readonly contents: Appender;
+  private readonly index: Sqlite.Database;
+  private readonly statements: ReturnType<typeof prepareStatements>;
+  // Most repeats are of a few contents, such as open sea. These two spare them the index.
+  private readonly offsetByDigest = new Map<string, number>();
+  private readonly positionByOffset = new Map<number, number>();
+
+  constructor(folder: string) {
+    this.contents = new Appender(path.join(folder, 'contents'));
+    this.index = createScratchDatabase(path.join(folder, 'index'), SCHEMA);
+    this.statements = prepareStatements(this.index);
+  }
+
+  add([major, minor]: SortKey, data: Uint8Array): void {
+    this.statements.addTile.run(major, minor, this.store(data), data.length);
+  }
+
+  countTiles(): number {
+    return this.index.prepare<[], number>('SELECT count(*) FROM tiles').pluck().get()!;
+  }
+
+  /** Calls `place` at the first use of each content, which it must not keep, and `visit` for every tile. */
+  async drain(place: (data: Uint8Array) => number, visit: (tile: PlacedTile) => void): Promise<void> {
+    let after: SortKey = [-1, -1];
+    for (let rows; (rows = this.statements.tilesAfter.all(...after)).length > 0; await nextTurn()) {
+      for (const [major, minor, offset, length, isRepeated] of rows) {
+        const placeNow = () => place(this.contents.read(offset, length));
+        after = [major, minor];
+        visit({ key: after, length, position: isRepeated ? this.placeOnce(offset, placeNow) : placeNow() });
+      }
+    }
+  }
+
+  close(): void {
+    this.contents.close();
+    this.index.close();
+  }
+
+  private store(data: Uint8Array): number {
+    const digest = hash('sha256', data, 'base64').slice(0, DIGEST_CHARS);
+    const recent = this.offsetByDigest.get(digest);
+    if (recent !== undefined) return recent;
+    const { addContent, offsetOf, addRepeat } = this.statements;
+    if (addContent.run(digest, this.contents.size).changes > 0) return this.contents.append(data);
+    const offset = offsetOf.get(digest)!;
+    addRepeat.run(offset);
+    return remember(this.offsetByDigest, digest, offset);
+  }
+
+  private placeOnce(offset: number, placeNow: () => number): number {
+    const recent = this.positionByOffset.get(offset);
+    if (recent !== undefined) return recent;
+    let position = this.statements.positionOf.get(offset);
+    if (position == null) {
+      position = placeNow();
+      this.statements.setPosition.run(position, offset);
+    }
+    return remember(this.positionByOffset, offset, position);
+  }
+}
+
+function prepareStatements(index: Sqlite.Database) {
+  const tilesAfter = `SELECT major, minor, offset, length, offset IN (SELECT offset FROM repeats) FROM tiles
+    WHERE (major, minor) > (?, ?) ORDER BY major, minor LIMIT ${PAGE_ROWS}`;
+  return {
+    addTile: index.prepare('INSERT OR REPLACE INTO tiles VALUES (?, ?, ?, ?)'),
+    addContent: index.prepare('INSERT OR IGNORE INTO contents VALUES (?, ?)'),
+    offsetOf: index.prepare<[string], number>('SELECT offset FROM contents WHERE digest = ?').pluck(),
+    addRepeat: index.prepare('INSERT OR IGNORE INTO repeats VALUES (?, NULL)'),
+    positionOf: index.prepare<[number], number | null>('SELECT position FROM repeats WHERE offset = ?').pluck(),
+    setPosition: index.prepare('UPDATE repeats SET position = ? WHERE offset = ?'),
+    tilesAfter: index.prepare<SortKey, Row>(tilesAfter).raw(),
+  };
+}

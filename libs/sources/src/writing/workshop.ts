@@ -1,0 +1,43 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { isRemote, localPathOf } from '../location.js';
+
+const unfinished = new Set<Workshop>();
+process.on('exit', () => unfinished.forEach((workshop) => workshop.remove()));
+
+/** The hidden folder in which an archive is made. It is beside the output, so that one rename puts the result in place. */
+export class Workshop {
+  readonly folder: string;
+  /** Where to write the archive. */
+  readonly draft: string;
+  /** Undefined when the archive goes to S3. */
+  private readonly target?: string;
+
+  constructor(private readonly location: string) {
+    if (/^https?:/i.test(location)) throw new Error('an archive can only be written to a path or to s3://');
+    if (!isRemote(location)) {
+      this.target = localPathOf(location);
+      if (fs.statSync(this.target, { throwIfNoEntry: false })?.isDirectory()) throw new Error('it is a folder');
+    }
+    const parent = this.target ? path.dirname(this.target) : os.tmpdir();
+    fs.mkdirSync(parent, { recursive: true });
+    this.folder = fs.mkdtempSync(path.join(parent, '.tilewright-draft-'));
+    this.draft = path.join(this.folder, 'draft');
+    unfinished.add(this);
+  }
+
+  /** `sidecars` are the suffixes of files that belong to an earlier output, and would corrupt the new one. */
+  async publish(sidecars: readonly string[]): Promise<void> {
+    if (!this.target) return (await import('#libs/storage')).uploadFile(this.draft, this.location);
+    const draft = await fs.promises.open(this.draft, 'r+');
+    await draft.sync().finally(() => draft.close());
+    for (const suffix of sidecars) fs.rmSync(this.target + suffix, { force: true });
+    fs.renameSync(this.draft, this.target);
+  }
+
+  remove(): void {
+    unfinished.delete(this);
+    fs.rmSync(this.folder, { recursive: true, force: true });
+  }
+}

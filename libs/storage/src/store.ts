@@ -1,0 +1,55 @@
+export interface ObjectInfo {
+  key: string;
+  /** In bytes. */
+  size: number;
+  modifiedMs: number;
+}
+
+export interface StoredObject {
+  data: Buffer;
+  /** For `putIf`. */
+  etag: string;
+}
+
+export interface TransferOptions {
+  signal?: AbortSignal;
+}
+
+export interface StreamOptions extends TransferOptions {
+  /** The first byte to give. Past the end, the stream is empty. */
+  offset?: number;
+}
+
+export type SmallBody = Uint8Array | string;
+export type Body = SmallBody | AsyncIterable<Uint8Array>;
+
+/**
+ * Objects by key, such as `tilesets/a/1/tiles.pmtiles`. A reader sees all of an object or none of it, and a write that
+ * fails leaves the old one. An absent object is undefined; a failure is a `TilewrightError`.
+ */
+export interface ObjectStore {
+  /** An absolute path or an `s3://` URL, which `openSource` and `openRangeReader` take. */
+  location(key: string): string;
+  /** Undefined unless the store is a folder. */
+  localPath(key: string): string | undefined;
+
+  put(key: string, body: Body, options?: TransferOptions): Promise<void>;
+  putFile(key: string, file: string, options?: TransferOptions): Promise<void>;
+  /**
+   * Writes only if the object still has `etag` or, given undefined, does not exist. Says whether it wrote. On an S3
+   * store that has no conditional writes, two writers within one round trip of each other can both succeed.
+   */
+  putIf(key: string, body: SmallBody, etag: string | undefined): Promise<boolean>;
+
+  get(key: string): Promise<StoredObject | undefined>;
+  /** The caller must read it to its end, or leave the loop early. */
+  getStream(key: string, options?: StreamOptions): Promise<AsyncIterable<Uint8Array> | undefined>;
+  stat(key: string): Promise<ObjectInfo | undefined>;
+  /** Every object whose key starts with `prefix`, in the order of their keys. */
+  list(prefix: string): Promise<ObjectInfo[]>;
+  /** The names of the folders directly under `prefix`, which is empty or ends in a slash. In order. */
+  listFolders(prefix: string): Promise<string[]>;
+
+  /** Does nothing if there is no such object. */
+  delete(key: string): Promise<void>;
+}
