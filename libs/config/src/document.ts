@@ -64,6 +64,12 @@ export class ConfigDocument {
     if (origin) this.origins.set(formatKeyPath(path), origin);
   }
 
+  /** Empty if there is no list at `path`. */
+  listAt(path: KeyPath): unknown[] {
+    const list = valueAt(this.data, path);
+    return Array.isArray(list) ? list : [];
+  }
+
   /** Says that the text at `path` came from a variable or a flag, which have no way to write a number or a boolean. */
   markUntyped(path: KeyPath): void {
     this.untyped.add(formatKeyPath(path));

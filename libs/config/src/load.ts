@@ -4,9 +4,10 @@ import path from 'node:path';
 import { adopt } from './discovery/adopt.js';
 import type { Finding } from './discovery/findings.js';
 import { identifyInput, scanWorkingDirectory } from './discovery/inputs.js';
-import { ConfigDocument } from './document.js';
-import { readConfigFile, type Reading } from './formats/index.js';
+import { ConfigDocument, valueAt } from './document.js';
+import { isTileserverGlFile, readConfigFile, type Reading } from './formats/index.js';
 import { applyOverrides } from './overrides.js';
+import { resolveLocation } from './paths.js';
 import { formatProblem } from './problems.js';
 import type { ConfigRequest } from './request.js';
 import type { Config } from './schema/index.js';
@@ -27,38 +28,47 @@ const DEFAULT_FILES = ['config.toml', '/etc/tilewright/config.toml', '/etc/tiles
 
 const KEYS_THAT_SERVE = ['sources', 'styles', 'postgres', 'build'];
 
-function findConfigFile({ cwd, configFile, inputs }: ConfigRequest, env: Environment): string | undefined {
+async function findConfigFile({ cwd, configFile, inputs }: ConfigRequest, env: Environment): Promise<string | undefined> {
   const named = configFile || env.TILESERVER_CONFIG;
   if (named) return path.resolve(cwd, named);
   if (inputs.length > 0) return undefined;
   if (env.CONFIG_PATH) return path.resolve(cwd, env.CONFIG_PATH);
-  return DEFAULT_FILES.map((file) => path.resolve(cwd, file)).find((file) => existsSync(file));
+  const toml = DEFAULT_FILES.map((file) => path.resolve(cwd, file)).find((file) => existsSync(file));
+  const json = path.resolve(cwd, 'config.json');
+  return toml ?? ((await isTileserverGlFile(json)) ? json : undefined);
 }
 
-async function discover({ cwd, inputs }: ConfigRequest, hasFile: boolean, env: Environment): Promise<Finding[]> {
+/** What the server itself writes must not be found and served a second time. */
+function ownFolders({ data }: ConfigDocument, baseDir: string): string[] {
+  const folders = ['data_dir', 'upload_dir'].map((key) => valueAt(data, ['server', key]));
+  return folders.flatMap((folder) => (typeof folder === 'string' && folder ? resolveLocation(folder, baseDir) : []));
+}
+
+async function discover({ cwd, inputs }: ConfigRequest, hasFile: boolean, env: Environment, skipped: string[]): Promise<Finding[]> {
   if (hasFile || inputs.length > 0) {
     const findings: Finding[] = [];
-    for (const input of inputs) findings.push(...(await identifyInput(input, cwd)));
+    for (const input of inputs) findings.push(...(await identifyInput(input, cwd, skipped)));
     return findings;
   }
   // DATABASE_URL is often set for another program, so it publishes a database only when nothing else was asked for.
   const database: Finding[] = env.DATABASE_URL?.startsWith('postgres')
     ? [{ kind: 'database', path: env.DATABASE_URL }]
     : [];
-  return [...(await scanWorkingDirectory(cwd)), ...database];
+  return [...(await scanWorkingDirectory(cwd, skipped)), ...database];
 }
 
 /** Works out the config from a file, the command line and the environment. It opens no tile source. */
 export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> {
   const env = request.env ?? process.env;
-  const file = findConfigFile(request, env);
+  const file = await findConfigFile(request, env);
   const baseDir = file ? path.dirname(file) : request.cwd;
   const { document, problems, warnings }: Reading = file
     ? await readConfigFile(file, env)
     : { document: new ConfigDocument(), problems: [], warnings: [] };
 
-  const discoveryWarnings = adopt(document, await discover(request, file !== undefined, env), baseDir);
   applyOverrides(document, request, env);
+  const findings = await discover(request, file !== undefined, env, ownFolders(document, baseDir));
+  const discoveryWarnings = adopt(document, findings, baseDir);
   if (!file && !KEYS_THAT_SERVE.some((key) => key in document.data)) document.set(['demo'], true);
   const config = validate(document, baseDir, problems);
 

@@ -20,6 +20,16 @@ function toNumberOrBoolean(text: string, schema: Schema): unknown {
   return wantsNumber && /^-?\d+(\.\d+)?$/.test(word) ? Number(word) : text;
 }
 
+const holdsPath = (schema: Schema) => z.globalRegistry.get(coreOf(schema))?.holds;
+
+function faultInText(text: string, schema: Schema): string | undefined {
+  if (text.includes('\uFFFD')) return 'holds a character that is not UTF-8. Save the file as UTF-8.';
+  // "C:\tiles\new" is valid TOML and JSON, for a path with a tab and a line break in it.
+  if (holdsPath(schema) && /\p{Cc}/u.test(text)) return `holds a control character. ${BACKSLASH_REMEDY}`;
+  if (holdsPath(schema) === 'path' && isUrl(text)) return 'must be on this machine, not a URL. Download it first.';
+  return undefined;
+}
+
 function withSourceTypes(data: Table): Table {
   if (!Array.isArray(data.sources)) return data;
   const typed = (source: unknown) =>
@@ -34,15 +44,9 @@ export function validate(document: ConfigDocument, baseDir: string, earlier: Pro
   const problems: Problem[] = [];
   const data = mapTexts(configSchema, withSourceTypes(document.data), (text, schema, path) => {
     if (text === '') return isOptional(schema) ? undefined : text;
-    const holds = z.globalRegistry.get(coreOf(schema))?.holds;
-    if (holds === 'path' && isUrl(text)) {
-      problems.push({ ...document.originOf(path), message: 'must be on this machine, not a URL. Download it first.' });
-    }
-    // "C:\tiles\new" is valid TOML and JSON, for a path with a tab and a line break in it.
-    if (holds && /\p{Cc}/u.test(text)) {
-      problems.push({ ...document.originOf(path), message: `holds a control character. ${BACKSLASH_REMEDY}` });
-    }
-    if (holds) return resolveLocation(text, baseDir);
+    const message = faultInText(text, schema);
+    if (message) problems.push({ ...document.originOf(path), message });
+    if (holdsPath(schema)) return resolveLocation(text, baseDir);
     return document.isUntyped(path) ? toNumberOrBoolean(text, schema) : text;
   });
 
@@ -57,7 +61,7 @@ export function validate(document: ConfigDocument, baseDir: string, earlier: Pro
   if (demo && !sources.some(({ id }) => id === 'demo')) sources.push({ type: 'demo', id: 'demo' });
   // Paths that defaults gave are still relative.
   return mapTexts(configSchema, result.data, (text, schema) =>
-    z.globalRegistry.get(coreOf(schema))?.holds ? resolveLocation(text, baseDir) : text,
+    holdsPath(schema) ? resolveLocation(text, baseDir) : text,
   ) as Config;
 }
 

@@ -42,13 +42,8 @@ class Ids {
   }
 }
 
-function listAt(document: ConfigDocument, listPath: KeyPath): unknown[] {
-  const list = valueAt(document.data, listPath);
-  return Array.isArray(list) ? list : [];
-}
-
 function adoptNamed(document: ConfigDocument, findings: Named[], lists: KeyPath[], baseDir: string): string[] {
-  const listed = lists.flatMap((list) => listAt(document, list));
+  const listed = lists.flatMap((list) => document.listAt(list));
   const ids = new Ids(listed, baseDir);
   const unlisted = new Map(findings.filter((one) => !ids.paths.has(one.path)).map((one) => [one.path, one]));
   // All first choices are given out before any second one, which could otherwise take a later file's own name.
@@ -60,7 +55,7 @@ function adoptNamed(document: ConfigDocument, findings: Named[], lists: KeyPath[
       entry.id = ids.claimAnother(finding);
       warnings.push(redact(`The id "${finding.id}" is taken, so ${finding.path} is served as "${entry.id}".`));
     }
-    document.set([...LISTS[kind], listAt(document, LISTS[kind]).length], entry, { key: finding.path });
+    document.set([...LISTS[kind], document.listAt(LISTS[kind]).length], entry, { key: finding.path });
   }
   return warnings;
 }

@@ -39,7 +39,7 @@ async function isTileTree(folder: string, { folders }: Listing): Promise<boolean
   return false;
 }
 
-async function scanContents(folder: string, { files, folders }: Listing, depth: number): Promise<Finding[]> {
+async function scanContents(folder: string, { files, folders }: Listing, depth: number, skipped: string[]): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const name of files) {
     const finding = await identifyFile(path.join(folder, name));
@@ -48,14 +48,22 @@ async function scanContents(folder: string, { files, folders }: Listing, depth: 
   if (files.some((name) => FONT_FILE.test(name))) findings.push({ kind: 'fonts', path: folder });
   for (const name of folders) {
     const child = path.join(folder, name);
+    if (skipped.includes(child)) continue;
     if (name === 'fonts' || name === 'sprites') findings.push({ kind: name, path: child });
-    if (depth > 0 && name !== 'fonts') findings.push(...(await scanFolder(child, depth - 1)));
+    if (depth > 0 && name !== 'fonts') findings.push(...(await scanFolder(child, depth - 1, skipped)));
   }
   return findings;
 }
 
-/** Finds what can be served in `folder`, and `depth` levels of folders below it. */
-export async function scanFolder(folder: string, depth: number): Promise<Finding[]> {
+/** One file whose path the config would refuse must not keep the others from being served. */
+function unlessBadlyNamed(finding: Finding): Finding {
+  if (finding.kind === 'warning' || !/[\p{Cc}\uFFFD]/u.test(finding.path)) return finding;
+  const message = `Skipped ${JSON.stringify(finding.path)}: its name is not UTF-8, or holds a control character. Rename it.`;
+  return { kind: 'warning', message };
+}
+
+/** Finds what can be served in `folder`, and `depth` levels of folders below it, apart from the `skipped` ones. */
+export async function scanFolder(folder: string, depth: number, skipped: string[] = []): Promise<Finding[]> {
   let listing: Listing;
   try {
     listing = await list(folder);
@@ -64,5 +72,5 @@ export async function scanFolder(folder: string, depth: number): Promise<Finding
   }
   if (listing.files.some((name) => GLYPH_RANGE.test(name))) return [{ kind: 'fonts', path: path.dirname(folder) }];
   if (await isTileTree(folder, listing)) return [{ kind: 'source', type: 'folder', id: idOf(folder), path: folder }];
-  return scanContents(folder, listing, depth);
+  return (await scanContents(folder, listing, depth, skipped)).map(unlessBadlyNamed);
 }

@@ -4,7 +4,7 @@ import { hasCode, messageOf, redact, TilewrightError } from '#libs/errors';
 import { isUrl, resolveLocation } from '../paths.js';
 import { hasScheme } from '../schema/values.js';
 import { didYouMean } from '../suggest.js';
-import { identifyFile } from './files.js';
+import { identifyByContent, identifyFile } from './files.js';
 import type { Finding } from './findings.js';
 import { scanFolder } from './folders.js';
 import { fileNameOf, idOf, isExtract, sourceTypeOf, toId } from './names.js';
@@ -42,34 +42,36 @@ async function notFound(file: string, cause: unknown): Promise<TilewrightError> 
 }
 
 function unknownKind(file: string): TilewrightError {
+  if (sourceTypeOf(file) === 'duckdb') {
+    return refuse('input_unsupported', file, 'DuckDB needs a query. List it under [[sources]] in a config file.');
+  }
   const reason = /\.(toml|json|ya?ml)$/i.test(file)
     ? 'it is not a map style. If it is a config file, give it with --config.'
-    : 'its name does not end in .mbtiles, .pmtiles, .osm.pbf, .osm, .geojson, .parquet or .tif. ' +
-      'Rename it, or list it with its type under [[sources]] in a config file.';
+    : 'it is not MBTiles, PMTiles, OpenStreetMap data, GeoJSON, GeoParquet, GeoTIFF or a style. Convert it first.';
   return refuse('input_unsupported', file, reason);
 }
 
-/** What one argument of the command line stands for. */
-export async function identifyInput(input: string, cwd: string): Promise<Finding[]> {
+/** What one argument of the command line stands for. A search leaves out the `skipped` folders. */
+export async function identifyInput(input: string, cwd: string, skipped: string[]): Promise<Finding[]> {
   if (isUrl(input)) return [identifyUrl(input)];
   if (input.startsWith('builtin:')) return [{ kind: 'style', id: toId(input.slice('builtin:'.length)), path: input }];
   const file = resolveLocation(input, cwd);
   const stats = await fs.stat(file).catch(async (cause) => Promise.reject(await notFound(file, cause)));
   if (stats.isDirectory()) {
-    const findings = await scanFolder(file, INPUT_DEPTH);
+    const findings = await scanFolder(file, INPUT_DEPTH, skipped);
     return findings.length > 0 ? findings : [{ kind: 'warning', message: `Found nothing to serve in ${file}.` }];
   }
-  const finding = await identifyFile(file);
+  const finding = (await identifyFile(file)) ?? (await identifyByContent(file));
   if (!finding) throw unknownKind(file);
   return [finding];
 }
 
-export async function scanWorkingDirectory(cwd: string): Promise<Finding[]> {
-  const findings = await scanFolder(cwd, 0);
+export async function scanWorkingDirectory(cwd: string, skipped: string[]): Promise<Finding[]> {
+  const findings = await scanFolder(cwd, 0, skipped);
   for (const name of CUSTOMARY_FOLDERS) {
     const folder = path.join(cwd, name);
     const stats = await fs.stat(folder).catch(() => undefined);
-    if (stats?.isDirectory()) findings.push(...(await scanFolder(folder, INPUT_DEPTH - 1)));
+    if (stats?.isDirectory()) findings.push(...(await scanFolder(folder, INPUT_DEPTH - 1, skipped)));
   }
   return findings;
 }

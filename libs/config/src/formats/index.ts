@@ -1,7 +1,7 @@
 import fs from 'node:fs/promises';
 import { hasCode, messageOf, TilewrightError } from '#libs/errors';
 import { decodeText } from '#libs/text';
-import type { ConfigDocument } from '../document.js';
+import { isTable, type ConfigDocument, type Table } from '../document.js';
 import type { Problem } from '../problems.js';
 import { substituteVariables, type Environment } from '../variables.js';
 
@@ -12,18 +12,44 @@ export interface Reading {
   warnings: Problem[];
 }
 
-export type FormatReader = (text: string, file: string, env: Environment) => Reading | Promise<Reading>;
+export type FormatReader = (text: string, file: string, env: Environment) => Promise<Reading>;
 
 const MAX_FILE_MB = 16;
 
-const readOurToml: FormatReader = async (text, file, env) => {
-  const { readToml } = await import('./toml.js');
-  const document = readToml(text, file);
+function inOurKeys(document: ConfigDocument, env: Environment): Reading {
   return { document, problems: substituteVariables(document, env), warnings: [] };
+}
+
+const readTomlConfig: FormatReader = async (text, file, env) => {
+  const { readToml } = await import('./toml.js');
+  return inOurKeys(readToml(text, file), env);
 };
 
-/** Other servers' formats, by the ending of the file's name. Any other file is TOML. */
-const FORMATS: [ending: RegExp, load: () => Promise<FormatReader>][] = [];
+const readJsonConfig: FormatReader = async (text, file, env) => {
+  const { readJson } = await import('./json.js');
+  const document = readJson(text, file);
+  if (!isTileserverGl(document.data)) return inOurKeys(document, env);
+  const { translateTileserverGl } = await import('./tileserver-gl/index.js');
+  return translateTileserverGl(document, file, env);
+};
+
+/** By the ending of the file's name; any other file is TOML. Each reader imports its parser when it is called. */
+const FORMATS: [ending: RegExp, read: FormatReader][] = [[/\.jsonc?$/i, readJsonConfig]];
+
+function isTileserverGl({ options, data, styles }: Table): boolean {
+  return options !== undefined || data !== undefined || isTable(styles);
+}
+
+/** Many programs have a `config.json`, so one that was not asked for counts only if it lists tiles or styles. */
+export async function isTileserverGlFile(file: string): Promise<boolean> {
+  try {
+    const { data, styles } = JSON.parse(decodeText(await readBytes(file))) as Table;
+    const entries = [data, styles].filter(isTable).flatMap((table) => Object.values(table));
+    return entries.filter(isTable).some((entry) => entry.mbtiles ?? entry.pmtiles ?? entry.style);
+  } catch {
+    return false;
+  }
+}
 
 async function readBytes(file: string): Promise<Uint8Array> {
   try {
@@ -40,7 +66,6 @@ async function readBytes(file: string): Promise<Uint8Array> {
 
 export async function readConfigFile(file: string, env: Environment): Promise<Reading> {
   const text = decodeText(await readBytes(file));
-  const load = FORMATS.find(([ending]) => ending.test(file))?.[1];
-  const read = load ? await load() : readOurToml;
+  const read = FORMATS.find(([ending]) => ending.test(file))?.[1] ?? readTomlConfig;
   return read(text, file, env);
 }

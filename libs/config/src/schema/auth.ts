@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { count, oneOrMany, text } from './values.js';
+import { count, oneOrMany, secret, text } from './values.js';
 
 const apiKey = z.strictObject({
-  key: text().describe('The secret, sent as `?key=` or in the `X-API-Key` header.'),
+  key: secret().describe('The secret, sent as `?key=` or in the `X-API-Key` header.'),
   name: text().optional().describe('A label for people.'),
   sources: z.array(text()).optional().describe('Ids of the sources that it may read. By default, all.'),
   styles: z.array(text()).optional().describe('Ids of the styles that it may read. By default, all.'),
@@ -13,6 +13,6 @@ const apiKey = z.strictObject({
 });
 
 export const auth = z.strictObject({
-  admin_token: text().optional().describe('Bearer token for everything that changes state.'),
+  admin_token: secret().optional().describe('Bearer token for everything that changes state.'),
   keys: z.array(apiKey).default([]).describe('API keys. With none, the server is open to all.'),
 });

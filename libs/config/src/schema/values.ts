@@ -8,6 +8,9 @@ const MAX_TIMER_SECS = 2_147_483;
 
 export const text = () => z.string().min(1);
 
+/** Secrets from files often end in a line break, which no header could carry. */
+export const secret = () => z.string().trim().min(1);
+
 /** A file or folder on this machine. It is absolute once loaded. */
 export const localPath = () => text().meta({ holds: 'path' });
 
