@@ -28,7 +28,10 @@ const DEFAULT_FILES = ['config.toml', '/etc/tilewright/config.toml', '/etc/tiles
 
 const KEYS_THAT_SERVE = ['sources', 'styles', 'postgres', 'build'];
 
-async function findConfigFile({ cwd, configFile, inputs }: ConfigRequest, env: Environment): Promise<string | undefined> {
+async function findConfigFile(
+  { cwd, configFile, inputs }: ConfigRequest,
+  env: Environment,
+): Promise<string | undefined> {
   const named = configFile || env.TILESERVER_CONFIG;
   if (named) return path.resolve(cwd, named);
   if (inputs.length > 0) return undefined;
@@ -44,7 +47,12 @@ function ownFolders({ data }: ConfigDocument, baseDir: string): string[] {
   return folders.flatMap((folder) => (typeof folder === 'string' && folder ? resolveLocation(folder, baseDir) : []));
 }
 
-async function discover({ cwd, inputs }: ConfigRequest, hasFile: boolean, env: Environment, skipped: string[]): Promise<Finding[]> {
+async function discover(
+  { cwd, inputs }: ConfigRequest,
+  hasFile: boolean,
+  env: Environment,
+  skipped: string[],
+): Promise<Finding[]> {
   if (hasFile || inputs.length > 0) {
     const findings: Finding[] = [];
     for (const input of inputs) findings.push(...(await identifyInput(input, cwd, skipped)));

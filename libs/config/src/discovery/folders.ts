@@ -39,7 +39,12 @@ async function isTileTree(folder: string, { folders }: Listing): Promise<boolean
   return false;
 }
 
-async function scanContents(folder: string, { files, folders }: Listing, depth: number, skipped: string[]): Promise<Finding[]> {
+async function scanContents(
+  folder: string,
+  { files, folders }: Listing,
+  depth: number,
+  skipped: string[],
+): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const name of files) {
     const finding = await identifyFile(path.join(folder, name));

@@ -23,7 +23,11 @@ const RENDER_KEYS: [from: string, to: string][] = [
 /** Where tileserver-gl's defaults differ from ours. */
 const RENDER_DEFAULTS = { max_scale: 3, max_size_px: 2048, inline_icons: false };
 
-export async function translateOptions(translation: Translation, options: GlOptions, folderOf: FolderOf): Promise<void> {
+export async function translateOptions(
+  translation: Translation,
+  options: GlOptions,
+  folderOf: FolderOf,
+): Promise<void> {
   const { document } = translation;
   document.set(['server'], { compat: 'tileserver-gl', ui: options.frontPage !== false });
   document.set(['render'], { ...RENDER_DEFAULTS });
