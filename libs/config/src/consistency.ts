@@ -33,7 +33,10 @@ function findRepeats(document: ConfigDocument, entries: Entry[], key: string): P
 
 function findEmptyZoomRanges(document: ConfigDocument, entries: Entry[]): Problem[] {
   return entries
-    .filter(({ table }) => Number(table.minzoom) > Number(table.maxzoom))
+    .filter(
+      ({ table: { minzoom, maxzoom } }) =>
+        typeof minzoom === 'number' && typeof maxzoom === 'number' && minzoom > maxzoom,
+    )
     .map(({ path, table }) => ({
       ...document.originOf([...path, 'minzoom']),
       message: `is above maxzoom, which is ${Number(table.maxzoom)}. Lower it, or raise maxzoom.`,

@@ -16,11 +16,18 @@ interface Listing {
   folders: string[];
 }
 
+/** Whether a link leads to the folder that holds it, or to one above. */
+async function leadsBack(folder: string, link: string): Promise<boolean> {
+  const target = await fs.realpath(path.join(folder, link)).catch(() => undefined);
+  return target !== undefined && !path.relative(target, await fs.realpath(folder)).startsWith('..');
+}
+
 /** Follows links. Sorted, so that every process finds the same things under the same ids. */
 async function list(folder: string): Promise<Listing> {
   const listing: Listing = { files: [], folders: [] };
   for (const entry of await fs.readdir(folder, { withFileTypes: true })) {
     if (SKIPPED.test(entry.name)) continue;
+    if (entry.isSymbolicLink() && (await leadsBack(folder, entry.name))) continue;
     const target = entry.isSymbolicLink() ? await fs.stat(path.join(folder, entry.name)).catch(() => undefined) : entry;
     if (target?.isDirectory()) listing.folders.push(entry.name);
     else if (!target || target.isFile()) listing.files.push(entry.name);

@@ -25,7 +25,7 @@ function identifyUrl(url: string): Finding {
   }
   const name = fileNameOf(url);
   const type = sourceTypeOf(url) ?? (hasScheme(url, ['s3']) ? 'folder' : 'upstream');
-  if (isExtract(name) || type === 'mbtiles' || type === 'duckdb') {
+  if (isExtract(name) || type === 'duckdb') {
     throw refuse('input_unsupported', url, 'this kind of file cannot be read over a network. Download it first.');
   }
   if (name === 'style.json') {

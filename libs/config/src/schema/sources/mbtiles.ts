@@ -6,6 +6,8 @@ export const mbtiles = z
   .strictObject({
     type: z.literal('mbtiles'),
     ...everySource,
-    path: pathOrUrl().describe('The file, or its `http(s)://` or `s3://` URL. A remote file is downloaded to `data_dir`.'),
+    path: pathOrUrl().describe(
+      'The file, or its `http(s)://` or `s3://` URL. A remote file is downloaded to `data_dir`.',
+    ),
   })
   .describe('An MBTiles archive.');
