@@ -52,6 +52,7 @@ describe('problems in a config', () => {
     ['\nfonts = "C:\\Users\\me"', /:2: fonts is not valid TOML.* forward slashes/],
     ['fonts = "C:\\tiles\\fonts"', /:1: fonts holds a control character.* forward slashes/],
     ['fonts = /data/fonts', /Text must be in quotes/],
+    ['fonts\u00A0= "f"', /no-break or invisible space/],
     ['fonts = “fonts”', /straight quotes/],
     ['[server]\nport = ${PORT}', /:2: .* Put a variable in quotes/],
     ['[server]\nport = 1\nport = 2', /:3: port is not valid TOML/],

@@ -50,7 +50,8 @@ export function validate(document: ConfigDocument, baseDir: string, earlier: Pro
     return document.isUntyped(path) ? toNumberOrBoolean(text, schema) : text;
   });
 
-  const result = configSchema.safeParse(data);
+  // Compiling a parser costs more than the one parse that it would speed up.
+  const result = configSchema.safeParse(data, { jitless: true });
   problems.push(...explainIssues(result.error?.issues ?? [], configSchema, data, document));
   problems.push(...findInconsistencies(document, result.data ?? data));
   const isNew = ({ key }: Problem) => !earlier.some((problem) => problem.key === key);

@@ -1,10 +1,10 @@
 import { getStaticTOMLValue, ParseError, parseTOML, type AST } from 'toml-eslint-parser';
 import { ConfigDocument, type KeyPath } from '../document.js';
 import { BACKSLASH_REMEDY, invalidConfig } from '../problems.js';
+import { remedyForPastedText } from './pasted-text.js';
 
 function remedyFor(line: string): string {
   if (/=\s*"[^"]*\\/.test(line)) return BACKSLASH_REMEDY;
-  if (/=\s*[“”‘’]/.test(line)) return 'Use straight quotes, not curly ones.';
   if (/=\s*\$\{/.test(line)) return 'Put a variable in quotes, as in "${PORT}", also for a number.';
   if (/=\s*(?:True|False|TRUE|FALSE)\b/.test(line)) return 'Write true and false in lower case.';
   if (/=\s*(?!true|false)[A-Za-z/.~]|=\s*\d+\.\d+\./.test(line)) return 'Text must be in quotes.';
@@ -19,7 +19,7 @@ function parse(text: string, file: string): AST.TOMLProgram {
     if (!(error instanceof ParseError)) throw error;
     const line = text.split('\n')[error.lineNumber - 1] ?? '';
     const key = /^\s*([\w.-]+)\s*=/.exec(line)?.[1] ?? 'This line';
-    const message = `is not valid TOML: ${error.message.replace(/\.$/, '')}. ${remedyFor(line)}`;
+    const message = `is not valid TOML: ${error.message.replace(/\.$/, '')}. ${remedyForPastedText(line) ?? remedyFor(line)}`;
     throw invalidConfig([{ file, line: error.lineNumber, key, message }]);
   }
 }
