@@ -36,7 +36,7 @@ function explainUnknownKey(root: Schema, data: unknown, tablePath: KeyPath, key:
 
 function explainChoice(value: unknown, choices: readonly unknown[]): string {
   const hint = typeof value === 'string' ? didYouMean(value, choices.map(String)) : '';
-  return `must be one of ${choices.map((choice) => JSON.stringify(choice)).join(', ')}.${hint}`;
+  return `${value === undefined ? 'is required, and ' : ''}must be one of ${choices.map((choice) => JSON.stringify(choice)).join(', ')}.${hint}`;
 }
 
 function explainType(expected: string, value: unknown, path: KeyPath): string {

@@ -132,6 +132,12 @@ describe('a TOML file', () => {
     });
   });
 
+  it("loads as the manual's example shows it", async () => {
+    const manual = fs.readFileSync(new URL('../../../docs/configuration.md', import.meta.url), 'utf8');
+    const [, example] = /```toml\n(.*?)```/s.exec(manual)!;
+    expect(idsOf(await toml(example))).toEqual(['europe']);
+  });
+
   it('can be written as JSON', async () => {
     const { config } = await loadFiles({ 'c.json': '{ "server": { "port": 81 } }' }, { configFile: 'c.json' });
     expect(config.server).toMatchObject({ port: 81, compat: 'default' });

@@ -43,7 +43,7 @@ function isTileserverGl({ options, data, styles }: Table): boolean {
 /** Many programs have a `config.json`, so one that was not asked for counts only if it lists tiles or styles. */
 export async function isTileserverGlFile(file: string): Promise<boolean> {
   try {
-    const { data, styles } = JSON.parse(decodeText(await readBytes(file))) as Table;
+    const { data, styles } = JSON.parse(await readText(file)) as Table;
     const entries = [data, styles].filter(isTable).flatMap((table) => Object.values(table));
     return entries.filter(isTable).some((entry) => entry.mbtiles ?? entry.pmtiles ?? entry.style);
   } catch {
@@ -51,13 +51,15 @@ export async function isTileserverGlFile(file: string): Promise<boolean> {
   }
 }
 
-async function readBytes(file: string): Promise<Uint8Array> {
+async function readText(file: string): Promise<string> {
   try {
     const stats = await fs.stat(file);
     if (stats.isDirectory()) throw new Error('it is a folder. To serve a folder, give it without --config');
     if (stats.size > MAX_FILE_MB * 2 ** 20)
       throw new Error(`it is over ${MAX_FILE_MB} MB. To serve it, leave out --config`);
-    return await fs.readFile(file);
+    const text = decodeText(await fs.readFile(file));
+    if (text.includes('\0')) throw new Error('it is not a text file. To serve it, leave out --config');
+    return text;
   } catch (cause) {
     const reason = hasCode(cause, 'ENOENT') ? 'there is no such file. Check the path' : messageOf(cause);
     throw new TilewrightError('invalid', 'config_unreadable', `Cannot read the config ${file}: ${reason}.`, { cause });
@@ -65,7 +67,7 @@ async function readBytes(file: string): Promise<Uint8Array> {
 }
 
 export async function readConfigFile(file: string, env: Environment): Promise<Reading> {
-  const text = decodeText(await readBytes(file));
+  const text = await readText(file);
   const read = FORMATS.find(([ending]) => ending.test(file))?.[1] ?? readTomlConfig;
   return read(text, file, env);
 }

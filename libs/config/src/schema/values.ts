@@ -48,9 +48,13 @@ export const hasScheme = (value: string, schemes: string[]) =>
 export const url = (...schemes: string[]) =>
   z
     .string()
+    .refine((value) => hasScheme(value, schemes), {
+      error: `must be a URL that starts with ${schemes.map((scheme) => `${scheme}://`).join(' or ')}`,
+      abort: true,
+    })
     .refine(
-      (value) => hasScheme(value, schemes) && URL.canParse(value),
-      `must be a URL that starts with ${schemes.map((scheme) => `${scheme}://`).join(' or ')}`,
+      (value) => URL.canParse(value),
+      'is not a valid URL. Check its host and port, and percent-encode any # / ? in a password.',
     );
 
 /** Takes one value or a list, and gives a list. */
