@@ -3,6 +3,7 @@ import type { ServiceDefinition } from '#libs/service-kit';
 import { createApp } from './http/app.js';
 import { HttpModule } from './http/http.module.js';
 import { StatusModule } from './status/status.module.js';
+import { StylesModule } from './styles/styles.module.js';
 import { TilesModule } from './tiles/tiles.module.js';
 import { ViewerModule } from './viewer/viewer.module.js';
 
@@ -14,6 +15,7 @@ export { Listeners } from './http/listeners.js';
     HttpModule,
     StatusModule,
     TilesModule,
+    StylesModule,
     ViewerModule,
   ],
 })

@@ -1,7 +1,9 @@
 import { Module } from '@nestjs/common';
+import { STYLE } from '#libs/contracts';
 import type { ServiceDefinition } from '#libs/service-kit';
+import { Styles } from './styles.service.js';
 
-@Module({})
+@Module({ providers: [{ provide: STYLE.token, useClass: Styles }], exports: [STYLE.token] })
 class StyleModule {}
 
 export const service: ServiceDefinition = { name: 'style', module: StyleModule };

@@ -81,3 +81,8 @@ export function redact(text: string): string {
     .replace(/(\/\/[^\s/:@"]*:)[^\s/"]+@/g, '$1***@')
     .replace(/([?&][\w-]*(?:key|token|password|secret|signature|sig|credential)=)[^&\s"'\\]+/gi, '$1***');
 }
+
+/** Whether a failure says only that the other side cannot be reached now, so that its last answer may stand. */
+export function isAway(error: unknown): boolean {
+  return ['unavailable', 'timeout', 'upstream'].includes(toTilewrightError(error).kind);
+}

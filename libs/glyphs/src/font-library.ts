@@ -10,7 +10,7 @@ import { notoSansVersion } from './noto-sans.js';
 
 export interface FontLibraryOptions {
   /** Folders of glyph PBF folders and of font files, or font files themselves. */
-  folders?: readonly string[];
+  folders?: readonly string[] | (() => Promise<readonly string[]>);
   /** How long a look at the folders is trusted. */
   rescanMs?: number;
 }
@@ -102,7 +102,9 @@ export class FontLibrary {
   }
 
   private async rescan(earlier: Promise<Scan> | undefined): Promise<Scan> {
-    const entries = (await Promise.all((this.options.folders ?? []).map((folder) => findFonts(folder)))).flat();
+    const { folders = [] } = this.options;
+    const roots = typeof folders === 'function' ? await folders() : folders;
+    const entries = (await Promise.all(roots.map((folder) => findFonts(folder)))).flat();
     const identity = JSON.stringify([VERSION, notoSansVersion(), entries]);
     const version = createHash('sha256').update(identity).digest('hex').slice(0, 16);
     const known = await earlier;

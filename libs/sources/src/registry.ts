@@ -23,6 +23,7 @@ export function withExtension(...extensions: string[]): (location: string) => bo
 const sourceTypes: SourceType[] = [
   { name: 'mbtiles', recognises: withExtension('.mbtiles', '.sqlite'), load: () => import('./mbtiles/source.js') },
   { name: 'pmtiles', recognises: withExtension('.pmtiles'), load: () => import('./pmtiles/source.js') },
+  { name: 'demo', load: () => import('./demo/source.js') },
 ];
 
 const sinkTypes: SinkType[] = [

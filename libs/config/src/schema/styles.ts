@@ -10,6 +10,7 @@ export const style = z.strictObject({
     .record(z.string(), text())
     .optional()
     .describe('Source ids to use in place of those that the style names, such as `{ openmaptiles = "europe" }`.'),
+  sdf_icons: z.boolean().optional().describe('Make every SVG icon an SDF icon, which `icon-color` can colour.'),
   serve_rendered: z.boolean().default(true).describe('Serve raster tiles and static maps of it.'),
   serve_data: z.boolean().default(true).describe('Serve its `style.json` and sprites.'),
   tilejson: tileJsonFields().optional().describe('Fields for its raster TileJSON, such as `format` and `bounds`.'),

@@ -21,7 +21,12 @@ export interface StyleEntry {
   /** The ids of the sources of this server that it draws. */
   sources: string[];
   /** Why it cannot be served. */
-  error?: string | undefined;
+  error?:
+    | string
+    | undefined;
+  /** As in `[[styles]]`. */
+  serveData: boolean;
+  serveRendered: boolean;
 }
 
 export interface GetStyleRequest {
@@ -39,12 +44,19 @@ export interface StyleInfo {
   styleJson: string;
   /** The ids of the sources of this server that it draws. */
   sources: string[];
-  /** What its sources say for the TileJSON of its rendered tiles: `attribution`, `bounds` and `center`, where known. */
+  /** For the TileJSON of its rendered tiles: `attribution`, `bounds` and `center` where known, and the config's `tilejson`. */
   tilejsonJson: string;
   /** What is wrong but does not stop the style from serving, each with its remedy. */
   warnings: string[];
   /** The shortest `cache_ttl_secs` of its sources, whose content changes under one version. 0 forbids caching renderings. */
-  cacheTtlSecs?: number | undefined;
+  cacheTtlSecs?:
+    | number
+    | undefined;
+  /** False for a style that a source got by itself. */
+  configured: boolean;
+  /** As in `[[styles]]`. */
+  serveData: boolean;
+  serveRendered: boolean;
 }
 
 export interface GetSpriteRequest {
@@ -257,7 +269,7 @@ export const ListStylesResponse: MessageFns<ListStylesResponse> = {
 };
 
 function createBaseStyleEntry(): StyleEntry {
-  return { id: "", name: "", configured: false, sources: [], error: undefined };
+  return { id: "", name: "", configured: false, sources: [], error: undefined, serveData: false, serveRendered: false };
 }
 
 export const StyleEntry: MessageFns<StyleEntry> = {
@@ -276,6 +288,12 @@ export const StyleEntry: MessageFns<StyleEntry> = {
     }
     if (message.error !== undefined) {
       writer.uint32(42).string(message.error);
+    }
+    if (message.serveData !== false) {
+      writer.uint32(48).bool(message.serveData);
+    }
+    if (message.serveRendered !== false) {
+      writer.uint32(56).bool(message.serveRendered);
     }
     return writer;
   },
@@ -331,6 +349,22 @@ export const StyleEntry: MessageFns<StyleEntry> = {
             }
 
             message.error = reader.string();
+            continue;
+          }
+          case 6: {
+            if (tag !== 48) {
+              break;
+            }
+
+            message.serveData = reader.bool();
+            continue;
+          }
+          case 7: {
+            if (tag !== 56) {
+              break;
+            }
+
+            message.serveRendered = reader.bool();
             continue;
           }
         }
@@ -477,6 +511,9 @@ function createBaseStyleInfo(): StyleInfo {
     tilejsonJson: "",
     warnings: [],
     cacheTtlSecs: undefined,
+    configured: false,
+    serveData: false,
+    serveRendered: false,
   };
 }
 
@@ -505,6 +542,15 @@ export const StyleInfo: MessageFns<StyleInfo> = {
     }
     if (message.cacheTtlSecs !== undefined) {
       writer.uint32(64).uint32(message.cacheTtlSecs);
+    }
+    if (message.configured !== false) {
+      writer.uint32(72).bool(message.configured);
+    }
+    if (message.serveData !== false) {
+      writer.uint32(80).bool(message.serveData);
+    }
+    if (message.serveRendered !== false) {
+      writer.uint32(88).bool(message.serveRendered);
     }
     return writer;
   },
@@ -584,6 +630,30 @@ export const StyleInfo: MessageFns<StyleInfo> = {
             }
 
             message.cacheTtlSecs = reader.uint32();
+            continue;
+          }
+          case 9: {
+            if (tag !== 72) {
+              break;
+            }
+
+            message.configured = reader.bool();
+            continue;
+          }
+          case 10: {
+            if (tag !== 80) {
+              break;
+            }
+
+            message.serveData = reader.bool();
+            continue;
+          }
+          case 11: {
+            if (tag !== 88) {
+              break;
+            }
+
+            message.serveRendered = reader.bool();
             continue;
           }
         }

@@ -1,0 +1,65 @@
+import { Controller, Inject } from '@nestjs/common';
+import { fileParts, STYLE, type StyleService } from '#libs/contracts';
+import { Route, type Call, type Content } from '../http/index.js';
+import { parseByteRange } from './byte-range.js';
+import { KnownStyles } from './known-styles.js';
+
+const MAX_AGE_SECS = 3600;
+
+const ROUTE_OPTIONS = {
+  produces: '*/*',
+  statuses: {
+    200: 'The file',
+    206: 'The part that `Range` asks for',
+    404: 'There is no such file',
+    416: 'There is no such part',
+  },
+};
+
+/** A page or an SVG among the files gets an origin of its own, and so cannot act as the viewer. */
+const HEADERS = {
+  'accept-ranges': 'bytes',
+  'x-content-type-options': 'nosniff',
+  'content-security-policy': 'sandbox allow-scripts',
+};
+
+@Controller()
+export class FilesController {
+  constructor(
+    @Inject(STYLE.token) private readonly service: StyleService,
+    @Inject(KnownStyles) private readonly styles: KnownStyles,
+  ) {}
+
+  @Route('GET', '/files/{path*}', { summary: 'A file of the `files` folder', ...ROUTE_OPTIONS })
+  file(call: Call): Promise<Content> {
+    return this.serve(call, { path: call.param('path') });
+  }
+
+  @Route('GET', '/styles/{style}/files/{path*}', { summary: 'A file beside a style, which names it', ...ROUTE_OPTIONS })
+  async styleFile(call: Call): Promise<Content> {
+    const { id } = await this.styles.describe(call.grant, call.param('style'));
+    return this.serve(call, { path: call.param('path'), style: id });
+  }
+
+  private async serve(call: Call, file: { path: string; style?: string }): Promise<Content> {
+    const wantsWhole = call.request.method === 'GET' && !call.header('range');
+    const { data, size, version, mediaType } = await this.service.getFile({
+      ...file,
+      offset: 0,
+      length: wantsWhole ? undefined : 0,
+    });
+    const content = { type: mediaType, etag: version, maxAgeSecs: MAX_AGE_SECS, headers: HEADERS };
+    // Our ETags are weak, and so can never satisfy `If-Range`.
+    const range = call.header('if-range') ? undefined : parseByteRange(call.header('range'), size);
+    if (range === 'unsatisfiable')
+      return { status: 416, data: '', uncacheable: true, headers: { 'content-range': `bytes */${size}` } };
+    if (!range && data.length === size) return { ...content, data };
+
+    const { offset, end } = range ?? { offset: 0, end: size };
+    const headers = { ...HEADERS, 'content-length': String(end - offset) };
+    const stream = fileParts(this.service, file, { offset, end, version });
+    if (!range) return { ...content, stream, headers };
+    const position = { 'content-range': `bytes ${offset}-${end - 1}/${size}`, etag: `W/"${version}"` };
+    return { ...content, stream, status: 206, headers: { ...headers, ...position } };
+  }
+}

@@ -1,0 +1,43 @@
+import type { Config } from '#libs/config';
+import type { TileSourceService } from '#libs/contracts';
+import { isAway } from '#libs/errors';
+import type { ServedSource, SourceDirectory } from '#libs/styles';
+import type { TileMetadata } from '#libs/tile';
+
+/** The tile-source service as styles see it. While it is away, its last answers stand, and so do the styles' versions. */
+export class ServedSources implements SourceDirectory {
+  private readonly paths: Map<string, string | undefined>;
+  private readonly described = new Map<string, ServedSource>();
+  private ids?: string[];
+
+  constructor(
+    private readonly service: TileSourceService,
+    { sources }: Config,
+  ) {
+    this.paths = new Map(sources.map((source) => [source.id, 'path' in source ? source.path : undefined]));
+  }
+
+  async list(): Promise<{ id: string; path?: string }[]> {
+    try {
+      this.ids = (await this.service.listSources({})).sources.map(({ id }) => id);
+    } catch (error) {
+      if (!this.ids || !isAway(error)) throw error;
+    }
+    return this.ids.map((id) => ({ id, path: this.paths.get(id) }));
+  }
+
+  async describe(id: string): Promise<ServedSource> {
+    try {
+      const { type, version, metadataJson, cacheTtlSecs } = await this.service.describeSource({ source: id });
+      const source = { id, type, version, cacheTtlSecs, metadata: JSON.parse(metadataJson) as TileMetadata };
+      // Requests can make up ids without end, as composites.
+      if (this.paths.has(id) || this.ids?.includes(id)) this.described.set(id, source);
+      return source;
+    } catch (error) {
+      const known = this.described.get(id);
+      if (known && isAway(error)) return known;
+      this.described.delete(id);
+      throw error;
+    }
+  }
+}

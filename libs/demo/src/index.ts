@@ -1,0 +1,2 @@
+export { demoCities, type City } from './cities.js';
+export * from './tiles.js';

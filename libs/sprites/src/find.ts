@@ -1,0 +1,42 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+
+export const SPRITE_SCALES = [1, 2, 3, 4];
+
+/** `stamp` changes with the content of any file. */
+export type SpriteSource = { stamp: string } & (
+  { kind: 'sheets'; base: string; scales: number[] } | { kind: 'icons'; folder: string; files: string[] }
+);
+
+export function sheetFile(base: string, scale: number, format: 'json' | 'png'): string {
+  return `${base}${scale === 1 ? '' : `@${scale}x`}.${format}`;
+}
+
+async function stampOf(file: string): Promise<string | undefined> {
+  const stats = await fs.stat(file).catch(() => undefined);
+  return stats?.isFile() ? `${stats.size}-${stats.mtimeMs}` : undefined;
+}
+
+async function findSheets(base: string): Promise<SpriteSource | undefined> {
+  const stampsAt = (scale: number) =>
+    Promise.all([stampOf(sheetFile(base, scale, 'json')), stampOf(sheetFile(base, scale, 'png'))]);
+  const stamps = await Promise.all(SPRITE_SCALES.map(stampsAt));
+  const scales = SPRITE_SCALES.filter((_, i) => stamps[i]!.every(Boolean));
+  return scales.length > 0 ? { kind: 'sheets', base, scales, stamp: stamps.join() } : undefined;
+}
+
+async function findIcons(folder: string): Promise<SpriteSource | undefined> {
+  const names = await fs.readdir(folder, { recursive: true }).catch(() => []);
+  const isHidden = (file: string) => /(^|\/)(\.|__MACOSX\/)/.test(file);
+  const files = names
+    .map((name) => name.replaceAll(path.sep, '/'))
+    .filter((file) => /\.svg$/i.test(file) && !isHidden(file))
+    .sort();
+  const stamps = await Promise.all(files.map((file) => stampOf(path.join(folder, file))));
+  return files.length > 0 ? { kind: 'icons', folder, files, stamp: stamps.join() } : undefined;
+}
+
+/** The prebuilt sheets `BASE.json`, `BASE.png`, `BASE@2x.json` and so on or, failing those, the SVGs under `BASE/`. */
+export async function findSprite(base: string): Promise<SpriteSource | undefined> {
+  return (await findSheets(base)) ?? (await findIcons(base));
+}

@@ -1,0 +1,3 @@
+export * from './find.js';
+export * from './make.js';
+export type { SpriteEntry, SpriteSheet } from './sheet.js';
