@@ -112,12 +112,13 @@ export class SourceSlot {
   private async open(): Promise<OpenedSource> {
     const { id, definition } = this;
     const attributes = { 'source.id': id, 'source.type': definition.type };
+    const attempt = () => traced('source.open', { attributes }, async () => definition.open(this.owner.openContext()));
     try {
-      const opened = await Promise.resolve().then(() =>
-        traced('source.open', { attributes }, async () => {
-          return new OpenedSource(id, definition, await definition.open(this.owner.openContext()));
-        }),
-      );
+      const source = await attempt().catch((error: unknown) => {
+        if (hasCode(error, 'source_changed')) return attempt();
+        throw error;
+      });
+      const opened = new OpenedSource(id, definition, source);
       for (let i = 0; i < this.opening!.waiters; i++) opened.enter();
       this.succeed(opened);
       return opened;

@@ -1,6 +1,6 @@
 import { TilewrightError } from '#libs/errors';
 
-/** `s3://bucket/key?endpoint=…&region=…&anonymous=true`. What the query leaves out comes from the AWS variables. */
+/** `s3://bucket/key?endpoint=…&region=…&profile=…&anonymous=true`. The AWS variables give what the query does not. */
 export interface S3Address {
   bucket: string;
   /** As written: like the AWS CLI, we do not decode it. Only `%3F` stands for something, a question mark. */

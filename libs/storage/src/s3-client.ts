@@ -19,14 +19,16 @@ export async function s3ClientFor({ query }: S3Address): Promise<S3Client> {
   const { S3Client } = await import('@aws-sdk/client-s3');
   const endpoint = query.get('endpoint') || env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL || undefined;
   const region = query.get('region') || env.AWS_REGION || env.AWS_DEFAULT_REGION || 'us-east-1';
+  const profile = query.get('profile') || undefined;
   const isAnonymous = /^(true|yes|1)$/i.test(query.get('anonymous') ?? env.AWS_NO_SIGN_REQUEST ?? '');
 
-  const settings = JSON.stringify([endpoint, region, isAnonymous, env.AWS_ACCESS_KEY_ID]);
+  const settings = JSON.stringify([endpoint, region, profile, isAnonymous, env.AWS_ACCESS_KEY_ID]);
   const client =
     clients.get(settings) ??
     new S3Client({
       endpoint,
       region,
+      profile,
       followRegionRedirects: true,
       // Other stores seldom have a host name for each bucket, or know the newer checksums.
       forcePathStyle: endpoint !== undefined,

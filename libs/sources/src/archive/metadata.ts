@@ -2,8 +2,11 @@ import { latToWorldY, MAX_LATITUDE, MAX_ZOOM, type Bounds, type TileMetadata, ty
 
 export type RawMetadata = Record<string, unknown>;
 
-/** These say how a tileset was once stored or served, and would be false of ours. */
-const STALE_KEYS = ['tilejson', 'tiles', 'grids', 'scheme', 'compression', 'json'];
+/**
+ * These say how a tileset was once made, stored or served, and would be false of ours. `Layer` is Mapnik's, and holds
+ * the password of the database that the tiles came from.
+ */
+const STALE_KEYS = ['tilejson', 'tiles', 'grids', 'scheme', 'compression', 'json', 'Layer'];
 const TEXT_KEYS = ['name', 'description', 'attribution', 'version', 'legend', 'template', 'encoding'];
 
 /** The zoom at which a whole world fills a usual window. */

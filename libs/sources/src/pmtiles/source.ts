@@ -1,14 +1,14 @@
 import { tileIdToZxy, zxyToTileId } from 'pmtiles';
 import { hasCode } from '#libs/errors';
 import { decodeText } from '#libs/text';
-import type { TileCoord, TileMetadata, TileRange } from '#libs/tile';
+import type { Bounds, TileCoord, TileMetadata, TileRange } from '#libs/tile';
 import { describeArchive, type ArchiveContents } from '../archive/contents.js';
 import { isRecord, parseBounds, parseJsonOrNothing, type RawMetadata } from '../archive/metadata.js';
 import { sourceChanged, sourceTruncated } from '../failures.js';
 import { openRangeReader } from '../ranges/open.js';
 import type { ListsTiles, OpenSource, Tile, TileOptions, TileSource } from '../source.js';
 import { Archive } from './archive.js';
-import { endOfArchive, MAX_PMTILES_ZOOM } from './header.js';
+import { endOfArchive, MAX_PMTILES_ZOOM, type Header } from './header.js';
 
 const LIST_BATCH = 2048;
 const SAMPLES = 4;
@@ -82,6 +82,12 @@ async function readJsonMetadata(archive: Archive, warnings: string[]): Promise<R
   return isRecord(nested) ? { ...nested, ...parsed } : parsed;
 }
 
+/** The header's, unless it has none or the box crosses 180°, which only the JSON can say. */
+function boundsOf(header: Header, json: RawMetadata): Bounds | undefined {
+  const inJson = parseBounds(json.bounds);
+  return inJson && inJson[0] > inJson[2] ? inJson : (parseBounds(header.bounds) ?? inJson);
+}
+
 async function* sampleTiles(archive: Archive): AsyncIterable<Uint8Array> {
   let count = 0;
   try {
@@ -106,7 +112,7 @@ export const open: OpenSource = async ({ path }, options) => {
     const warnings: string[] = [];
     const json = await readJsonMetadata(archive, warnings);
     const { minzoom, maxzoom, center } = header;
-    const bounds = parseBounds(header.bounds) ?? json.bounds;
+    const bounds = boundsOf(header, json);
     const raw = { ...json, format: header.format ?? json.format, minzoom, maxzoom, bounds, center };
     const samples = sampleTiles(archive);
     const contents = await describeArchive({ name, raw, samples, minzoom: 0, maxzoom: MAX_PMTILES_ZOOM });

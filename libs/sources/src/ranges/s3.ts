@@ -9,11 +9,13 @@ import type { FetchRange } from './reader.js';
 export async function s3Ranges(location: string): Promise<FetchRange> {
   const address = parseS3Url(location);
   const client = await s3ClientFor(address);
+  const RequestPayer = /^(true|1|requester)$/.test(address.query.get('requestPayer') ?? '') ? 'requester' : undefined;
 
   return async (range, abortSignal) => {
     const command = new GetObjectCommand({
       Bucket: address.bucket,
       Key: address.key,
+      RequestPayer,
       Range: range && formatRange(range),
     });
     try {

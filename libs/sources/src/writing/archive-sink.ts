@@ -6,6 +6,7 @@ import {
   gzip,
   isValidCoord,
   sniffImageFormat,
+  WORLD_BOUNDS,
   type Packed,
   type TileCoord,
   type TileMetadata,
@@ -89,8 +90,7 @@ export class ArchiveSink implements TileSink {
     try {
       await this.queue;
       if (this.failure) throw this.failure;
-      const metadata = tidyMetadata(given, { format: given.format, ...this.extent.describe() });
-      metadata.name ??= path.parse(this.name).name;
+      const metadata = this.complete(given);
       const tileCompression = this.compression ?? 'identity';
       await this.format.write({ file: this.workshop.draft, spool: this.spool, metadata, tileCompression });
       if (this.state === 'finishing') await this.workshop.publish(this.format.sidecars ?? []);
@@ -106,6 +106,18 @@ export class ArchiveSink implements TileSink {
     this.state = 'closed';
     this.spool.close();
     this.workshop.remove();
+  }
+
+  /** Readers refuse a tile outside the declared zooms, so those grow to cover every tile. */
+  private complete(given: TileMetadata): TileMetadata {
+    const found = this.extent.describe() ?? {
+      minzoom: given.minzoom,
+      maxzoom: given.maxzoom,
+      bounds: [...WORLD_BOUNDS],
+    };
+    const zooms = { minzoom: Math.min(given.minzoom, found.minzoom), maxzoom: Math.max(given.maxzoom, found.maxzoom) };
+    const name = given.name ?? path.parse(this.name).name;
+    return tidyMetadata({ ...given, ...zooms, name }, { ...found, format: given.format });
   }
 
   private async repack(tile: Packed): Promise<Uint8Array> {

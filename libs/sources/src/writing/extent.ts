@@ -1,4 +1,4 @@
-import { tileBounds, WORLD_BOUNDS, type Bounds, type TileCoord, type TileRange } from '#libs/tile';
+import { tileBounds, type Bounds, type TileCoord, type TileRange } from '#libs/tile';
 
 /** The zooms and the area of the tiles seen so far. */
 export class Extent {
@@ -16,8 +16,8 @@ export class Extent {
     range.maxY = Math.max(range.maxY, y);
   }
 
-  describe(): { minzoom: number; maxzoom: number; bounds: Bounds } {
-    if (!this.lowest) return { minzoom: 0, maxzoom: 0, bounds: [...WORLD_BOUNDS] };
+  describe(): { minzoom: number; maxzoom: number; bounds: Bounds } | undefined {
+    if (!this.lowest) return undefined;
     const { z, minX, minY, maxX, maxY } = this.lowest;
     const [west, , , north] = tileBounds({ z, x: minX, y: minY });
     const [, south, east] = tileBounds({ z, x: maxX, y: maxY });
