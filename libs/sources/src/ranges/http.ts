@@ -1,9 +1,21 @@
 import { unescape } from 'node:querystring';
+import { hasCode } from '#libs/errors';
 import { VERSION } from '#libs/install';
 import { originRefused, sourceUnsupported } from '../failures.js';
 import { nameOfLocation } from '../location.js';
 import { formatRange, parseContentRange } from './range-headers.js';
 import type { FetchRange } from './reader.js';
+
+/** A server may close an idle connection just as it is used again. That says nothing of the server, so it gets one more try. */
+async function fetchWithRetry(url: URL, init: RequestInit): Promise<Response> {
+  try {
+    return await fetch(url, init);
+  } catch (error) {
+    const { cause } = error as Error;
+    if (hasCode(cause, 'UND_ERR_SOCKET') || hasCode(cause, 'ECONNRESET')) return fetch(url, init);
+    throw error;
+  }
+}
 
 export function httpRanges(location: string): FetchRange {
   const name = nameOfLocation(location);
@@ -16,7 +28,7 @@ export function httpRanges(location: string): FetchRange {
   }
 
   return async (range, signal) => {
-    const response = await fetch(url, { headers: range ? { ...headers, range: formatRange(range) } : headers, signal });
+    const response = await fetchWithRetry(url, { headers: range ? { ...headers, range: formatRange(range) } : headers, signal });
     const header = (key: string) => response.headers.get(key) ?? undefined;
     // Proxies weaken an ETag in some answers and not in others.
     const validator = header('etag')?.replace(/^W\//, '') ?? header('last-modified');

@@ -55,6 +55,15 @@ it('gives up on a server that says nothing, or stops in the middle', async () =>
   await expect(open({ timeoutMs: 30 })).rejects.toMatchObject(failure('origin_timeout', /0\.03 s/));
 });
 
+it('tries again when the server closes a connection as it is reused', async () => {
+  const reader = await open();
+  origin.intercept = (request) => {
+    origin.intercept = undefined;
+    request.destroy();
+  };
+  expect(await reader.read(20_000, 5)).toEqual(FILE.subarray(20_000, 20_005));
+});
+
 it('drops a request when its caller leaves', async () => {
   const reader = await open();
   const caller = new AbortController();
