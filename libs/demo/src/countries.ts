@@ -23,6 +23,19 @@ export interface Land {
 const COLOURS = 7;
 const ICE = new Set(['Antarctica', 'Greenland']);
 
+/** For names that the data shortens, or that have changed since. */
+const NAMES_IN_FULL = new Map([
+  ['Bosnia and Herz.', 'Bosnia and Herzegovina'],
+  ['Central African Rep.', 'Central African Republic'],
+  ['Dem. Rep. Congo', 'DR Congo'],
+  ['Dominican Rep.', 'Dominican Republic'],
+  ['Eq. Guinea', 'Equatorial Guinea'],
+  ['Macedonia', 'North Macedonia'],
+  ['S. Sudan', 'South Sudan'],
+  ['United States of America', 'United States'],
+  ['W. Sahara', 'Western Sahara'],
+]);
+
 async function readAtlas(scale: Scale): Promise<Atlas> {
   const file = createRequire(import.meta.url).resolve(`world-atlas/countries-${scale}.json`);
   return JSON.parse(await fs.readFile(file, 'utf8')) as Atlas;
@@ -59,7 +72,7 @@ export async function readLand(scale: Scale): Promise<Land> {
   const { countries } = atlas.objects;
   const pieces = feature(atlas, countries).features.flatMap(({ geometry, properties: { name } }) => {
     const area = geometry as Polygon | MultiPolygon;
-    const properties = { name, colour: colours.get(name) ?? 1 };
+    const properties = { name: NAMES_IN_FULL.get(name) ?? name, colour: colours.get(name) ?? 1 };
     const polygons = area.type === 'Polygon' ? [area.coordinates] : area.coordinates;
     return polygons.map((rings) => shape({ type: 'Polygon', coordinates: flattenPolygon(rings) }, properties));
   });

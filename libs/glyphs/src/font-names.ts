@@ -32,7 +32,7 @@ export interface FontLook {
 export function fontKey(name: string): string {
   return name
     .toLowerCase()
-    .replace(/[\s_-]+/g, '')
+    .replace(/[\s_+-]+/g, '')
     .replace(/regular(?=(italic)?$)/, '');
 }
 

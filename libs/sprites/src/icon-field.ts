@@ -6,23 +6,25 @@ const RANGE_PX = 8;
 /** Room for a halo. */
 const BORDER_PX = 3;
 
-/** Lowers each cell to the least of any cell within reach plus its squared distance, along one axis. A hot loop. */
-function spread(cells: Float32Array, width: number, reach: number, axis: 'x' | 'y'): Float32Array {
-  const [stride, length] = axis === 'x' ? [1, width] : [width, cells.length / width];
-  return cells.map((least, i) => {
-    const position = Math.floor(i / stride) % length;
-    const last = Math.min(reach, length - 1 - position);
-    for (let step = -Math.min(reach, position); step <= last; step++) {
-      least = Math.min(least, cells[i + step * stride]! + step * step);
-    }
-    return least;
-  });
-}
-
-/** From each pixel to the nearest covered one. A pixel that is partly covered has the outline within it. */
+/**
+ * From each pixel's centre to the outline of what `coverage` covers, and at most `reach`. Seen from outside, the outline
+ * lies in a covered pixel, the deeper the less of it is covered. This is a hot loop.
+ */
 function distances(coverage: Float32Array, width: number, reach: number): Float32Array {
-  const seeds = coverage.map((share) => (share === 0 ? Infinity : Math.max(0, 0.5 - share) ** 2));
-  return spread(spread(seeds, width, reach, 'x'), width, reach, 'y').map(Math.sqrt);
+  const height = coverage.length / width;
+  const nearest = new Float32Array(coverage.length).fill(reach);
+  coverage.forEach((share, i) => {
+    const isOnOutline = share > 0 && [i - 1, i + 1, i - width, i + width].some((next) => coverage[next]! < 1);
+    if (!isOnOutline) return;
+    const [column, row] = [i % width, Math.floor(i / width)];
+    for (let y = Math.max(0, row - reach); y <= Math.min(height - 1, row + reach); y++) {
+      for (let x = Math.max(0, column - reach); x <= Math.min(width - 1, column + reach); x++) {
+        const distance = Math.sqrt((x - column) ** 2 + (y - row) ** 2) + 0.5 - share;
+        if (distance < nearest[y * width + x]!) nearest[y * width + x] = distance;
+      }
+    }
+  });
+  return nearest;
 }
 
 /** The icon's shape as a signed distance field in alpha, which a style can colour and give a halo. */
@@ -38,9 +40,12 @@ export function toDistanceField(icon: Pixels, scale: number): Pixels {
   }
   const range = RANGE_PX * scale;
   const blank = ink.map((share) => 1 - share);
-  const toInk = distances(ink, width, range);
-  const toBlank = distances(blank, width, range);
+  const toInk = distances(ink, width, range * OUTLINE_ALPHA);
+  const toBlank = distances(blank, width, range * (1 - OUTLINE_ALPHA));
   const data = new Uint8ClampedArray(width * height * 4);
-  for (let i = 0; i < ink.length; i++) data[i * 4 + 3] = 255 * (OUTLINE_ALPHA + (toBlank[i]! - toInk[i]!) / range);
+  ink.forEach((share, i) => {
+    const depth = share < 0.5 ? -toInk[i]! : toBlank[i]!;
+    data[i * 4 + 3] = 255 * (OUTLINE_ALPHA + depth / range);
+  });
   return { data: new Uint8Array(data.buffer), width, height };
 }

@@ -3,7 +3,6 @@ import { hasCode } from '#libs/errors';
 import { BUILTIN_STYLES, type BuiltinStyle } from './builtins.js';
 import type { StyleDocument } from './documents.js';
 import { inferStyle } from './inferred/style.js';
-import { openingView } from './opening-view.js';
 import type { ServedSource, SourceDirectory } from './sources.js';
 
 export interface AutomaticStyle {
@@ -18,7 +17,8 @@ export interface AutomaticStyle {
 export function automaticStylesOf(source: ServedSource): AutomaticStyle[] {
   const { id } = source;
   const suited = BUILTIN_STYLES.filter((builtin) => builtin.suits(source));
-  if (suited.length <= 1) return [{ id, name: id, source, builtin: suited[0] }];
+  if (suited.length === 0) return [{ id, name: id, source }];
+  if (suited.length === 1) return [{ id, name: source.metadata.name ?? id, source, builtin: suited[0] }];
   return suited.map((builtin) => ({ id: `${id}-${builtin.name}`, name: `${id} (${builtin.name})`, source, builtin }));
 }
 
@@ -40,8 +40,6 @@ export async function findAutomaticStyle(sources: SourceDirectory, id: string): 
   return siblings.find((style) => style.id === id);
 }
 
-/** It opens where the source's data is. */
 export async function loadAutomaticStyle({ source, builtin }: AutomaticStyle): Promise<StyleDocument> {
-  const document = builtin ? await builtin.load() : { style: inferStyle(source) };
-  return { ...document, style: { ...document.style, ...openingView(source.metadata) } };
+  return builtin ? builtin.load() : { style: inferStyle(source) };
 }

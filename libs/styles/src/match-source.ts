@@ -16,8 +16,9 @@ export interface Wanted {
 
 type Listed = { id: string; path?: string }[];
 
-/** A tileset may leave out the layers that it has nothing in. */
-const MIN_SHARE_OF_LAYERS = 0.6;
+/** A tileset may leave out the layers that it has nothing in, so the share is of the shorter of the two lists. */
+const MIN_SHARE_OF_LAYERS = 0.7;
+const MIN_COMMON_LAYERS = 3;
 
 function byPath(
   { file }: Localizing,
@@ -51,12 +52,14 @@ async function bySameName(
   return !source || isVectorFormat(source.metadata.format) === isVector ? name : undefined;
 }
 
-/** Those with all of the layers or, if none has, those with most. */
+/** Those with all of the layers or, if none has, those of the same schema. */
 function havingLayers(sources: ServedSource[], layers: string[]): ServedSource[] {
-  const shareOf = (source: ServedSource) =>
-    layers.filter((id) => layerIdsOf(source).includes(id)).length / layers.length;
-  const complete = sources.filter((source) => shareOf(source) === 1);
-  return complete.length > 0 ? complete : sources.filter((source) => shareOf(source) >= MIN_SHARE_OF_LAYERS);
+  const commonTo = (source: ServedSource) => layers.filter((id) => layerIdsOf(source).includes(id)).length;
+  const isSameSchema = (source: ServedSource) =>
+    commonTo(source) >=
+    Math.max(MIN_COMMON_LAYERS, MIN_SHARE_OF_LAYERS * Math.min(layers.length, layerIdsOf(source).length));
+  const complete = sources.filter((source) => commonTo(source) === layers.length);
+  return complete.length > 0 ? complete : sources.filter(isSameSchema);
 }
 
 async function byLayers(
@@ -68,8 +71,13 @@ async function byLayers(
     'source' in layer && layer.source === name ? (layer['source-layer'] ?? []) : [],
   );
   if (layers.length === 0) return undefined;
-  const ids = listed.map(({ id }) => id);
-  const candidates = havingLayers(await survey(sources, ids), [...new Set(layers)]).map(({ id }) => id);
+  const among = async (group: Listed) => {
+    const ids = group.map(({ id }) => id);
+    return havingLayers(await survey(sources, ids), [...new Set(layers)]).map(({ id }) => id);
+  };
+  // A build or an upload that comes later must not take a style away from a configured file.
+  const files = await among(listed.filter((source) => source.path));
+  const candidates = files.length > 0 ? files : await among(listed.filter((source) => !source.path));
   if (candidates.length <= 1) return candidates[0];
   warnings.push(
     `Several sources have the layers of "${name}": ${candidates.join(', ')}. Choose with "source" in [[styles]].`,

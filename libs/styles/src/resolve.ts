@@ -54,13 +54,15 @@ function boundsOf(style: StyleSpecification, served: ServedSource[]): number[] |
   return [Math.min(...side(0)), Math.min(...side(1)), Math.max(...side(2)), Math.max(...side(3))];
 }
 
+/** A style with no view of its own opens where its data is. Stock styles write 0,0 for none. */
+function withView(style: StyleSpecification, source: ServedSource | undefined): StyleSpecification {
+  const hasView = style.center?.some((degrees) => degrees !== 0);
+  return hasView || !source ? style : { ...style, ...openingView(source.metadata) };
+}
+
 function tileJsonOf(style: StyleSpecification, served: ServedSource[]): ResolvedStyle['tilejson'] {
-  const { center, zoom = 0 } = style.center ? style : served[0] ? openingView(served[0].metadata) : style;
-  return {
-    attribution: attributionOf(style, served),
-    bounds: boundsOf(style, served),
-    center: center && [...center, zoom],
-  };
+  const center = style.center && [...style.center, style.zoom ?? 0];
+  return { attribution: attributionOf(style, served), bounds: boundsOf(style, served), center };
 }
 
 /** Points all of a style's URLs that have a match on this server at it. */
@@ -77,8 +79,8 @@ export async function resolveStyle(
   const name = settings.name ?? (document.style.name || id);
   const files = await localizeFiles({ ...localizing, style: { ...document.style, name, sources, glyphs, sprite } });
 
-  const { style } = files;
   const opened = [...served.values()].filter((source) => source !== undefined);
+  const style = withView(files.style, opened[0]);
   const lifetimes = opened.flatMap(({ cacheTtlSecs }) => cacheTtlSecs ?? []);
   const inputs = [opened, [...sprites.values()], settings.sdf_icons, files.versions, await holdings.fonts.version()];
   return {

@@ -69,7 +69,7 @@ function labels(drawn: Drawn): LayerSpecification[] {
 
 /** All areas, then all lines, dots and labels, so that no layer hides another. */
 export function vectorLayers(source: string, layers: VectorLayer[]): LayerSpecification[] {
-  const distinct = [...new Map(layers.map((layer) => [layer.id, layer])).values()];
+  const distinct = layers.filter((layer) => layer === layers.find(({ id }) => id === layer.id));
   const looks = looksOf(distinct.map(({ id }) => id));
   const drawn = distinct.map((layer, i) => ({ ...looks[i]!, source, layer })).sort((a, b) => a.order - b.order);
   return [areas, lines, dots, labels].flatMap((stage) => drawn.flatMap(stage));
