@@ -9,7 +9,8 @@ export const open: OpenSource = async () => ({
   metadata: DEMO_METADATA,
   version: versionOf('demo', VERSION),
   openFiles: 0,
-  async getTile(coord) {
+  async getTile(coord, options) {
+    options?.signal?.throwIfAborted();
     const data = await demoTile(coord);
     return data && gzip(data);
   },

@@ -112,7 +112,7 @@ export class ReadOnlyDatabase {
   }
 
   /** Gives one of SQLite's errors a cause and a remedy. */
-  explain(cause: unknown): TilewrightError {
+  private explain(cause: unknown): TilewrightError {
     const { name } = this;
     const code = sqliteCodeOf(cause);
     if (code.startsWith('SQLITE_BUSY')) {

@@ -1,5 +1,5 @@
-import path from 'node:path';
 import type { Statement } from 'better-sqlite3';
+import { hasCode } from '#libs/errors';
 import { flipRow, type TileCoord, type TileMetadata, type TileRange } from '#libs/tile';
 import { describeArchive, type ArchiveContents } from '../archive/contents.js';
 import { tileDamaged } from '../failures.js';
@@ -90,7 +90,7 @@ class MbtilesSource implements TileSource, ListsTiles {
       const results = await this.parts.database.read(() => this.selectForAWhile(reads));
       reads.forEach((read, i) => (i < results.length ? read.resolve(results[i]) : this.enqueue(read)));
     } catch (error) {
-      if (reads.length > 1 && (error as { code?: string }).code === 'source_damaged') await this.readEachAlone(reads);
+      if (reads.length > 1 && hasCode(error, 'source_damaged')) await this.readEachAlone(reads);
       else for (const read of reads) read.reject(error);
     }
   }
@@ -126,7 +126,7 @@ export const open: OpenSource = async ({ path: location }, options) => {
   let opened: ReadOnlyDatabase | undefined;
   try {
     const file = copy?.file ?? localPathOf(location);
-    const database = (opened = new ReadOnlyDatabase(file, copy ? nameOfLocation(location) : path.basename(file)));
+    const database = (opened = new ReadOnlyDatabase(file, nameOfLocation(location)));
     await database.limitCache();
     const { survey, selectTile } = await database.read((connection) => ({
       survey: surveyMbtiles(connection, database),

@@ -28,7 +28,10 @@ export function httpRanges(location: string): FetchRange {
   }
 
   return async (range, signal) => {
-    const response = await fetchWithRetry(url, { headers: range ? { ...headers, range: formatRange(range) } : headers, signal });
+    const response = await fetchWithRetry(url, {
+      headers: range ? { ...headers, range: formatRange(range) } : headers,
+      signal,
+    });
     const header = (key: string) => response.headers.get(key) ?? undefined;
     // Proxies weaken an ETag in some answers and not in others.
     const validator = header('etag')?.replace(/^W\//, '') ?? header('last-modified');

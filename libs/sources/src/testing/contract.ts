@@ -16,8 +16,8 @@ export interface SourceFixture {
   check(bytes: Uint8Array, coord: TileCoord): void | Promise<void>;
   /** Changes the first tile of `present`, under the same name. For sources that can notice. */
   replace?(): unknown;
-  /** Opens something of this type that is missing or malformed. */
-  openBroken(): Promise<TileSource>;
+  /** Opens something of this type that is missing or malformed. For all but built-in sources. */
+  openBroken?(): Promise<TileSource>;
 }
 
 export function coordOf(place: string): TileCoord {
@@ -50,6 +50,8 @@ export interface Abilities {
   /** It notices new content, and the fixture has `replace`. */
   noticesChange?: boolean;
   listsTiles?: boolean;
+  /** It reads nothing of the user's, so there is no `openBroken`. */
+  isBuiltIn?: boolean;
 }
 
 /** `arrange` is called for each test. */
@@ -106,13 +108,15 @@ export function sourceContract(arrange: () => SourceFixture | Promise<SourceFixt
     await expect(source.close()).resolves.toBeUndefined();
   });
 
-  it('fails with a code of its own when its data is missing or malformed', async () => {
-    const { openBroken, present } = await arrange();
-    const reading = closedAfterTest(openBroken()).then((source) => source.getTile(present[0]!));
-    const error = await reading.catch((thrown) => thrown);
-    expect(error).toBeInstanceOf(TilewrightError);
-    expect(error.code).not.toBe('internal');
-  });
+  if (!abilities.isBuiltIn) {
+    it('fails with a code of its own when its data is missing or malformed', async () => {
+      const { openBroken, present } = await arrange();
+      const reading = closedAfterTest(openBroken!()).then((source) => source.getTile(present[0]!));
+      const error = await reading.catch((thrown) => thrown);
+      expect(error).toBeInstanceOf(TilewrightError);
+      expect(error.code).not.toBe('internal');
+    });
+  }
 
   if (abilities.noticesChange) {
     it('notices new content, and never mixes it with the old', async () => {

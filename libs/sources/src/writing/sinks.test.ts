@@ -157,6 +157,22 @@ describe.each(ARCHIVE_TYPES)('a %s sink', (type) => {
   });
 });
 
+it('moves entries to a leaf when few but scattered tiles overfill the root of a PMTiles archive', async () => {
+  const index = fc.noBias(fc.nat(2 ** 26 - 1));
+  const places = fc.sample(fc.tuple(index, index), 4000).map(([x, y]) => `26/${x}/${y}`);
+  const tile = gzipped('far');
+  const archive = pmtilesReader(
+    await writeArchive(
+      scratchFile('a.pmtiles'),
+      places.map((at) => [at, tile]),
+      METADATA,
+    ),
+  );
+  const { z, x, y } = coordOf(places[1234]);
+  expect((await archive.getHeader()).leafDirectoryLength).toBeGreaterThan(16_384);
+  expect(labelOf(new Uint8Array((await archive.getZxy(z, x, y)).data))).toBe('far');
+});
+
 /** GDAL reads PMTiles from 3.8 on. */
 function typesThatGdalReads() {
   const formats = findProgram('ogr2ogr') ? execFileSync('ogr2ogr', ['--formats'], { encoding: 'utf8' }) : '';
