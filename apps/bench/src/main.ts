@@ -8,6 +8,9 @@ const folder = new URL('suites/', import.meta.url);
 const known = fs.readdirSync(folder).flatMap((file) => (file.endsWith('.js') ? [file.slice(0, -3)] : []));
 const named = process.argv.slice(2);
 
+// Exiting stops the servers that a suite started.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+
 for (const name of named.length > 0 ? named : known) {
   try {
     if (!known.includes(name)) throw new Error(`There is no such suite. Choose from: ${known.join(', ')}.`);

@@ -58,11 +58,23 @@ describe.each(MODES)('$mode', ({ flags }) => {
     ['public_url = "https://cdn.test/maps/"', () => 'https://cdn.test/maps'],
     ['public_url = "/maps"', () => 'http://proxy.test/maps'],
     ['trusted_proxies = []', () => server.url],
+    ['allowed_hosts = ["maps.test"]', () => ''],
+    ['tile_domains = ["*-a"]', () => 'http://proxy-a.test'],
   ])('builds URLs by %s', async (line, base) => {
     configure('one', line);
     await reload();
     const { tiles } = (await raw(`${server.url}/data/map.json`, { 'x-forwarded-host': 'proxy.test' })).json();
     expect(tiles).toEqual([`${base()}/data/map/{z}/{x}/{y}.pbf`]);
+  });
+
+  it('serves vector tiles under the extension of pbf_alias', async () => {
+    configure('one', 'pbf_alias = "pict"');
+    await reload();
+    const [template] = (await raw(`${server.url}/data/map.json`)).json().tiles;
+    expect(template).toMatch(/\.pict$/);
+    expect((await raw(template.replace('{z}/{x}/{y}', '0/0/0'))).headers['content-type']).toBe(
+      'application/x-protobuf',
+    );
   });
 
   it('lets only the listed origins read', async () => {

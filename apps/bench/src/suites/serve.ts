@@ -69,7 +69,7 @@ async function startTileserverGl(folder: string): Promise<string> {
     '--log_file',
     '/dev/null',
   ];
-  const server = new Running(path.join(modules, '.bin/tileserver-gl-light'), flags, { cwd: folder });
+  const server = new Running(path.join(modules, '.bin/tileserver-gl'), flags, { cwd: folder });
   await server.until(() => isHealthy(url));
   return url;
 }

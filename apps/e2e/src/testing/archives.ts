@@ -1,7 +1,6 @@
-import fs from 'node:fs';
 import zlib from 'node:zlib';
 import { fromGeojsonVt } from '@maplibre/vt-pbf';
-import Database from 'better-sqlite3';
+import { writeMbtiles } from '#libs/testbed';
 
 export const SQUARE = [
   [1024, 1024],
@@ -20,22 +19,10 @@ export function vectorTile(name) {
   return Buffer.from(fromGeojsonVt(layers, { version: 2 }));
 }
 
-/** Writes an MBTiles file, or replaces one as `mv` does. `tiles` is keyed by `z/x/y`. */
+/** Writes an MBTiles file of `vectorTile`s, or replaces one as `mv` does. */
 export function writeArchive(file, tiles, metadata = {}) {
-  const db = new Database(`${file}.part`);
-  db.exec(`CREATE TABLE metadata (name, value);
-    CREATE TABLE tiles (zoom_level, tile_column, tile_row, tile_data, PRIMARY KEY (zoom_level, tile_column, tile_row))`);
-  const layers = JSON.stringify({
-    vector_layers: ['places', 'areas'].map((id) => ({ id, fields: { name: 'String' } })),
-  });
-  const rows = { format: 'pbf', minzoom: '0', maxzoom: '14', json: layers, ...metadata };
-  for (const row of Object.entries(rows)) db.prepare('INSERT INTO metadata VALUES (?, ?)').run(row);
-  for (const [key, data] of Object.entries(tiles)) {
-    const [z, x, y] = key.split('/').map(Number);
-    db.prepare('INSERT INTO tiles VALUES (?, ?, ?, ?)').run(z, x, 2 ** z - 1 - y, data);
-  }
-  db.close();
-  fs.renameSync(`${file}.part`, file);
+  const json = JSON.stringify({ vector_layers: ['places', 'areas'].map((id) => ({ id, fields: { name: 'String' } })) });
+  writeMbtiles(file, tiles, { metadata: { format: 'pbf', minzoom: '0', maxzoom: '14', json, ...metadata } });
 }
 
 /** An archive whose one tile, 0/0/0, carries `name`. */

@@ -1,6 +1,7 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { Call } from './call.js';
 import type { Content } from './content.js';
+import { varyBy } from './encoding.js';
 
 /** The admin listener is for its own pages alone. */
 export function addCorsHeaders(headers: OutgoingHttpHeaders, call: Call): void {
@@ -10,7 +11,7 @@ export function addCorsHeaders(headers: OutgoingHttpHeaders, call: Call): void {
   if (site.allowsAnyOrigin) {
     headers['access-control-allow-origin'] = '*';
   } else {
-    headers.vary = headers.vary ? `${String(headers.vary)}, Origin` : 'Origin';
+    varyBy(headers, 'Origin');
     if (origin && site.allowsOrigin(origin)) headers['access-control-allow-origin'] = origin;
   }
   if (origin) headers['access-control-expose-headers'] = 'ETag, Retry-After, Location';

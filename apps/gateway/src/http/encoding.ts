@@ -1,3 +1,4 @@
+import type { OutgoingHttpHeaders } from 'node:http';
 import { LRUCache } from 'lru-cache';
 import { decompress, gzip, type Compression, type Packed } from '#libs/tile';
 
@@ -22,6 +23,11 @@ function parseAccepted(header: string): Set<string> {
     weights.set(name === 'x-gzip' ? 'gzip' : name, Number(weight));
   }
   return new Set(['gzip', 'deflate', 'br', 'zstd'].filter((name) => (weights.get(name) ?? weights.get('*') ?? 0) > 0));
+}
+
+/** Tells caches that the answer depends on a header of the request. */
+export function varyBy(headers: OutgoingHttpHeaders, name: string): void {
+  headers.vary = headers.vary ? `${String(headers.vary)}, ${name}` : name;
 }
 
 export function isPackable(type: string | undefined): boolean {

@@ -5,7 +5,7 @@ import type { Packed } from '#libs/tile';
 import type { Call } from './call.js';
 import { etagOf, type Content } from './content.js';
 import { addCorsHeaders } from './cors.js';
-import { chooseCompression, isPackable, recode } from './encoding.js';
+import { chooseCompression, isPackable, recode, varyBy } from './encoding.js';
 import { problem } from './problem.js';
 
 function cacheControl({ request, route, site }: Call, { maxAgeSecs, uncacheable }: Content): string {
@@ -36,7 +36,7 @@ async function sendContent(call: Call, content: Content): Promise<void> {
   const status = content.status ?? (data === undefined && !stream ? 204 : 200);
   const headers: OutgoingHttpHeaders = { 'cache-control': cacheControl(call, content) };
   if (content.headers) Object.assign(headers, content.headers);
-  if (data !== undefined && (compression !== 'identity' || isPackable(type))) headers.vary = 'Accept-Encoding';
+  if (data !== undefined && (compression !== 'identity' || isPackable(type))) varyBy(headers, 'Accept-Encoding');
 
   const canRevalidate = status === 200 && headers['cache-control'] !== 'no-store';
   const etag = canRevalidate ? (content.etag ?? (data === undefined ? undefined : etagOf(data))) : undefined;

@@ -12,6 +12,7 @@ function forwarded(call: Call, name: string): string | undefined {
   return call.header(name)?.split(',')[0]?.trim();
 }
 
+/** Empty for a host that the config does not allow. */
 function originOf(call: Call): string {
   const { localAddress = 'localhost', localPort = 80 } = call.request.socket;
   const scheme = forwarded(call, 'x-forwarded-proto')?.toLowerCase() === 'https' ? 'https' : 'http';
@@ -19,6 +20,9 @@ function originOf(call: Call): string {
     matching(HOST, forwarded(call, 'x-forwarded-host')) ??
     matching(HOST, call.header('host')) ??
     formatAddress({ host: localAddress, port: localPort });
+  const { allowed_hosts } = call.site.config.server;
+  const name = host.replace(/:\d+$/, '').toLowerCase();
+  if (!allowed_hosts.some((allowed) => allowed === '*' || allowed.toLowerCase() === name)) return '';
   const port = /:\d+$/.test(host) ? undefined : matching(/^\d{1,5}$/, forwarded(call, 'x-forwarded-port'));
   const isUsualPort = port === undefined || port === (scheme === 'https' ? '443' : '80');
   return `${scheme}://${host}${isUsualPort ? '' : `:${port}`}`;
@@ -50,7 +54,7 @@ export class Urls {
   readonly base: string;
   private readonly key: string | null;
 
-  constructor(call: Call) {
+  constructor(private readonly call: Call) {
     this.base = baseOf(call).replace(/\/+$/, '');
     this.key = call.query.get('key');
   }
@@ -60,5 +64,19 @@ export class Urls {
     const pairs: [string, string][] = this.key ? [...query, ['key', this.key]] : [...query];
     const search = pairs.map((pair) => pair.map(encodeURIComponent).join('=')).join('&');
     return this.base + path + (search && (path.includes('?') ? '&' : '?') + search);
+  }
+
+  /** The `tiles` of a TileJSON: the same URL on each of `[server] tile_domains`, or else just the one. */
+  tiles(path: string, query?: Iterable<[string, string]>): string[] {
+    const url = this.to(path, query);
+    const { tile_domains, public_url } = this.call.site.config.server;
+    const [, scheme, host = '', rest] = /^(https?:\/\/)([^/]+)(.*)$/.exec(url) ?? [];
+    if (!scheme || (public_url && !public_url.startsWith('/'))) return [url];
+    const [, label, parent] = /^([^.]+)(\..*[a-z].*)$/i.exec(host) ?? [];
+    const hosts = tile_domains.flatMap((domain) => {
+      if (!domain.includes('*')) return [domain];
+      return label ? [domain.replaceAll('*', label) + parent] : [];
+    });
+    return hosts.length > 0 ? hosts.map((other) => scheme + other + rest) : [url];
   }
 }

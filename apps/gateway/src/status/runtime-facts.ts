@@ -1,4 +1,4 @@
-import { Inject, Injectable, Optional } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { STYLE, TILE_SOURCE, type StyleService, type TileSourceService } from '#libs/contracts';
 import { VERSION } from '#libs/install';
 import { LiveConfig, Peers } from '#libs/service-kit';
@@ -10,12 +10,12 @@ export class RuntimeFacts {
     @Inject(LiveConfig) private readonly config: LiveConfig,
     @Inject(Peers) private readonly peers: Peers,
     @Inject(TILE_SOURCE.token) private readonly tileSource: TileSourceService,
-    @Optional() @Inject(STYLE.token) private readonly style?: StyleService,
+    @Inject(STYLE.token) private readonly style: StyleService,
   ) {}
 
   async read(): Promise<object> {
     const { sources } = await this.tileSource.listSources({});
-    const { styles } = this.style && this.peers.has('style') ? await this.style.listStyles({ configuredOnly: true }) : { styles: [] };
+    const { styles } = this.peers.has('style') ? await this.style.listStyles({ configuredOnly: true }) : { styles: [] };
     return {
       config_hash: this.config.hash,
       loaded_at_unix: this.config.loadedAtUnix,

@@ -8,13 +8,17 @@ export interface TileJson {
   [key: string]: unknown;
 }
 
+function extensionOf({ site }: Call, format: string): string {
+  return (format === 'pbf' && site.config.server.pbf_alias) || format;
+}
+
 /** `tilePath` is the path of a tile, with its `{z}/{x}/{y}`. */
 export function tileJsonOf(
   call: Call,
   { id, metadata, takesParams }: KnownSource,
-  tilePath = `/data/${segment(id)}/{z}/{x}/{y}.${metadata.format}`,
+  tilePath = `/data/${segment(id)}/{z}/{x}/{y}.${extensionOf(call, metadata.format)}`,
 ): TileJson {
-  const tiles = [call.urls.to(tilePath, takesParams ? sourceParams(call.query) : [])];
+  const tiles = call.urls.tiles(tilePath, takesParams ? sourceParams(call.query) : []);
   // The first puts ours at the top; the last keeps an archive's own values from replacing them.
   const ours = { tilejson: '3.0.0', id, scheme: 'xyz', tiles } as const;
   return Object.assign({ ...ours, name: id }, metadata, metadata.format === 'mlt' && { encoding: 'mlt' }, ours);

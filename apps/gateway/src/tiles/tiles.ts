@@ -14,9 +14,11 @@ import { recordTile } from './tile-metrics.js';
 import { sourceParamsJson } from './tile-params.js';
 
 /** Vector tiles can be had in either encoding, and images only as they are stored. */
-function formatFor({ id, metadata }: KnownSource, extension: string | undefined): TileFormat {
+function formatFor({ id, metadata }: KnownSource, extension: string | undefined, pbfAlias?: string): TileFormat {
   const own = metadata.format;
-  const asked = extension === undefined ? own : extension === 'geojson' ? 'pbf' : parseTileFormat(extension);
+  if (extension === undefined) return own;
+  const isPbf = isVectorFormat(own) && (extension === 'geojson' || extension === pbfAlias);
+  const asked = isPbf ? 'pbf' : parseTileFormat(extension);
   if (asked && (asked === own || (isVectorFormat(asked) && isVectorFormat(own)))) return asked;
   const choices = isVectorFormat(own) ? '.pbf, .mlt or .geojson' : `.${own}`;
   throw new TilewrightError('not-found', 'format_not_found', `"${id}" has no .${extension} tiles. Ask for ${choices}.`);
@@ -51,7 +53,7 @@ export class Tiles {
     const startMs = isMetering() ? performance.now() : 0;
     const described = this.catalog.describe(id);
     const source = described instanceof Promise ? await described : described;
-    const format = formatFor(source, extension);
+    const format = formatFor(source, extension, call.site.config.server.pbf_alias);
     const paramsJson = source.takesParams ? sourceParamsJson(call.query) : undefined;
     const key = tileKey('tile', id, coord, `${source.version}:${format}:${paramsJson ?? ''}`);
 

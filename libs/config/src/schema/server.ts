@@ -33,6 +33,17 @@ export const server = z.strictObject({
     .refine(isPublicUrl, 'must be a URL such as "https://maps.example.org" or a path such as "/maps", with no query')
     .optional()
     .describe('What URLs in responses start with: a full URL, or only a path. By default, where the request went.'),
+  allowed_hosts: oneOrMany(text())
+    .default(['*'])
+    .describe('Host names that URLs in responses may take from a request. For any other, they are bare paths.'),
+  tile_domains: oneOrMany(text())
+    .default([])
+    .describe("Hosts to spread a TileJSON's tiles over. `*` stands for the first label of the request's host."),
+  pbf_alias: z
+    .string()
+    .regex(/^[a-z\d]+$/i, 'must be a file extension with no dot')
+    .optional()
+    .describe('An extension to give vector tiles in place of `pbf`, for a CDN that caches only some.'),
   ui: z.boolean().default(true).describe('Serve the web viewer.'),
   data_dir: localPath()
     .default('.tilewright')

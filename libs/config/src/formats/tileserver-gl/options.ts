@@ -20,6 +20,12 @@ const RENDER_KEYS: [from: string, to: string][] = [
   ['formatOptions.png', 'png_options'],
 ];
 
+/** From `options` to `[server]`. Each is a list, or a string with commas. */
+const HOST_LISTS = [
+  ['domains', 'tile_domains'],
+  ['allowedHosts', 'allowed_hosts'],
+] as const;
+
 /** Where tileserver-gl's defaults differ from ours. */
 const RENDER_DEFAULTS = { max_scale: 3, max_size_px: 2048, inline_icons: false };
 
@@ -30,6 +36,12 @@ export async function translateOptions(
 ): Promise<void> {
   const { document } = translation;
   document.set(['server'], { compat: 'tileserver-gl', ui: options.frontPage !== false });
+  translation.copy(['options', 'pbfAlias'], ['server', 'pbf_alias']);
+  for (const [from, to] of HOST_LISTS) {
+    const hosts = options[from];
+    const list = typeof hosts === 'string' ? hosts.split(/[\s,]+/).filter(Boolean) : hosts;
+    if (hosts) translation.derive(['options', from], ['server', to], list);
+  }
   document.set(['render'], { ...RENDER_DEFAULTS });
   for (const [from, to] of RENDER_KEYS) translation.copy(['options', ...from.split('.')], ['render', to]);
   if (options.allowRemoteMarkerIcons) document.set(['render', 'icon_hosts'], ['*']);
@@ -55,14 +67,11 @@ export function warnOfIgnored(translation: Translation, config: GlConfig): void 
     const value = valueAt(config, path);
     if (value && value !== harmless) translation.warn(path, `has no effect: ${reason}`);
   };
-  const oneHost = 'URLs name the host of the request, or that of --public-url.';
-  warnIfSet(['options', 'domains'], oneHost);
-  warnIfSet(['options', 'allowedHosts'], 'fix the host in URLs with --public-url.', '*');
-  warnIfSet(['options', 'pbfAlias'], 'vector tiles end in .pbf or .mvt.', 'pbf');
+  const forAll = 'set it under "options", for all tiles.';
   warnIfSet(['options', 'frontPage'], 'the front page is the viewer. Serve your own from paths.files.', true);
-  for (const id of Object.keys(config.data ?? {})) warnIfSet(['data', id, 'domains'], oneHost);
+  for (const id of Object.keys(config.data ?? {})) warnIfSet(['data', id, 'domains'], forAll);
   for (const id of Object.keys(config.styles ?? {})) {
-    warnIfSet(['styles', id, 'domains'], oneHost);
+    warnIfSet(['styles', id, 'domains'], forAll);
     for (const key of ['watermark', 'staticAttributionText']) {
       warnIfSet(['styles', id, key], 'set it under "options", for all styles.');
     }
