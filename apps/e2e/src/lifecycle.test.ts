@@ -18,7 +18,11 @@ async function startWithSlowSource(serverKeys, flags = []) {
   const server = await startServer(flags, { cwd: scratchFolder({ 'config.toml': toml }) });
   const pending = server.fetch('/data/slow.json');
   await vi.waitUntil(() => held.length, 20_000);
-  return { server, pending, release: () => (isReleased = true) && held.forEach(refuse) };
+  const release = () => {
+    isReleased = true;
+    held.forEach(refuse);
+  };
+  return { server, pending, release };
 }
 
 const childrenOf = (pid) => fs.readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').trim().split(' ').map(Number);
