@@ -1,0 +1,22 @@
+import { Module } from '@nestjs/common';
+import type { ServiceDefinition } from '#libs/service-kit';
+import { createApp } from './http/app.js';
+import { HttpModule } from './http/http.module.js';
+import { StatusModule } from './status/status.module.js';
+import { TilesModule } from './tiles/tiles.module.js';
+import { ViewerModule } from './viewer/viewer.module.js';
+
+export { Listeners } from './http/listeners.js';
+
+@Module({
+  imports: [
+    // One module for each subject.
+    HttpModule,
+    StatusModule,
+    TilesModule,
+    ViewerModule,
+  ],
+})
+class GatewayModule {}
+
+export const service: ServiceDefinition = { name: 'gateway', module: GatewayModule, createApp };
