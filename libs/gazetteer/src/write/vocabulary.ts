@@ -1,0 +1,53 @@
+import type { Database } from 'better-sqlite3';
+
+/** FTS5 gathers the entries of a prefix before it returns the first. Up to this many, that takes well under 1 ms. */
+const MAX_USES_TO_GATHER = 600;
+const MAX_WORDS_IN_MEMORY = 200_000;
+
+/** Counts the words of an index, to fill `words` and `common_prefixes`. */
+export class Vocabulary {
+  private readonly uses = new Map<string, number>();
+
+  constructor(private readonly db: Database) {}
+
+  count(words: Iterable<string>): void {
+    for (const word of words) this.uses.set(word, (this.uses.get(word) ?? 0) + 1);
+    if (this.uses.size >= MAX_WORDS_IN_MEMORY) this.flush();
+  }
+
+  /** Returns the common prefixes. Every prefix of one of them is among them too. */
+  finish(): Set<string> {
+    this.flush();
+    const common = this.findCommonPrefixes();
+    const insert = this.db.prepare('INSERT INTO common_prefixes VALUES (?)');
+    for (const prefix of common) insert.run(prefix);
+    return common;
+  }
+
+  private flush(): void {
+    const add = this.db.prepare(
+      'INSERT INTO words VALUES (?, ?) ON CONFLICT DO UPDATE SET uses = uses + excluded.uses',
+    );
+    for (const word of [...this.uses.keys()].sort()) add.run(word, this.uses.get(word));
+    this.uses.clear();
+  }
+
+  /** In sorted order, the words that share a prefix are neighbours, so one running total for each length is enough. */
+  private findCommonPrefixes(): Set<string> {
+    const common = new Set<string>();
+    const totals: { prefix: string; uses: number }[] = [];
+    const sorted = this.db.prepare<[], [string, number]>('SELECT word, uses FROM words ORDER BY word').raw();
+    for (const [word, uses] of sorted.iterate()) {
+      let prefix = '';
+      let length = 0;
+      for (const character of word) {
+        prefix += character;
+        if (totals[length]?.prefix !== prefix) totals[length] = { prefix, uses: 0 };
+        const total = totals[length++]!;
+        total.uses += uses;
+        if (total.uses > MAX_USES_TO_GATHER) common.add(prefix);
+      }
+    }
+    return common;
+  }
+}
