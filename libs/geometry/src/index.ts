@@ -1,0 +1,12 @@
+export * from './clip.js';
+export * from './fit.js';
+export * from './geojson.js';
+export * from './join-lines.js';
+export * from './label.js';
+export * from './measure.js';
+export { overlay } from './overlay/overlay.js';
+export * from './shape.js';
+export * from './simplify.js';
+export * from './slice.js';
+export * from './valid.js';
+export * from './world.js';

@@ -1,0 +1,68 @@
+import { isStrictlyInside, lineLength, type Box, type Path } from './shape.js';
+
+/** One number for a point within 2^25 units of the origin; a small integer for a point of a tile. */
+function keyOf(x: number, y: number): number {
+  return Math.abs(y) < 2 ** 14 && Math.abs(x) < 2 ** 14 ? x * 2 ** 15 + y : x * 2 ** 26 + y + 0.5;
+}
+
+const startOf = (line: Path) => keyOf(line[0]!, line[1]!);
+const endOf = (line: Path) => keyOf(line[line.length - 2]!, line[line.length - 1]!);
+
+/** Joins lines where one ends and another starts. None is turned round, since direction has meaning on a map. */
+export function joinLines(lines: Path[]): Path[] {
+  if (lines.length < 2) return lines;
+  // The lines that start at one point form a list through `alternative`.
+  const firstAt = new Map<number, number>();
+  const alternative = new Array<number>(lines.length).fill(-1);
+  for (let line = lines.length - 1; line >= 0; line--) {
+    const start = startOf(lines[line]!);
+    alternative[line] = firstAt.get(start) ?? -1;
+    firstAt.set(start, line);
+  }
+
+  const follower = new Array<number>(lines.length).fill(-1);
+  const isFollower = new Array<boolean>(lines.length).fill(false);
+  lines.forEach((path, line) => {
+    const end = endOf(path);
+    const next = firstAt.get(end) ?? -1;
+    if (next < 0) return;
+    firstAt.set(end, alternative[next]!);
+    follower[line] = next;
+    isFollower[next] = true;
+  });
+
+  const joined: Path[] = [];
+  const isUsed = new Array<boolean>(lines.length).fill(false);
+  const follow = (first: number) => {
+    const path = lines[first]!.slice();
+    isUsed[first] = true;
+    for (let line = follower[first]!; line >= 0 && !isUsed[line]; line = follower[line]!) {
+      isUsed[line] = true;
+      const more = lines[line]!;
+      for (let i = 2; i < more.length; i++) path.push(more[i]!);
+    }
+    joined.push(path);
+  };
+  for (let line = 0; line < lines.length; line++) if (!isFollower[line]) follow(line);
+  // What is left are loops.
+  for (let line = 0; line < lines.length; line++) if (!isUsed[line]) follow(line);
+  return joined;
+}
+
+/** Drops short lines, but not one that links others or that `clipBox` cut, which would leave a gap. */
+export function dropShortLines(lines: Path[], minLength: number, clipBox: Box): Path[] {
+  const isShort = lines.map((line) => lineLength(line) < minLength);
+  if (!isShort.includes(true)) return lines;
+
+  const linesAt = new Map<number, number>();
+  for (const line of lines) {
+    for (let i = 0; i < line.length; i += 2) {
+      const key = keyOf(line[i]!, line[i + 1]!);
+      linesAt.set(key, (linesAt.get(key) ?? 0) + 1);
+    }
+  }
+  const isCut = (line: Path, i: number) => !isStrictlyInside(clipBox, line[i]!, line[i + 1]!);
+  const isLink = (line: Path) =>
+    startOf(line) !== endOf(line) && linesAt.get(startOf(line))! > 1 && linesAt.get(endOf(line))! > 1;
+  return lines.filter((line, i) => !isShort[i] || isCut(line, 0) || isCut(line, line.length - 2) || isLink(line));
+}
