@@ -1,11 +1,69 @@
 import { z } from 'zod';
-import { id, localPath } from './values.js';
+import { count, id, localPath, oneOrMany, text, timeoutSecs, url } from './values.js';
 
 const extract = z.strictObject({
   id: id().describe('Id of the tileset that it becomes.'),
   path: localPath().describe('An `.osm.pbf` or `.osm` file.'),
+  profile: text().default('basemap').describe('`basemap`, or the `id` of one of `[[build.profiles]]`.'),
 });
+
+const profile = z
+  .strictObject({
+    id: id().describe('What a request gives as its `profile`.'),
+    process: localPath().describe('A tilemaker Lua script or a JavaScript module. It is trusted, as the config is.'),
+    config: localPath().optional().describe('The JSON layer config of a Lua script.'),
+  })
+  .refine(({ process, config }) => !/\.lua$/i.test(process) || config, 'is a Lua profile, so it needs `config` too');
 
 export const build = z.strictObject({
   extracts: z.array(extract).default([]).describe('OpenStreetMap extracts to build at start-up, keep and serve.'),
+  profiles: z.array(profile).default([]).describe('Profiles that extracts and requests can name, besides `basemap`.'),
+
+  allowed_roots: oneOrMany(localPath()).default([]).describe('Folders whose files a request may name as input.'),
+  allowed_hosts: oneOrMany(text())
+    .default([])
+    .describe('Hosts that inputs may come from: `name`, `name:port`, `*.name`, or `*` for any public address.'),
+  allowed_buckets: oneOrMany(url('s3'))
+    .default([])
+    .describe('`s3://bucket/prefix` that inputs may come from, besides `[storage] url`.'),
+  max_input_mb: count().default(16_384).describe('Largest upload or download.'),
+  keep_uploads_hours: z.number().positive().default(24).describe('How long an upload is kept once no job needs it.'),
+
+  concurrency: z.int().min(0).default(1).describe('Steps of jobs that one build service runs at once.'),
+  threads: count().optional().describe('Threads of one step. By default, one for each core.'),
+  time_limit_secs: timeoutSecs().default(21_600).describe('How long one step may run.'),
+  memory_limit_mb: z
+    .int()
+    .min(128)
+    .optional()
+    .describe("Resident memory of one step. By default, 80% of the machine's or container's, over `concurrency`."),
+  max_attempts: count().default(3).describe('How often a step is begun, after a lost worker or a passing failure.'),
+  lease_secs: timeoutSecs().min(1).default(30).describe('How long a worker may be silent before its step is redone.'),
+  part_input_mb: count()
+    .default(256)
+    .describe('With Redis, a larger input is built in parts on any workers, one for each this many megabytes.'),
+  keep_jobs: count().default(200).describe('Ended jobs to remember, with their logs and idempotency keys.'),
+
+  colour: z
+    .string()
+    .regex(/^\w[\w-]{0,31}$/, 'must be up to 32 letters, digits, "_" and "-"')
+    .default('main')
+    .describe('Which side of a blue-green release this is. The steps of a job stay with the colour that began it.'),
+  live_colour_file: localPath()
+    .optional()
+    .describe('Take new jobs only while this file holds `colour`. It is read continually, so no restart is needed.'),
+
+  keep_versions: count().default(5).describe('Versions of a tileset to keep, besides the live one and the one before.'),
+  hold_below_ratio: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.5)
+    .describe("A build smaller than this share of the live version's size is held, not promoted."),
+  poll_secs: timeoutSecs().default(5).describe('How often replicas look for a promotion that they have not heard of.'),
+  local_copy_mb: z
+    .int()
+    .min(0)
+    .default(2048)
+    .describe('Replicas copy tiles up to this size from S3 to `data_dir`, and so serve them while S3 is away.'),
 });

@@ -1,0 +1,7 @@
+export * from './backend.js';
+export * from './jobs.js';
+export * from './process/serve-step.js';
+export * from './record.js';
+export * from './schedules.js';
+export type * from './steps.js';
+export * from './worker.js';
