@@ -54,7 +54,12 @@ export class BuildsController {
   @Route('GET', BUILDS, {
     summary: 'List jobs, the newest first',
     access,
-    query: { state: 'Only in this state', kind: 'Only of this kind', tileset: 'Only for this tileset', limit: 'At most' },
+    query: {
+      state: 'Only in this state',
+      kind: 'Only of this kind',
+      tileset: 'Only for this tileset',
+      limit: 'At most',
+    },
   })
   async list({ query }: Call): Promise<Content> {
     const { jobs } = await this.service.listJobs({

@@ -18,7 +18,9 @@ export async function readFields(call: Call, known: string[]): Promise<Fields> {
   const fields = asFields((await call.readJson()) ?? {}, "The request's body");
   const unknown = Object.keys(fields).find((name) => !known.includes(name));
   if (unknown === undefined) return fields;
-  throw invalidRequest(`The body has the unknown field ${JSON.stringify(unknown)}. It takes ${known.join(', ') || 'none'}.`);
+  throw invalidRequest(
+    `The body has the unknown field ${JSON.stringify(unknown)}. It takes ${known.join(', ') || 'none'}.`,
+  );
 }
 
 export function optionalText(value: unknown, name: string): string | undefined {

@@ -72,7 +72,8 @@ function assemble(parts: Part[]): Fields {
     else if (field === 'process' || field === 'config') script[field] = value;
     else if (field === 'profile' && fileName) script[/\.json$/i.test(fileName) ? 'config' : 'process'] = value;
     else if (field === 'file' && fileName) files[fileName] = value;
-    else if (!TEXT_FIELDS.includes(field) && /^(0|[1-9]\d*|true|false)$/.test(value)) request[field] = JSON.parse(value);
+    else if (!TEXT_FIELDS.includes(field) && /^(0|[1-9]\d*|true|false)$/.test(value))
+      request[field] = JSON.parse(value);
     else request[field] = value;
   }
   if (inputs.length > 0) request.input = inputs;
@@ -81,6 +82,10 @@ function assemble(parts: Part[]): Fields {
 }
 
 /** The JSON request that a form stands for, with its files uploaded. */
-export async function requestFromForm(contentType: string, body: AsyncIterable<Buffer>, upload: Upload): Promise<Fields> {
+export async function requestFromForm(
+  contentType: string,
+  body: AsyncIterable<Buffer>,
+  upload: Upload,
+): Promise<Fields> {
   return assemble(await readParts({ 'content-type': contentType }, body, upload));
 }
