@@ -1,0 +1,2 @@
+export { boundsOf, type GeoFeature, type GeoFile } from './geo-file.js';
+export { openGeoFile, readGeoFile } from './open.js';
