@@ -1,8 +1,10 @@
 import { isStrictlyInside, lineLength, type Box, type Path } from './shape.js';
 
-/** One number for a point within 2^25 units of the origin; a small integer for a point of a tile. */
-function keyOf(x: number, y: number): number {
-  return Math.abs(y) < 2 ** 14 && Math.abs(x) < 2 ** 14 ? x * 2 ** 15 + y : x * 2 ** 26 + y + 0.5;
+type PointKey = number | string;
+
+/** A small integer for a point of a tile, which is quick to look up. */
+function keyOf(x: number, y: number): PointKey {
+  return Math.abs(x) < 2 ** 14 && Math.abs(y) < 2 ** 14 ? x * 2 ** 15 + y : `${x} ${y}`;
 }
 
 const startOf = (line: Path) => keyOf(line[0]!, line[1]!);
@@ -12,7 +14,7 @@ const endOf = (line: Path) => keyOf(line[line.length - 2]!, line[line.length - 1
 export function joinLines(lines: Path[]): Path[] {
   if (lines.length < 2) return lines;
   // The lines that start at one point form a list through `alternative`.
-  const firstAt = new Map<number, number>();
+  const firstAt = new Map<PointKey, number>();
   const alternative = new Array<number>(lines.length).fill(-1);
   for (let line = lines.length - 1; line >= 0; line--) {
     const start = startOf(lines[line]!);
@@ -54,7 +56,7 @@ export function dropShortLines(lines: Path[], minLength: number, clipBox: Box): 
   const isShort = lines.map((line) => lineLength(line) < minLength);
   if (!isShort.includes(true)) return lines;
 
-  const linesAt = new Map<number, number>();
+  const linesAt = new Map<PointKey, number>();
   for (const line of lines) {
     for (let i = 0; i < line.length; i += 2) {
       const key = keyOf(line[i]!, line[i + 1]!);

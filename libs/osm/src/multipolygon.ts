@@ -1,0 +1,91 @@
+import { oriented, overlay, polygonsOfOutlines, ringsOnGlobe, type Polygon } from '#libs/geometry';
+import type { Member } from './objects.js';
+import type { NodeStore } from './store/node-store.js';
+import type { WayStore } from './store/way-store.js';
+
+interface Strand {
+  nodeIds: number[];
+  role: string;
+  /** Its two ends, by place where the node is known: mappers sometimes end ways at different nodes on one spot. */
+  ends: [string, string];
+  isUsed: boolean;
+}
+
+/** A strand as it is walked: from `ends[from]`. */
+interface Step {
+  strand: Strand;
+  from: 0 | 1;
+}
+
+/** Joins strands end to end. Any way of doing so encloses the same area; a strand that leads nowhere is left out. */
+function closeLoops(strands: Strand[]): Step[][] {
+  const stepsFrom = new Map<string, Step[]>();
+  for (const strand of strands) {
+    for (const from of [0, 1] as const) {
+      const steps = stepsFrom.get(strand.ends[from]);
+      if (steps) steps.push({ strand, from });
+      else stepsFrom.set(strand.ends[from], [{ strand, from }]);
+    }
+  }
+
+  const loops: Step[][] = [];
+  for (const { ends } of strands) {
+    const walk: Step[] = [];
+    const placeInWalk = new Map<string, number>();
+    for (let here: string | undefined = ends[0]; here !== undefined;) {
+      const step: Step | undefined = stepsFrom.get(here)!.find(({ strand }) => !strand.isUsed);
+      if (!step) {
+        placeInWalk.delete(here);
+        const deadEnd = walk.pop();
+        here = deadEnd?.strand.ends[deadEnd.from];
+        continue;
+      }
+      step.strand.isUsed = true;
+      placeInWalk.set(here, walk.push(step) - 1);
+      here = step.strand.ends[1 - step.from]!;
+      const loopStart = placeInWalk.get(here);
+      if (loopStart === undefined) continue;
+      const loop = walk.splice(loopStart);
+      for (const { strand, from } of loop) placeInWalk.delete(strand.ends[from]);
+      loops.push(loop);
+    }
+  }
+  return loops;
+}
+
+export interface Assembly {
+  /** Valid, in world units. */
+  polygons: Polygon[];
+  /** What was wrong, if anything. The polygons are then those of the rings that do close. */
+  flaw?: 'missing-ways' | 'open-rings';
+}
+
+/**
+ * The area of a multipolygon or boundary relation. Roles are often wrong, so a ring is a hole when it lies in another.
+ * Only when rings are missing do roles decide, lest the holes of a missing ring become areas.
+ */
+export function assembleArea(members: readonly Member[], ways: WayStore, nodes: NodeStore): Assembly {
+  const roles = new Map(members.filter(({ type }) => type === 'way').map(({ id, role }) => [id, role]));
+  const placeOf = (nodeId: number) => String(nodes.lonLatOf(nodeId) ?? nodeId);
+  const strands: Strand[] = [];
+  let flaw: Assembly['flaw'];
+  for (const [id, role] of roles) {
+    const nodeIds = ways.nodeIdsOf(id);
+    if (!nodeIds) flaw = 'missing-ways';
+    else if (nodeIds.length > 1) {
+      strands.push({ nodeIds, role, ends: [placeOf(nodeIds[0]!), placeOf(nodeIds.at(-1)!)], isUsed: false });
+    }
+  }
+
+  const loops = closeLoops(strands);
+  if (loops.reduce((sum, loop) => sum + loop.length, 0) < strands.length) flaw ??= 'open-rings';
+  const pathOf = (loop: Step[]) =>
+    nodes.pathThrough(loop.flatMap(({ strand, from }) => (from === 0 ? strand.nodeIds : strand.nodeIds.toReversed())));
+  if (!flaw) return { polygons: polygonsOfOutlines(ringsOnGlobe(loops.map(pathOf))) };
+
+  const rings = loops.flatMap((loop) => {
+    const role = loop.every(({ strand }) => strand.role === 'inner') ? 'hole' : 'outer';
+    return ringsOnGlobe([pathOf(loop)]).map((ring) => oriented(ring, role));
+  });
+  return { polygons: overlay(rings, 'positive'), flaw };
+}
