@@ -3,6 +3,7 @@ import { TILE_SOURCE } from '#libs/contracts';
 import type { ServiceDefinition } from '#libs/service-kit';
 import { SOURCE_PROVIDERS, type SourceProvider } from './provider.js';
 import { ConfigSources } from './providers/config-sources.js';
+import { PublishedTilesets } from './providers/published-tilesets.js';
 import { SourceCatalog } from './source-catalog.js';
 import { TileSourceServer } from './tile-source.server.js';
 
@@ -10,6 +11,8 @@ import { TileSourceServer } from './tile-source.server.js';
 const PROVIDERS: Type<SourceProvider>[] = [
   // A new provider is one file in providers/ and one line here.
   ConfigSources,
+  // Last, since it cannot say whether it knows an id if the object store has never answered.
+  PublishedTilesets,
 ];
 
 @Module({

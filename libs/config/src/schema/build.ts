@@ -53,7 +53,9 @@ export const build = z.strictObject({
     .optional()
     .describe('Take new jobs only while this file holds `colour`. It is read continually, so no restart is needed.'),
 
-  keep_versions: count().default(5).describe('Versions of a tileset to keep, besides the live one and the one before.'),
+  keep_versions: count()
+    .default(5)
+    .describe('Newest versions of a tileset to keep. The live one and the one before it always stay.'),
   hold_below_ratio: z
     .number()
     .min(0)
