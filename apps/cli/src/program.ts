@@ -1,6 +1,7 @@
 // Each command declares its flags here, and imports what does its work only when it runs.
 import { Command } from 'commander';
 import { VERSION } from '#libs/install';
+import { addIndex } from './commands/search-index.js';
 import { addServe } from './commands/serve.js';
 import { addService } from './commands/service.js';
 
@@ -8,6 +9,7 @@ const COMMANDS = [
   // In the order of --help.
   addServe,
   addService,
+  addIndex,
 ];
 
 export function createProgram(): Command {

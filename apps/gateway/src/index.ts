@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import type { ServiceDefinition } from '#libs/service-kit';
 import { createApp } from './http/app.js';
 import { HttpModule } from './http/http.module.js';
+import { SearchModule } from './search/search.module.js';
 import { StatusModule } from './status/status.module.js';
 import { StylesModule } from './styles/styles.module.js';
 import { TilesModule } from './tiles/tiles.module.js';
@@ -13,6 +14,7 @@ export { Listeners } from './http/listeners.js';
   imports: [
     // One module for each subject.
     HttpModule,
+    SearchModule,
     StatusModule,
     TilesModule,
     StylesModule,

@@ -1,7 +1,10 @@
 import { Module } from '@nestjs/common';
+import { SEARCH } from '#libs/contracts';
 import type { ServiceDefinition } from '#libs/service-kit';
+import { OpenIndexes } from './open-indexes.js';
+import { PlaceSearch } from './place-search.js';
 
-@Module({})
+@Module({ providers: [OpenIndexes, { provide: SEARCH.token, useClass: PlaceSearch }], exports: [SEARCH.token] })
 class SearchModule {}
 
 export const service: ServiceDefinition = { name: 'search', module: SearchModule };

@@ -1,1 +1,6 @@
-export {};
+import { Contract } from './contract.js';
+import { SearchServiceDefinition, type SearchService } from './generated/tilewright/v1/search.js';
+
+export type * from './generated/tilewright/v1/search.js';
+
+export const SEARCH = new Contract<SearchService>('search', SearchServiceDefinition);

@@ -69,6 +69,6 @@ export function layerOf(category: string | undefined): Layer {
 }
 
 /** The name, or for a plain address its street and number. */
-export function labelOf({ name, address }: Entry): string {
+export function labelOf({ name, address }: Pick<Entry, 'name' | 'address'>): string {
   return name ?? [address?.street, address?.housenumber].filter(Boolean).join(' ');
 }

@@ -8,4 +8,10 @@ const index = z.strictObject({
 
 export const search = z.strictObject({
   indexes: z.array(index).default([]).describe('Search indexes, besides those that come with built tilesets.'),
+  threads: z.int().min(1).max(64).default(2).describe('The most threads that run queries. They start when needed.'),
+  timeout_ms: z
+    .int()
+    .min(1)
+    .default(5000)
+    .describe('A query that takes longer, waiting included, is answered with 504.'),
 });

@@ -41,12 +41,17 @@ function positionOf(geometry: Geometry): Position | string {
   const bounds = boxOf(parts.flatMap(({ paths }) => paths));
   const [west, south, east, north] = bounds;
   if (!bounds.every(Number.isFinite)) return 'its geometry is empty, or has coordinates that are not numbers';
-  if (!isOnGlobe(west, south) || !isOnGlobe(east, north)) return 'its geometry is not on the globe; use WGS 84 degrees, longitude first';
+  if (!isOnGlobe(west, south) || !isOnGlobe(east, north))
+    return 'its geometry is not on the globe; use WGS 84 degrees, longitude first';
   if (west === east && south === north) return { lon: west, lat: south };
 
-  const { paths, isArea } = parts.reduce((largest, part) => (spanOf(part.paths) > spanOf(largest.paths) ? part : largest));
+  const { paths, isArea } = parts.reduce((largest, part) =>
+    spanOf(part.paths) > spanOf(largest.paths) ? part : largest,
+  );
   const path = paths[0]!;
-  const [lon, lat] = isArea ? polylabel(paths as [number, number][][], spanOf(paths) * LABEL_PRECISION) : path[path.length >> 1]!;
+  const [lon, lat] = isArea
+    ? polylabel(paths as [number, number][][], spanOf(paths) * LABEL_PRECISION)
+    : path[path.length >> 1]!;
   return { lon: Number(lon), lat: Number(lat), bounds };
 }
 
@@ -82,7 +87,9 @@ export class JsonRecords {
     const keys = headings.join();
     if (this.last?.keys !== keys) this.last = { keys, columns: findPositionColumns(headings) };
     if (!this.last.columns) return 'it has no "lon" and "lat"';
-    const cells = Object.values(object).map((cell) => (typeof cell === 'string' ? cell.trim() : cell === null ? '' : JSON.stringify(cell)));
+    const cells = Object.values(object).map((cell) =>
+      typeof cell === 'string' ? cell.trim() : cell === null ? '' : JSON.stringify(cell),
+    );
     return readPosition(cells, this.last.columns);
   }
 }

@@ -32,7 +32,10 @@ export async function* readJsonLines(texts: AsyncIterable<string>): AsyncGenerat
 }
 
 /** A FeatureCollection, an array of records or a series of them, laid out in any way and never held whole. */
-export async function* readJsonDocument(texts: AsyncIterable<string>, isCollection: boolean): AsyncGenerator<FileRecord[]> {
+export async function* readJsonDocument(
+  texts: AsyncIterable<string>,
+  isCollection: boolean,
+): AsyncGenerator<FileRecord[]> {
   const records = new JsonRecords();
   let batch: FileRecord[] = [];
   let line = 1;
@@ -74,5 +77,9 @@ export async function* readJsonDocument(texts: AsyncIterable<string>, isCollecti
 }
 
 function invalidJson(line: number, cause: string): TilewrightError {
-  return new TilewrightError('invalid', 'json_invalid', `Line ${line} is not valid JSON: ${cause}. Correct it, or export the file again.`);
+  return new TilewrightError(
+    'invalid',
+    'json_invalid',
+    `Line ${line} is not valid JSON: ${cause}. Correct it, or export the file again.`,
+  );
 }

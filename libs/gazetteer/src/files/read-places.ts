@@ -45,7 +45,7 @@ async function* readRecords(file: string, options: DecodeOptions): AsyncGenerato
   }
   const { readJsonDocument, readJsonLines } = await import('./json.js');
   const isCollection = /"type"\s*:\s*"FeatureCollection"|"features"\s*:\s*\[\s*[{\]]/.test(ascii);
-  const hasObjectOnEachLine = !isCollection && (/^\{.*(?:\},?\s*?(?:[\r\n]|$)|[\r\n]+\{|$)/.test(ascii));
+  const hasObjectOnEachLine = !isCollection && /^\{.*(?:\},?\s*?(?:[\r\n]|$)|[\r\n]+\{|$)/.test(ascii);
   const texts = decodeStream(bytes, options);
   yield* hasObjectOnEachLine ? readJsonLines(texts) : readJsonDocument(texts, isCollection);
 }

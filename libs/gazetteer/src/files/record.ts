@@ -7,7 +7,8 @@ export type Properties = Record<string, unknown>;
 export type Position = Pick<Place, 'lon' | 'lat' | 'bounds'>;
 
 /** A record that has a position, or why it cannot be used. `problem` completes "Line 7: …". */
-export type FileRecord = { line: number; position: Position; properties: Properties } | { line: number; problem: string };
+export type FileRecord =
+  { line: number; position: Position; properties: Properties } | { line: number; problem: string };
 
 /** The headings that each field goes by, as `headingKey` gives them, the least doubtful first. */
 const HEADINGS = {
@@ -42,7 +43,9 @@ const MAX_REMEMBERED_HEADINGS = 10_000;
 
 function textOf(value: unknown): string {
   if (Array.isArray(value)) return value.map(textOf).join(';');
-  return typeof value === 'string' || typeof value === 'number' ? String(value).replace(/\s+/g, ' ').trim().normalize() : '';
+  return typeof value === 'string' || typeof value === 'number'
+    ? String(value).replace(/\s+/g, ' ').trim().normalize()
+    : '';
 }
 
 /** Turns the records of one file into places. */
@@ -66,7 +69,8 @@ export class RecordReader {
     if (place.name === address.city) place.address.city = undefined;
 
     if (!place.name && !isAddress) return `it has no ${this.nameColumn ? `"${this.nameColumn}"` : 'name'}`;
-    if (place.name && place.name.length > MAX_NAME_CHARACTERS) return `its name is over ${MAX_NAME_CHARACTERS} characters`;
+    if (place.name && place.name.length > MAX_NAME_CHARACTERS)
+      return `its name is over ${MAX_NAME_CHARACTERS} characters`;
     place.category = category ?? (place.name ? described.category : 'place:house');
     place.wikidata = wikidata;
     place.population = population ? parseCount(population) : undefined;

@@ -72,7 +72,8 @@ export class QueryPool {
   /** Threads end by themselves: to terminate one inside SQLite could end the process. */
   async close(): Promise<void> {
     clearTimeout(this.growth);
-    for (const job of this.waiting) job.reject(new TilewrightError('unavailable', 'search_stopped', 'Search is stopping.'));
+    for (const job of this.waiting)
+      job.reject(new TilewrightError('unavailable', 'search_stopped', 'Search is stopping.'));
     this.waiting.clear();
     this.tellAll({ kind: 'stop' });
     await Promise.all([...this.threads.keys()].map((thread) => new Promise((resolve) => thread.once('exit', resolve))));
@@ -119,7 +120,9 @@ export class QueryPool {
     let cause = 'it ended';
     thread.on('error', (error) => (cause = messageOf(error)));
     thread.on('exit', () => {
-      this.threads.get(thread)?.reject(new TilewrightError('internal', 'search_failed', `A search thread failed: ${cause}.`));
+      this.threads
+        .get(thread)
+        ?.reject(new TilewrightError('internal', 'search_failed', `A search thread failed: ${cause}.`));
       this.threads.delete(thread);
       this.dispatch();
     });

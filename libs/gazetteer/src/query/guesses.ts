@@ -25,7 +25,9 @@ function isKnownTerm(vocabulary: Vocabulary, { forms }: Term): boolean {
 }
 
 function mayHaveTypo(word: string): boolean {
-  return word.length >= MIN_LETTERS_FOR_TYPO && word.length <= MAX_LETTERS_FOR_TYPO && !isNumber(word) && !isUnspaced(word);
+  return (
+    word.length >= MIN_LETTERS_FOR_TYPO && word.length <= MAX_LETTERS_FOR_TYPO && !isNumber(word) && !isUnspaced(word)
+  );
 }
 
 /** One reading, in which the words that no entry has, or else the longest, may each have a slip. */
@@ -56,7 +58,8 @@ export function withOtherSpacing(vocabulary: Vocabulary, words: string[]): Readi
     if (mayHaveTypo(word) && !isKnownAt(word, at)) {
       for (let cut = word.length - 1; cut >= MIN_LETTERS_IN_PART && variants.length < MAX_SPLITS; cut--) {
         const [head, tail] = [word.slice(0, cut), word.slice(cut)];
-        if (isKnownAnywhere(vocabulary, head, false) && isKnownAt(tail, at)) variants.push(words.toSpliced(at, 1, head, tail));
+        if (isKnownAnywhere(vocabulary, head, false) && isKnownAt(tail, at))
+          variants.push(words.toSpliced(at, 1, head, tail));
       }
     }
     return variants.map((variant) => readingOf(variant, true));
@@ -88,6 +91,9 @@ export function withUnspacedCut(words: string[]): Reading[] {
 export function withWordLeftOut(vocabulary: Vocabulary, words: string[]): Reading[] {
   if (words.length < 2 || words.length > MAX_WORDS_TO_VARY) return [];
   const isSpare = (word: string, at: number) =>
-    isNumber(word) || (words.length > 2 && readingOf([word]).terms.length === 1 && !isKnownAnywhere(vocabulary, word, at === words.length - 1));
+    isNumber(word) ||
+    (words.length > 2 &&
+      readingOf([word]).terms.length === 1 &&
+      !isKnownAnywhere(vocabulary, word, at === words.length - 1));
   return words.flatMap((word, at) => (isSpare(word, at) ? [readingOf(words.toSpliced(at, 1), true)] : []));
 }

@@ -4,7 +4,8 @@ import type { Bounds } from '#libs/tile';
 import { APPLICATION_ID, FORMAT_VERSION, type EntryRow } from '../format.js';
 
 const MATCHING = 'SELECT entries.* FROM tokens CROSS JOIN entries ON id = tokens.rowid WHERE tokens MATCH @expression';
-const IN_BOX = 'lat BETWEEN @south AND @north AND iif(@west <= @east, lon BETWEEN @west AND @east, lon >= @west OR lon <= @east)';
+const IN_BOX =
+  'lat BETWEEN @south AND @north AND iif(@west <= @east, lon BETWEEN @west AND @east, lon >= @west OR lon <= @east)';
 // A bare parameter as the limit would have SQLite compile the statement again for each call.
 const FIRST = 'ORDER BY tokens.rowid LIMIT @limit + 0';
 
@@ -83,7 +84,15 @@ export class IndexFile {
   private rows(sql: string, parameters: object): EntryRow[] {
     // The driver makes arrays several times faster than objects.
     const rows = this.prepared(sql).raw().all(parameters) as [number, number, number, number, string, string, string][];
-    return rows.map(([id, rank, lon, lat, spellings, context, details]) => ({ id, rank, lon, lat, spellings, context, details }));
+    return rows.map(([id, rank, lon, lat, spellings, context, details]) => ({
+      id,
+      rank,
+      lon,
+      lat,
+      spellings,
+      context,
+      details,
+    }));
   }
 
   private prepared(sql: string): Statement {

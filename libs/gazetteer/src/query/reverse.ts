@@ -53,5 +53,8 @@ export function reverse(index: IndexFile, query: ReverseQuery): Hit[] {
   }
 
   descend({ z: 0, x: 0, y: 0 }, 0);
-  return nearest.map(({ row, awayM }) => ({ ...hitOf(index, entryOfRow(row), -awayM, query.languages), distanceM: awayM }));
+  return nearest.map(({ row, awayM }) => ({
+    ...hitOf(index, entryOfRow(row), -awayM, query.languages),
+    distanceM: awayM,
+  }));
 }

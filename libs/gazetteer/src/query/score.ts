@@ -29,7 +29,8 @@ const WEIGHTS = {
 function findTerm({ forms }: Term, words: string[], taken?: Set<number>): { at: number; form: Form } | undefined {
   for (const form of forms) {
     let at = words.findIndex((word, index) => word === form.word && !taken?.has(index));
-    if (at < 0 && form.isPrefix) at = words.findIndex((word, index) => word.startsWith(form.word) && !taken?.has(index));
+    if (at < 0 && form.isPrefix)
+      at = words.findIndex((word, index) => word.startsWith(form.word) && !taken?.has(index));
     if (at >= 0) return { at, form };
   }
   return undefined;

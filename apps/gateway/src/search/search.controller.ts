@@ -1,0 +1,117 @@
+import { Controller, Inject } from '@nestjs/common';
+import type { CacheEntry } from '#libs/cache';
+import {
+  SEARCH,
+  type FoundPlace,
+  type PlacesResponse,
+  type SearchIndexInfo,
+  type SearchService,
+} from '#libs/contracts';
+import { VERSION } from '#libs/install';
+import { counter } from '#libs/telemetry';
+import { etagOf, json, ResponseCache, Route, type Call, type Content } from '../http/index.js';
+import { IndexCatalog } from './index-catalog.js';
+import {
+  REVERSE_PARAMETERS,
+  reverseRequestOf,
+  SEARCH_PARAMETERS,
+  searchRequestOf,
+  type Selecting,
+} from './parameters.js';
+import { photonCollection, suggestions } from './shapes.js';
+
+const SHAPES = { photon: photonCollection, flat: suggestions } satisfies Record<
+  string,
+  (places: FoundPlace[]) => object
+>;
+type Shape = keyof typeof SHAPES;
+
+const PHOTON_LIMIT = 15;
+const SUGGEST_LIMIT = 10;
+
+const statuses = {
+  200: 'The places, the best first',
+  400: 'A parameter is not valid, or the query is too long',
+  404: 'There is no such index',
+};
+
+const lookups = counter('search_cache_lookups_total', 'Searches, by whether the in-process cache had the answer');
+
+const versionsOf = (indexes: SearchIndexInfo[]) => indexes.map(({ id, version }) => `${id}=${version}`).join();
+
+@Controller()
+export class SearchController {
+  constructor(
+    @Inject(SEARCH.token) private readonly service: SearchService,
+    @Inject(IndexCatalog) private readonly catalog: IndexCatalog,
+    @Inject(ResponseCache) private readonly cache: ResponseCache,
+  ) {}
+
+  @Route('GET', '/search', {
+    summary: "Places by name or address, as Photon's GeoJSON",
+    query: SEARCH_PARAMETERS,
+    statuses,
+  })
+  search(call: Call): Promise<Content> {
+    return this.byText(call, 'photon', PHOTON_LIMIT);
+  }
+
+  @Route('GET', '/api', { summary: "The same as /search, at Photon's path", query: SEARCH_PARAMETERS, statuses })
+  photon(call: Call): Promise<Content> {
+    return this.search(call);
+  }
+
+  @Route('GET', '/suggest', {
+    summary: 'Places by name, as an array of qrank, name, lon and lat',
+    query: SEARCH_PARAMETERS,
+    statuses,
+  })
+  suggest(call: Call): Promise<Content> {
+    return this.byText(call, 'flat', SUGGEST_LIMIT);
+  }
+
+  @Route('GET', '/reverse', {
+    summary: "The places nearest to a point, as Photon's GeoJSON",
+    query: REVERSE_PARAMETERS,
+    statuses,
+  })
+  reverse(call: Call): Promise<Content> {
+    return this.answer(call, 'photon', reverseRequestOf(call), (request, signal) =>
+      this.service.reversePlaces(request, signal),
+    );
+  }
+
+  @Route('GET', '/search.json', { summary: 'The search indexes, each with its version and number of entries' })
+  async indexes(call: Call): Promise<Content> {
+    return json(await this.catalog.describe([], call.grant));
+  }
+
+  private byText(call: Call, shape: Shape, defaultLimit: number): Promise<Content> {
+    return this.answer(call, shape, searchRequestOf(call, defaultLimit), (request, signal) =>
+      this.service.searchPlaces(request, signal),
+    );
+  }
+
+  private async answer<Request>(
+    call: Call,
+    shape: Shape,
+    asked: Selecting<Request>,
+    find: (request: Request, signal: AbortSignal) => Promise<PlacesResponse>,
+  ): Promise<Content> {
+    const indexes = await this.catalog.describe(asked.selection.indexes, call.grant);
+    const request = { ...asked, selection: { ...asked.selection, indexes: indexes.map(({ id }) => id) } };
+    const key = `search:${VERSION}:${versionsOf(indexes)}:${shape}:${JSON.stringify(request)}`;
+
+    const produce = async (signal: AbortSignal): Promise<CacheEntry> => {
+      const found = await find(request, signal);
+      const data = Buffer.from(JSON.stringify(SHAPES[shape](found.places)));
+      // A promotion came between, so this is not what the key says.
+      const uncacheable = versionsOf(found.indexes) !== versionsOf(indexes);
+      return { data, type: 'application/json', compression: 'identity', etag: etagOf(data), uncacheable };
+    };
+    const held = this.cache.peek(key);
+    lookups.add(1, { result: held ? 'hit' : 'miss' });
+    const entry = held ?? (await this.cache.load(key, produce, { signal: call.signal }));
+    return { ...entry, headers: { vary: 'Accept-Language' } };
+  }
+}

@@ -1,0 +1,101 @@
+import { Inject, Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { messageOf, TilewrightError } from '#libs/errors';
+import { QueryPool, type IndexFacts, type IndexRef } from '#libs/gazetteer';
+import { Lifecycle, LiveConfig, Platform } from '#libs/service-kit';
+import { gauge, warnOnce } from '#libs/telemetry';
+import { configuredIndexes, locationOfFile } from './providers/configured.js';
+import type { IndexLocation, IndexProvider } from './providers/provider.js';
+
+interface OpenFile extends IndexFacts {
+  ref: IndexRef;
+}
+
+export interface OpenIndex extends OpenFile {
+  id: string;
+}
+
+/** An index that nothing has asked for in this time is closed. That is how replaced versions go. */
+const IDLE_MS = 5 * 60_000;
+
+/** Finds indexes by id, and keeps them open in the threads that query them. */
+@Injectable()
+export class OpenIndexes implements OnModuleInit, OnApplicationShutdown {
+  readonly pool: QueryPool;
+  /** Where two have the same id, the first wins. */
+  private readonly providers: IndexProvider[];
+  private readonly files = new LRUCache<string, Promise<OpenFile>>({
+    ttl: IDLE_MS,
+    ttlAutopurge: true,
+    updateAgeOnGet: true,
+    dispose: (file) =>
+      void file.then(
+        ({ ref }) => this.pool.release(ref),
+        () => undefined,
+      ),
+  });
+
+  constructor(
+    @Inject(LiveConfig) config: LiveConfig,
+    @Inject(Platform) private readonly platform: Platform,
+    @Inject(Lifecycle) private readonly lifecycle: Lifecycle,
+  ) {
+    this.pool = new QueryPool(() => ({
+      threads: config.current.search.threads,
+      timeoutMs: config.current.search.timeout_ms,
+    }));
+    this.providers = [configuredIndexes(config)];
+    config.onReload(async (next) => {
+      await Promise.all(next.search.indexes.map(({ path }) => this.openFile(locationOfFile(path))));
+      return { commit: () => undefined };
+    });
+    gauge('search_open_indexes', 'Search indexes that are open', (report) => report(this.files.size));
+    gauge('search_waiting_queries', 'Queries that wait for a thread', (report) => report(this.pool.waitingCount));
+  }
+
+  onModuleInit(): void {
+    if (this.platform.mode !== 'pod') return;
+    const setWarm = this.lifecycle.condition('search indexes');
+    void this.openAll().then(() => setWarm(true));
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    for (const provider of this.providers) await provider.close?.();
+    await this.pool.close();
+  }
+
+  async open(id: string): Promise<OpenIndex> {
+    for (const provider of this.providers) {
+      const location = await provider.find(id);
+      if (location) return { id, ...(await this.openFile(location)) };
+    }
+    const message = `There is no search index "${id}". /search.json lists those that there are.`;
+    throw new TilewrightError('not-found', 'search_index_not_found', message);
+  }
+
+  /** One that fails is logged and left out, so that it does not take search away from the others. */
+  async openAll(): Promise<OpenIndex[]> {
+    const orNothing = <T>(work: Promise<T[]>) =>
+      work.catch((error): T[] => {
+        warnOnce(`Search goes on without an index. ${messageOf(error)}`);
+        return [];
+      });
+    const ids = new Set((await Promise.all(this.providers.map((provider) => orNothing(provider.list())))).flat());
+    return (await Promise.all([...ids].map((id) => orNothing(this.open(id).then((index) => [index]))))).flat();
+  }
+
+  private openFile(location: IndexLocation): Promise<OpenFile> {
+    let file = this.files.get(location.key);
+    if (!file) {
+      this.files.set(location.key, (file = this.load(location)));
+      file.catch(() => this.files.delete(location.key));
+    }
+    return file;
+  }
+
+  private async load(location: IndexLocation): Promise<OpenFile> {
+    const ref = this.pool.refer(await location.localFile());
+    const { version, entries } = await this.pool.run({ kind: 'describe', index: ref });
+    return { ref, version, entries };
+  }
+}
