@@ -1,11 +1,15 @@
+import fs from 'node:fs';
 import { Inject, Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { messageOf, TilewrightError } from '#libs/errors';
+import { EventBus } from '#libs/events';
 import { QueryPool, type IndexFacts, type IndexRef } from '#libs/gazetteer';
 import { Lifecycle, LiveConfig, Platform } from '#libs/service-kit';
 import { gauge, warnOnce } from '#libs/telemetry';
 import { configuredIndexes, locationOfFile } from './providers/configured.js';
+import { demoIndex } from './providers/demo.js';
 import type { IndexLocation, IndexProvider } from './providers/provider.js';
+import { tilesetIndexes } from './providers/tilesets.js';
 
 interface OpenFile extends IndexFacts {
   ref: IndexRef;
@@ -37,6 +41,7 @@ export class OpenIndexes implements OnModuleInit, OnApplicationShutdown {
 
   constructor(
     @Inject(LiveConfig) config: LiveConfig,
+    @Inject(EventBus) events: EventBus,
     @Inject(Platform) private readonly platform: Platform,
     @Inject(Lifecycle) private readonly lifecycle: Lifecycle,
   ) {
@@ -44,7 +49,7 @@ export class OpenIndexes implements OnModuleInit, OnApplicationShutdown {
       threads: config.current.search.threads,
       timeoutMs: config.current.search.timeout_ms,
     }));
-    this.providers = [configuredIndexes(config)];
+    this.providers = [configuredIndexes(config), demoIndex(config), tilesetIndexes(config, events)];
     config.onReload(async (next) => {
       await Promise.all(next.search.indexes.map(({ path }) => this.openFile(locationOfFile(path))));
       return { commit: () => undefined };
@@ -84,7 +89,16 @@ export class OpenIndexes implements OnModuleInit, OnApplicationShutdown {
     return (await Promise.all([...ids].map((id) => orNothing(this.open(id).then((index) => [index]))))).flat();
   }
 
-  private openFile(location: IndexLocation): Promise<OpenFile> {
+  private async openFile(location: IndexLocation): Promise<OpenFile> {
+    const opening = this.openOnce(location);
+    const file = await opening;
+    if (fs.existsSync(file.ref.file)) return file;
+    // The copy of a version that was not live has been cleared away, so a new thread could not open it.
+    if (this.files.peek(location.key) === opening) this.files.delete(location.key);
+    return this.openOnce(location);
+  }
+
+  private openOnce(location: IndexLocation): Promise<OpenFile> {
     let file = this.files.get(location.key);
     if (!file) {
       this.files.set(location.key, (file = this.load(location)));

@@ -80,9 +80,8 @@ export function unpackSpellings(packed: string): Spelling[] {
 }
 
 /** The distinct words of an address, with spaces between. */
-export function packContext(parts: string[]): string {
-  const written = parts.flatMap((part) => [part, withUmlautsSpelledOut(part) ?? []].flat());
-  return [...new Set(written.flatMap((part) => spell(part).words))].join(' ');
+export function packContext(text: string): string {
+  return [...new Set(spell(`${text} ${withUmlautsSpelledOut(text) ?? ''}`).words)].join(' ');
 }
 
 export function unpackContext(packed: string): string[] {

@@ -41,6 +41,7 @@ const GROUPED = /^[1-9]\d{0,2}([,.\s'’])(?:\d{2,3}\1)*\d{3}(?=$|(?!\1)[.,]\d+$
 
 /** Reads a count, such as a population. A mark before three digits groups thousands: `1.234` is 1234. */
 export function parseCount(text: string): number | undefined {
+  if (/^\d{0,15}$/.test(text)) return text ? Number(text) : undefined;
   const count = parseDecimal(unwrapped(text).replace(GROUPED, (whole) => whole.replace(/\D/g, '')));
   return count !== undefined && count >= 0 && Number.isFinite(count) ? count : undefined;
 }

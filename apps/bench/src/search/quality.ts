@@ -13,13 +13,19 @@ const TOP = 5;
 async function namesIn(extract: string): Promise<string[]> {
   const { status, stdout, stderr } = await runToEnd('osmium', ['tags-filter', '-R', '-f', 'opl', extract, 'name']);
   if (status !== 0) throw new Error(`osmium could not read ${extract}:\n${stderr}`);
-  const unescape = (text: string) => text.replace(/%([\da-f]+)%/g, (_, hex: string) => String.fromCodePoint(parseInt(hex, 16)));
-  return [...new Set([...stdout.matchAll(/(?: T|,)name=([^,\s]+)/g)].map((match) => unescape(match[1]!).trim()))].sort();
+  const unescape = (text: string) =>
+    text.replace(/%([\da-f]+)%/g, (_, hex: string) => String.fromCodePoint(parseInt(hex, 16)));
+  return [
+    ...new Set([...stdout.matchAll(/(?: T|,)name=([^,\s]+)/g)].map((match) => unescape(match[1]!).trim())),
+  ].sort();
 }
 
 async function buildIndex(extract: string): Promise<IndexFile> {
   const cwd = scratchFolder();
-  const { status, stderr } = await runCli(['build', extract, '--output', 'map.pmtiles', '--search-index', 'map.search'], { cwd });
+  const { status, stderr } = await runCli(
+    ['build', extract, '--output', 'map.pmtiles', '--search-index', 'map.search'],
+    { cwd },
+  );
   if (status !== 0) throw new Error(`Could not build ${extract}:\n${stderr}`);
   return IndexFile.open(path.join(cwd, 'map.search'));
 }
@@ -40,7 +46,9 @@ export async function measureQuality(report: Report): Promise<void> {
     ];
     for (const [how, type, atLeast] of ways) {
       const trials = names.map((name) => ({ name, text: type(name) })).filter(({ text }) => text !== undefined);
-      const found = trials.filter(({ name, text }) => search(index, { text: text!, limit: TOP }).some((hit) => hit.name === name));
+      const found = trials.filter(({ name, text }) =>
+        search(index, { text: text!, limit: TOP }).some((hit) => hit.name === name),
+      );
       const what = `${path.basename(file, '.osm.pbf')}: in the top five ${how}, of ${trials.length}`;
       report.figure(what, (100 * found.length) / trials.length, '%', { atLeast });
     }

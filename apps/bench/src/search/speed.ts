@@ -4,6 +4,7 @@ import Sqlite from 'better-sqlite3';
 import { IndexFile, reverse, search } from '#libs/gazetteer';
 import { runCli, scratchFolder } from '#libs/testbed';
 import type { Report } from '../report.js';
+import { quantile } from '../statistics.js';
 import { makeNames, type Named } from './million.js';
 import { Random } from './random.js';
 import { withTypo } from './typing.js';
@@ -28,18 +29,24 @@ async function measureIndexing(report: Report, folder: string, names: Named[]): 
   if (status !== 0) throw new Error(`Could not index the names:\n${stderr}`);
   report.figure('Indexing 1 M names', (performance.now() - startedMs) / 1000, 's', { atMost: 60 });
   report.figure('Peak memory while indexing', Number(/peak=(\d+)/.exec(stderr)?.[1]) / 1024, 'MB', { atMost: 500 });
-  report.figure('Size of the index', fs.statSync(path.join(folder, 'names.search')).size / 2 ** 20, 'MB', { atMost: 500 });
+  report.figure('Size of the index', fs.statSync(path.join(folder, 'names.search')).size / 2 ** 20, 'MB', {
+    atMost: 500,
+  });
   return IndexFile.open(path.join(folder, 'names.search'));
 }
 
 /** The usual way: an FTS5 table of names, and every match sorted by rank. */
 function plainSearch(folder: string, names: Named[]): (text: string) => unknown {
   const db = new Sqlite(path.join(folder, 'plain.db'));
-  db.exec('CREATE VIRTUAL TABLE fts USING fts5(name, qrank); CREATE TABLE items (name TEXT, qrank INTEGER, lat NUMERIC, lon NUMERIC)');
+  db.exec(
+    'CREATE VIRTUAL TABLE fts USING fts5(name, qrank); CREATE TABLE items (name TEXT, qrank INTEGER, lat NUMERIC, lon NUMERIC)',
+  );
   const insert = db.prepare('INSERT INTO items VALUES (@name, @qrank, @lat, @lon)');
   db.transaction(() => names.forEach((named) => insert.run(named)))();
   db.exec('INSERT INTO fts (rowid, name, qrank) SELECT rowid, name, qrank FROM items');
-  const select = db.prepare(`SELECT * FROM items WHERE rowid IN (SELECT rowid FROM fts WHERE name MATCH ?) ORDER BY qrank DESC LIMIT ${LIMIT}`);
+  const select = db.prepare(
+    `SELECT * FROM items WHERE rowid IN (SELECT rowid FROM fts WHERE name MATCH ?) ORDER BY qrank DESC LIMIT ${LIMIT}`,
+  );
   // Punctuation would be syntax to it.
   return (text) => select.all(`${(text.toLowerCase().match(/[\p{L}\p{M}\p{N}]+/gu) ?? ['a']).join(' ')}*`);
 }
@@ -52,7 +59,7 @@ function timesMs<Query>(queries: Query[], ask: (query: Query) => unknown): numbe
   });
 }
 
-const p99 = (times: number[]) => times.toSorted((a, b) => a - b)[Math.ceil(times.length * 0.99) - 1]!;
+const p99 = (times: number[]) => quantile(times, 0.99);
 const sum = (times: number[]) => times.reduce((total, time) => total + time, 0);
 
 export async function measureSpeed(report: Report): Promise<void> {
@@ -74,13 +81,18 @@ export async function measureSpeed(report: Report): Promise<void> {
     compared.ours.push(...ourTimes.slice(0, COMPARED_PER_LENGTH));
     compared.plain.push(...plainTimes);
   }
-  report.figure('Faster than the plain query at p99, all lengths', p99(compared.plain) / p99(compared.ours), '×', { atLeast: 5 });
-  report.figure('Faster than the plain query on average', sum(compared.plain) / sum(compared.ours), '×', { atLeast: 5 });
+  report.figure('Faster than the plain query at p99, all lengths', p99(compared.plain) / p99(compared.ours), '×', {
+    atLeast: 5,
+  });
+  report.figure('Faster than the plain query on average', sum(compared.plain) / sum(compared.ours), '×', {
+    atLeast: 5,
+  });
 
   const start = (name: string) => name.slice(0, 1 + random.below(name.length));
   const others: Record<string, (named: Named) => unknown> = {
     'a name with a typo': ({ name }) => ours(withTypo(name, random) ?? name),
-    'a prefix near a point': ({ name, lon, lat }) => search(index, { text: start(name), limit: LIMIT, bias: { lonLat: [lon, lat] } }),
+    'a prefix near a point': ({ name, lon, lat }) =>
+      search(index, { text: start(name), limit: LIMIT, bias: { lonLat: [lon, lat] } }),
     'a prefix in a box': ({ name, lon, lat }) =>
       search(index, { text: start(name), limit: LIMIT, bounds: [lon - 0.1, lat - 0.1, lon + 0.1, lat + 0.1] }),
     'reverse look-up': ({ lon, lat }) => reverse(index, { lonLat: [lon, lat + 0.01], limit: 1, radiusM: 50_000 }),

@@ -4,7 +4,10 @@ import type { Random } from './random.js';
 const LONGER_WORD = /[\p{L}\p{M}]{5,}/gu;
 
 export function withoutAccents(name: string): string {
-  return name.normalize('NFD').replace(/[\u0300-\u036f]/g, '').normalize();
+  return name
+    .normalize('NFD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .normalize();
 }
 
 /** Changes, drops, adds or swaps a letter anywhere in a word of five or more. Undefined for a name with no such word. */

@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { SEARCH, type SearchIndexInfo, type SearchService } from '#libs/contracts';
-import { toTilewrightError } from '#libs/errors';
+import { isAway } from '#libs/errors';
 import { EventBus } from '#libs/events';
 import type { Grant } from '#libs/keys';
 import { LiveConfig } from '#libs/service-kit';
@@ -50,7 +50,7 @@ export class IndexCatalog {
       return (await this.service.describeIndexes({ indexes: ids })).indexes;
     } catch (error) {
       // Cached results go on being served while the service is away.
-      if (before && ['unavailable', 'timeout'].includes(toTilewrightError(error).kind)) return before.indexes;
+      if (before && isAway(error)) return before.indexes;
       throw error;
     }
   }

@@ -1,7 +1,8 @@
 // What the columns of a table, the keys of a JSON line and the properties of a feature say about a place.
+import { LRUCache } from 'lru-cache';
 import { headingKey, parseCount } from '#libs/text';
 import { describedBy } from '../osm/tags.js';
-import type { Place } from '../place.js';
+import { ADDRESS_PARTS, type Place } from '../place.js';
 
 export type Properties = Record<string, unknown>;
 export type Position = Pick<Place, 'lon' | 'lat' | 'bounds'>;
@@ -30,80 +31,80 @@ const HEADINGS = {
 };
 type Field = keyof typeof HEADINGS;
 
-const FIELDS = new Map(
-  Object.entries(HEADINGS).flatMap(([field, headings]) =>
-    headings.split(' ').map((heading, doubt) => [heading, { field: field as Field, doubt }]),
-  ),
-);
-const COUNTS: Field[] = ['qrank', 'population'];
 /** What people and programs write in place of a number that they do not have. */
-const NO_VALUE = /^(?:#?n\/?a|null|none|nan|[-–—?])$/i;
+const NO_VALUE = /^(?:#?n\/?a|null|none|nan|[-–—?])?$/i;
+const UNTIDY = /[^ -~]| {2}|^ | $/;
 const MAX_NAME_CHARACTERS = 1000;
-const MAX_REMEMBERED_HEADINGS = 10_000;
+const MAX_LAYOUTS = 1000;
 
 function textOf(value: unknown): string {
-  if (Array.isArray(value)) return value.map(textOf).join(';');
-  return typeof value === 'string' || typeof value === 'number'
-    ? String(value).replace(/\s+/g, ' ').trim().normalize()
-    : '';
+  if (typeof value === 'string') return UNTIDY.test(value) ? value.replace(/\s+/g, ' ').trim().normalize() : value;
+  if (typeof value === 'number') return String(value);
+  return Array.isArray(value) ? value.map(textOf).join(';') : '';
+}
+
+/** Which heading holds each field. */
+function columnsOf(headings: string[], nameColumn: string | undefined): Partial<Record<Field, string>> {
+  const keys = headings.map(headingKey);
+  const wanted = Object.entries(HEADINGS).map(([field, usual]) => {
+    const candidates = field === 'name' && nameColumn ? [headingKey(nameColumn)] : usual.split(' ');
+    return [field, headings[keys.indexOf(candidates.find((candidate) => keys.includes(candidate))!)]] as const;
+  });
+  return Object.fromEntries(wanted);
 }
 
 /** Turns the records of one file into places. */
 export class RecordReader {
-  private readonly keys = new Map<string, string>();
+  /** By the headings of a record, joined. */
+  private readonly layouts = new LRUCache<string, ReturnType<typeof columnsOf>>({
+    max: MAX_LAYOUTS,
+    memoMethod: (headings) => columnsOf(headings.split('\0'), this.nameColumn),
+  });
 
   /** `nameColumn` replaces the usual headings of the name. */
   constructor(private readonly nameColumn?: string) {}
 
   /** The place, or why there is none. */
-  read(position: Position, properties: Properties): Place | string {
+  read({ lon, lat, bounds }: Position, properties: Properties): Place | string {
+    const headings = Object.keys(properties);
+    const columns = this.layouts.memo(headings.join('\0'));
     const tags: Record<string, string> = {};
-    for (const heading in properties) tags[heading] = textOf(properties[heading]);
-    const { name, qrank, population, category, wikidata, otherNames, ...address } = this.fieldsOf(tags);
+    for (const heading of headings) tags[heading] = textOf(properties[heading]);
+    const cell = (field: Field) => (columns[field] && tags[columns[field]]) || undefined;
+    const count = (field: Field) => {
+      const value = columns[field] && properties[columns[field]];
+      // A JSON number has no thousands marks to take a decimal point for.
+      return typeof value === 'number' && value >= 0 ? value : parseCount(cell(field) ?? '');
+    };
+
     const described = describedBy(tags);
-    const place: Place = Object.assign(described, position);
-    place.address = Object.assign(described.address!, address);
-    const isAddress = place.address.street && place.address.housenumber;
+    const { names, otherNames = [], address = {} } = described;
+    for (const part of ADDRESS_PARTS) address[part] = cell(part) ?? address[part];
+    const isAddress = address.street && address.housenumber;
     // In a list of cities, that column is the name.
-    place.name = name ?? (this.nameColumn ? undefined : (described.name ?? (isAddress ? undefined : address.city)));
-    if (place.name === address.city) place.address.city = undefined;
+    const name =
+      cell('name') ?? (this.nameColumn ? undefined : (described.name ?? (isAddress ? undefined : address.city)));
+    if (name === address.city) address.city = undefined;
+    if (!name && !isAddress) return `it has no ${this.nameColumn ? `"${this.nameColumn}"` : 'name'}`;
+    if (name && name.length > MAX_NAME_CHARACTERS) return `its name is over ${MAX_NAME_CHARACTERS} characters`;
+    const qrank = count('qrank');
+    if (qrank === undefined && !NO_VALUE.test(cell('qrank') ?? ''))
+      return `its qrank "${cell('qrank')}" is not a number of 0 or more`;
 
-    if (!place.name && !isAddress) return `it has no ${this.nameColumn ? `"${this.nameColumn}"` : 'name'}`;
-    if (place.name && place.name.length > MAX_NAME_CHARACTERS)
-      return `its name is over ${MAX_NAME_CHARACTERS} characters`;
-    place.category = category ?? (place.name ? described.category : 'place:house');
-    place.wikidata = wikidata;
-    place.population = population ? parseCount(population) : undefined;
-    if (otherNames) place.otherNames = [...(place.otherNames ?? []), ...otherNames.split(';')];
-    if (qrank === undefined) return place;
-    // A JSON number has no thousands marks to take a decimal point for.
-    place.qrank = typeof properties.qrank === 'number' ? properties.qrank : parseCount(qrank);
-    return place.qrank === undefined ? `its qrank "${qrank}" is not a number of 0 or more` : place;
-  }
-
-  private fieldsOf(tags: Record<string, string>): Partial<Record<Field, string>> {
-    const fields: Partial<Record<Field, string>> = {};
-    const doubts: Partial<Record<Field, number>> = {};
-    for (const heading in tags) {
-      const known = this.fieldOf(heading);
-      if (!known || known.doubt >= (doubts[known.field] ?? Infinity)) continue;
-      doubts[known.field] = known.doubt;
-      const text = tags[heading]!;
-      if (text && !(COUNTS.includes(known.field) && NO_VALUE.test(text))) fields[known.field] = text;
-    }
-    return fields;
-  }
-
-  private fieldOf(heading: string): { field: Field; doubt: number } | undefined {
-    const key = this.keyOf(heading);
-    if (this.nameColumn && key === this.keyOf(this.nameColumn)) return { field: 'name', doubt: 0 };
-    const known = FIELDS.get(key);
-    return this.nameColumn && known?.field === 'name' ? undefined : known;
-  }
-
-  private keyOf(heading: string): string {
-    if (this.keys.size > MAX_REMEMBERED_HEADINGS) this.keys.clear();
-    if (!this.keys.has(heading)) this.keys.set(heading, headingKey(heading));
-    return this.keys.get(heading)!;
+    otherNames.push(...(cell('otherNames')?.split(';') ?? []));
+    const category = cell('category') ?? (name ? described.category : 'place:house');
+    return {
+      name,
+      names,
+      otherNames,
+      category,
+      lon,
+      lat,
+      bounds,
+      address,
+      qrank,
+      wikidata: cell('wikidata'),
+      population: count('population'),
+    };
   }
 }

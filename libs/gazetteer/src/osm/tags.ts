@@ -1,4 +1,5 @@
 import type { Tags } from '#libs/profile';
+import { parseCount } from '#libs/text';
 import type { Address, Place } from '../place.js';
 
 /** The keys that say what a thing is. The first that it has wins. */
@@ -23,7 +24,7 @@ export function namesOf(tags: Tags): Pick<Place, 'name' | 'names' | 'otherNames'
   let names: Record<string, string> | undefined;
   const otherNames: string[] = [];
   for (const key in tags) {
-    const value = tags[key]?.trim();
+    const value = key !== 'name' && tags[key]?.trim();
     if (!value) continue;
     const language = NAME_IN_LANGUAGE.exec(key)?.[1];
     if (language) (names ??= {})[language] = value;
@@ -47,13 +48,16 @@ export function addressOf(tags: Tags): Address {
 
 /** Reads `12000`, `12,000` and `12 000`. */
 export function populationOf(tags: Tags): number | undefined {
-  return Number.parseInt(tags.population?.replace(/[\s,.'’](?=\d{3}\b)/g, '') ?? '', 10) || undefined;
+  return tags.population ? parseCount(tags.population) : undefined;
 }
 
 /** All that tags say of a place. Spreadsheet columns and GeoJSON properties with OSM's keys are read by it too. */
 export function describedBy(tags: Tags): Omit<Place, 'lon' | 'lat'> {
+  const { name, names, otherNames } = namesOf(tags);
   return {
-    ...namesOf(tags),
+    name,
+    names,
+    otherNames,
     category: categoryOf(tags),
     address: addressOf(tags),
     wikidata: tags.wikidata?.split(';')[0],

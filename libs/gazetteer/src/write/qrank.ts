@@ -1,5 +1,5 @@
 import { TilewrightError } from '#libs/errors';
-import { readCsv } from '#libs/text';
+import { parseCount, readCsv } from '#libs/text';
 import { readBytes } from '../files/bytes.js';
 
 const WIKIDATA_ID = /^Q\d+$/i;
@@ -17,9 +17,8 @@ export async function readQRanks(
     for (const { cells } of rows) {
       const at = cells.findIndex((cell) => WIKIDATA_ID.test(cell));
       if (at < 0) continue;
-      // Ranks are whole, so any mark in one groups its thousands.
-      const rank = Number.parseInt(cells[at + 1]?.replace(/[\s,.'](?=\d{3})/g, '') ?? '', 10);
-      if (!(rank >= 0)) continue;
+      const rank = parseCount(cells[at + 1] ?? '');
+      if (rank === undefined) continue;
       hasRanks = true;
       const id = cells[at]!.toUpperCase();
       if (wanted.has(id)) ranks.set(id, rank);

@@ -79,7 +79,7 @@ class IndexWriter {
   /** Neighbours share most of an address, and there are few categories. */
   private readonly contexts = new LRUCache<string, string>({
     max: 10_000,
-    memoMethod: (text) => format.packContext([text]),
+    memoMethod: (text) => format.packContext(text),
   });
   private readonly kinds = new LRUCache<string, string>({
     max: 10_000,
@@ -161,11 +161,9 @@ class IndexWriter {
 
   private contextOf({ name, address = {} }: Entry): string {
     const { housenumber, street, postcode, district, city, state, country, countrycode } = address;
-    const areaNames = [district, city, state, country].flatMap((area) => [
-      area,
-      area && this.areas.englishNameOf(area),
-    ]);
-    const parts = [...(name ? [street, housenumber] : []), postcode, ...areaNames, countrycode];
+    // A plain address has its street and number for a name.
+    const parts = name ? [street, housenumber, postcode, countrycode] : [postcode, countrycode];
+    for (const area of [district, city, state, country]) if (area) parts.push(area, this.areas.englishNameOf(area));
     const text = parts.filter(Boolean).join(' ');
     return text && this.contexts.memo(text);
   }

@@ -1,0 +1,45 @@
+import fs from 'node:fs/promises';
+import os from 'node:os';
+import path from 'node:path';
+import { writeIndex, type Place } from '#libs/gazetteer';
+import type { LiveConfig } from '#libs/service-kit';
+import type { IndexProvider } from './provider.js';
+
+const ID = 'demo';
+const MIN_POPULATION_OF_CITY = 100_000;
+
+async function* cityPlaces(): AsyncGenerator<Place> {
+  const { demoCities } = await import('#libs/demo');
+  const countries = new Intl.DisplayNames('en', { type: 'region' });
+  const addresses = new Map<string, Place['address']>();
+  for (const { name, lon, lat, population, country, isCapital } of await demoCities()) {
+    if (!addresses.has(country)) addresses.set(country, { country: countries.of(country), countrycode: country });
+    const category = isCapital || population >= MIN_POPULATION_OF_CITY ? 'place:city' : 'place:town';
+    yield { name, lon, lat, population, category, address: addresses.get(country) };
+  }
+}
+
+/** The cities of the world demo. They are indexed at the first search, into a folder that goes with the process. */
+export function demoIndex(config: LiveConfig): IndexProvider {
+  let folder: string | undefined;
+  let written: Promise<unknown> | undefined;
+  const closing = new AbortController();
+
+  async function localFile(): Promise<string> {
+    folder ??= await fs.mkdtemp(path.join(os.tmpdir(), 'tilewright-search-'));
+    const file = path.join(folder, `${ID}.search`);
+    const exists = await fs.stat(file).catch(() => undefined);
+    if (!exists) await (written = writeIndex(file, cityPlaces(), { signal: closing.signal }));
+    return file;
+  }
+
+  return {
+    list: async () => (config.current.demo ? [ID] : []),
+    find: async (id) => (config.current.demo && id === ID ? { key: ID, localFile } : undefined),
+    async close() {
+      closing.abort();
+      await written?.catch(() => undefined);
+      if (folder) await fs.rm(folder, { recursive: true, force: true });
+    },
+  };
+}
