@@ -2,14 +2,18 @@
 import { Command } from 'commander';
 import { VERSION } from '#libs/install';
 import { addIndex } from './commands/search-index.js';
+import { addJobs } from './commands/jobs.js';
 import { addServe } from './commands/serve.js';
 import { addService } from './commands/service.js';
+import { addTilesets } from './commands/tilesets.js';
 
 const COMMANDS = [
   // In the order of --help.
   addServe,
   addService,
   addIndex,
+  addJobs,
+  addTilesets,
 ];
 
 export function createProgram(): Command {

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import type { ServiceDefinition } from '#libs/service-kit';
+import { BuildsModule } from './builds/builds.module.js';
 import { createApp } from './http/app.js';
 import { HttpModule } from './http/http.module.js';
 import { SearchModule } from './search/search.module.js';
@@ -17,6 +18,7 @@ export { Listeners } from './http/listeners.js';
     SearchModule,
     StatusModule,
     TilesModule,
+    BuildsModule,
     StylesModule,
     ViewerModule,
   ],

@@ -24,12 +24,13 @@ export class Collection<T extends { id: string }> {
     return text === undefined ? undefined : this.parse(text);
   }
 
-  /** Leaves out, with a warning, those that this release cannot read. */
-  async all(): Promise<T[]> {
+  /** Those that this release cannot read are left out with a warning, unless the caller must see every one. */
+  async all({ orFail = false } = {}): Promise<T[]> {
     return (await this.store.readAll(this.name)).flatMap((text) => {
       try {
         return [this.parse(text)];
       } catch (error) {
+        if (orFail) throw error;
         warnOnce(messageOf(error));
         return [];
       }

@@ -51,8 +51,8 @@ export class Schedules {
     return (await this.records.update(request.id, (old) => ({ ...request, nextRunAt, lastJobId: old?.lastJobId })))!;
   }
 
-  async list(): Promise<Schedule[]> {
-    return (await this.records.all()).sort((a, b) => a.id.localeCompare(b.id));
+  async list(options?: { orFail: boolean }): Promise<Schedule[]> {
+    return (await this.records.all(options)).sort((a, b) => a.id.localeCompare(b.id));
   }
 
   async remove(id: string): Promise<void> {

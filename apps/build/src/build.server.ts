@@ -1,0 +1,124 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type * as Api from '#libs/contracts';
+import { TilewrightError } from '#libs/errors';
+import { JOB_STATES } from '#libs/jobs';
+import { Lifecycle, LiveConfig } from '#libs/service-kit';
+import { log } from '#libs/telemetry';
+import { fileKey } from '#libs/tilesets';
+import { storeUpload } from './inputs/uploads.js';
+import { submissionOf } from './kinds/index.js';
+import { invalidRequest } from './kinds/kind.js';
+import { jobMessage, scheduleMessage, tilesetMessage } from './messages.js';
+import { Workshop } from './workshop.js';
+
+@Injectable()
+export class BuildServer implements Api.BuildService {
+  constructor(
+    @Inject(Workshop) private readonly workshop: Workshop,
+    @Inject(LiveConfig) private readonly config: LiveConfig,
+    @Inject(Lifecycle) private readonly lifecycle: Lifecycle,
+  ) {}
+
+  putUpload(chunks: AsyncIterable<Api.InputChunk>): Promise<Api.StoredInput> {
+    return storeUpload(this.workshop, chunks, this.config.current.build.max_input_mb);
+  }
+
+  async submitJob({ requestJson, idempotencyKey }: Api.SubmitJobRequest): Promise<Api.SubmitJobResponse> {
+    const submission = await submissionOf(requestJson, this.config.current);
+    const { job, isNew } = await this.workshop.jobs.submit(submission, { idempotencyKey });
+    return { job: jobMessage(job), isNew };
+  }
+
+  async listJobs({ state, kind, subject, limit }: Api.ListJobsRequest): Promise<Api.ListJobsResponse> {
+    if (state && !JOB_STATES.some((known) => known === state)) {
+      throw invalidRequest(`There is no state ${JSON.stringify(state)}. Use one of: ${JOB_STATES.join(', ')}.`);
+    }
+    const jobs = (await this.workshop.jobs.list()).filter(
+      (job) => (!state || job.state === state) && (!kind || job.kind === kind) && (!subject || job.subject === subject),
+    );
+    return { jobs: jobs.slice(0, limit || undefined).map(jobMessage) };
+  }
+
+  async getJob({ id, fromLine }: Api.GetJobRequest): Promise<Api.JobReport> {
+    const job = await this.workshop.jobs.get(id);
+    const lines = await this.workshop.jobs.readLog(id, fromLine);
+    return { job: jobMessage(job), log: lines, nextLine: fromLine + lines.length };
+  }
+
+  async *watchJob({ id, fromLine }: Api.GetJobRequest, caller?: AbortSignal): AsyncIterable<Api.JobReport> {
+    const signal = AbortSignal.any([this.lifecycle.stopping, ...(caller ? [caller] : [])]);
+    for await (const update of this.workshop.jobs.watch(id, { fromLine, signal })) {
+      yield { ...update, job: jobMessage(update.job) };
+    }
+  }
+
+  async cancelJob({ id }: Api.JobRef): Promise<Api.Job> {
+    return jobMessage(await this.workshop.jobs.cancel(id));
+  }
+
+  async retryJob({ id }: Api.JobRef): Promise<Api.Job> {
+    return jobMessage(await this.workshop.jobs.retry(id));
+  }
+
+  async putSchedule({ id, cron, timezone, requestJson }: Api.PutScheduleRequest): Promise<Api.JobSchedule> {
+    const submission = await submissionOf(requestJson, this.config.current);
+    return scheduleMessage(await this.workshop.schedules.put({ id, cron, timezone, ...submission }));
+  }
+
+  async listSchedules(): Promise<Api.ListSchedulesResponse> {
+    return { schedules: (await this.workshop.schedules.list()).map(scheduleMessage) };
+  }
+
+  async deleteSchedule({ id }: Api.DeleteScheduleRequest): Promise<Api.DeleteScheduleResponse> {
+    await this.workshop.schedules.remove(id);
+    return {};
+  }
+
+  async listTilesets(): Promise<Api.ListTilesetsResponse> {
+    const { tilesets } = this.workshop;
+    const states = await Promise.all((await tilesets.ids()).map((id) => tilesets.state(id)));
+    return { tilesets: states.filter(({ versions }) => versions.length > 0).map(tilesetMessage) };
+  }
+
+  async getTileset({ id }: Api.TilesetRef): Promise<Api.Tileset> {
+    return tilesetMessage(await this.workshop.tilesets.existing(id));
+  }
+
+  async promoteTileset({ id, version }: Api.TilesetRef): Promise<Api.Tileset> {
+    const { versions } = await this.workshop.tilesets.existing(id);
+    await this.workshop.tilesets.promote(id, version ?? versions[0]!.version);
+    return this.switched(id, 'promoted');
+  }
+
+  async rollBackTileset({ id }: Api.TilesetRef): Promise<Api.Tileset> {
+    await this.workshop.tilesets.existing(id);
+    await this.workshop.tilesets.rollBack(id);
+    return this.switched(id, 'rolled back');
+  }
+
+  async deleteTileset({ id, version }: Api.TilesetRef): Promise<Api.DeleteTilesetResponse> {
+    const { tilesets } = this.workshop;
+    await (version === undefined ? tilesets.deleteTileset(id) : tilesets.deleteVersion(id, version));
+    log.info({ tileset: id, version }, `Deleted ${version ?? 'every version'} of the tileset "${id}".`);
+    return {};
+  }
+
+  async *readTilesetFile(
+    request: Api.ReadTilesetFileRequest,
+    signal?: AbortSignal,
+  ): AsyncIterable<Api.TilesetFileChunk> {
+    const { id, version, name } = request;
+    const { tilesets } = this.workshop;
+    const manifest = await tilesets.manifest(id, version);
+    const isListed = manifest?.files.some((file) => file.name === name);
+    const body = manifest && isListed && (await tilesets.objects.getStream(fileKey(manifest, name), { signal }));
+    if (!body) throw new TilewrightError('not-found', 'file_not_found', `"${id}@${version}" has no file "${name}".`);
+    for await (const data of body) yield { data };
+  }
+
+  private async switched(id: string, how: string): Promise<Api.Tileset> {
+    const tileset = await this.getTileset({ id });
+    log.info({ tileset: id, version: tileset.live }, `The tileset "${id}" was ${how} to ${tileset.live}.`);
+    return tileset;
+  }
+}

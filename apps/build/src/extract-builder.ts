@@ -1,0 +1,137 @@
+import { hash } from 'node:crypto';
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import type { Config } from '#libs/config';
+import { fromErrorRecord, isAway, messageOf, TilewrightError } from '#libs/errors';
+import { isFinished, type JobRecord } from '#libs/jobs';
+import { ProgressBar } from '#libs/progress';
+import { Lifecycle, LiveConfig, Platform } from '#libs/service-kit';
+import { log, warnOnce } from '#libs/telemetry';
+import { checkTilesetId } from '#libs/tilesets';
+import type { BuildSpec } from './kinds/build/request.js';
+import { Workshop } from './workshop.js';
+
+type Extract = Config['build']['extracts'][number];
+
+const OUTAGE_RETRY_MS = 2000;
+
+/** Changes when the extract or its profile does. It reads none of them, so a start with nothing to build is quick. */
+async function stampOf(extract: Extract, { build }: Config): Promise<string> {
+  const profile = build.profiles.find(({ id }) => id === extract.profile);
+  const facts: unknown[] = [extract.profile];
+  for (const file of [extract.path, profile?.process, profile?.config]) {
+    if (!file) continue;
+    const { size, mtimeMs } = await fs.stat(file).catch((cause: unknown) => {
+      throw new TilewrightError(
+        'invalid',
+        'input_not_found',
+        `Cannot read ${file} (${messageOf(cause)}). Check its path.`,
+      );
+    });
+    facts.push(size, mtimeMs);
+  }
+  return hash('sha256', JSON.stringify(facts)).slice(0, 32);
+}
+
+/** Builds `[[build.extracts]]` whose tilesets are missing or out of date, at start-up and after each reload. */
+@Injectable()
+export class ExtractBuilder implements OnApplicationBootstrap {
+  private building = Promise.resolve();
+
+  constructor(
+    @Inject(Workshop) private readonly workshop: Workshop,
+    @Inject(LiveConfig) private readonly config: LiveConfig,
+    @Inject(Lifecycle) private readonly lifecycle: Lifecycle,
+    @Inject(Platform) private readonly platform: Platform,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    this.building = this.buildAll();
+    this.config.onReload(() => ({ commit: () => void (this.building = this.building.then(() => this.buildAll())) }));
+    this.lifecycle.onDrain(() => this.building);
+    // A pod must answer the admin API meanwhile, and readiness would cut it off.
+    if (this.platform.mode === 'pod') return;
+    const setMet = this.lifecycle.condition('the build of extracts');
+    void this.building.then(() => setMet(true));
+  }
+
+  /** Never rejects. One extract that fails does not stop the others. */
+  private async buildAll(): Promise<void> {
+    const config = this.config.current;
+    for (const extract of config.build.extracts) {
+      try {
+        await this.buildThroughOutages(extract, config);
+      } catch (error) {
+        if (this.lifecycle.stopping.aborted) return;
+        log.error({ tileset: extract.id }, `${path.basename(extract.path)} was not built: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  private async buildThroughOutages(extract: Extract, config: Config): Promise<void> {
+    for (;;) {
+      try {
+        const job = await this.submitIfChanged(extract, config);
+        const ended = job && (await this.follow(job, extract));
+        if (!ended?.error) return;
+        // The job has had its attempts, whatever the kind of its error.
+        throw fromErrorRecord({ ...ended.error, kind: 'invalid' });
+      } catch (error) {
+        if (!isAway(error)) throw error;
+        warnOnce(`The build of ${extract.path} waits: ${messageOf(error)}`);
+        await sleep(OUTAGE_RETRY_MS, undefined, { signal: this.lifecycle.stopping });
+      }
+    }
+  }
+
+  private async submitIfChanged(extract: Extract, config: Config): Promise<JobRecord | undefined> {
+    const { jobs, tilesets } = this.workshop;
+    const stamp = await stampOf(extract, config);
+    const { versions, live } = await tilesets.state(checkTilesetId(extract.id));
+    // An operator may since have rolled back, or promoted another build. A restart does not undo that.
+    if (live && versions.find(({ extractStamp }) => extractStamp)?.extractStamp === stamp) return undefined;
+
+    const { id: tileset, profile } = extract;
+    const spec: BuildSpec = {
+      tileset,
+      input: [extract.path],
+      profile,
+      search: true,
+      promote: 'always',
+      extract_stamp: stamp,
+    };
+    // Replicas that start together agree on one job.
+    let idempotencyKey = JSON.stringify([spec, versions[0]?.version]);
+    for (;;) {
+      const { job } = await jobs.submit({ kind: 'build', subject: tileset, spec }, { idempotencyKey });
+      if (!isFinished(job)) return job;
+      if (job.state !== 'succeeded') return jobs.retry(job.id);
+      // Either another replica has just built it, or its result was deleted.
+      const version = String(job.summary?.version);
+      if (await tilesets.manifest(tileset, version)) return undefined;
+      idempotencyKey = `after ${job.id}`;
+    }
+  }
+
+  private async follow({ id }: JobRecord, extract: Extract): Promise<JobRecord> {
+    const { jobs, isShared } = this.workshop;
+    const bar = this.platform.mode === 'pod' ? undefined : new ProgressBar(`Building ${path.basename(extract.path)}`);
+    const fromLine = (await jobs.readLog(id)).length;
+    try {
+      for await (const { job, log: lines } of jobs.watch(id, { fromLine, signal: this.lifecycle.stopping })) {
+        for (const { message } of lines) if (!message.startsWith('Step ')) bar?.print(message);
+        if (job.state === 'running') bar?.update(job.progress.phase, job.progress.fraction);
+        if (job.state === 'succeeded') bar?.print(`Built "${extract.id}". It is kept for the next start.`);
+      }
+      return await jobs.get(id);
+    } catch (error) {
+      // Otherwise it would hold up the next start, which may be for other files.
+      if (this.lifecycle.stopping.aborted && !isShared) await jobs.cancel(id);
+      throw error;
+    } finally {
+      bar?.clear();
+    }
+  }
+}

@@ -1,0 +1,31 @@
+import type { Config } from '#libs/config';
+import type { Submission } from '#libs/jobs';
+import { invalidRequest, type JobKind } from './kind.js';
+
+/** By the `kind` of a request. Each is loaded on first use. */
+const KINDS = new Map<string, () => Promise<{ kind: JobKind }>>([
+  // A new kind is one file or folder here, and one line.
+  ['build', () => import('./build/kind.js')],
+]);
+
+export async function kindNamed(name: unknown): Promise<JobKind> {
+  const load = typeof name === 'string' && KINDS.get(name);
+  if (load) return (await load()).kind;
+  throw invalidRequest(`There is no kind of job ${JSON.stringify(name)}. Use one of: ${[...KINDS.keys()].join(', ')}.`);
+}
+
+function parseObject(json: string): Record<string, unknown> {
+  try {
+    const value: unknown = JSON.parse(json);
+    if (typeof value === 'object' && value !== null) return { ...value };
+  } catch {
+    // The error below covers it.
+  }
+  throw invalidRequest('A request must be a JSON object.');
+}
+
+/** The checked form of a request. */
+export async function submissionOf(requestJson: string, config: Config): Promise<Submission> {
+  const { kind = 'build', ...request } = parseObject(requestJson);
+  return { kind: kind as string, ...(await (await kindNamed(kind)).accept(request, config)) };
+}

@@ -1,0 +1,48 @@
+// Our records as the messages of build.proto.
+import type { Job, JobSchedule, Tileset } from '#libs/contracts';
+import { redact } from '#libs/errors';
+import { partNames, type JobRecord, type Schedule } from '#libs/jobs';
+import { tilesFileOf, type TilesetState } from '#libs/tilesets';
+
+function redactedJson(value: unknown): string {
+  return JSON.stringify(value, (_key, member: unknown) => (typeof member === 'string' ? redact(member) : member));
+}
+
+export function jobMessage(job: JobRecord): Job {
+  const { id, kind, subject, state, createdAt, startedAt, finishedAt, schedule, summary, error, split } = job;
+  return {
+    ...{ id, kind, subject, state, createdAt, startedAt, finishedAt, schedule },
+    progress: job.progress.fraction,
+    phase: job.progress.phase,
+    requestJson: redactedJson(job.spec),
+    summaryJson: summary && redactedJson(summary),
+    error: error && { code: error.code, message: redact(error.message) },
+    parts: split && { done: partNames(job).filter((name) => job.steps[name]?.isDone).length, total: split.partCount },
+  };
+}
+
+export function scheduleMessage({ spec, ...schedule }: Schedule): JobSchedule {
+  return { ...schedule, requestJson: redactedJson(spec) };
+}
+
+export function tilesetMessage({ id, live, previous, versions }: TilesetState): Tileset {
+  return {
+    id,
+    live,
+    previous,
+    versions: versions.map((manifest) => {
+      const { version, state, createdAt, jobId, files, search, summary } = manifest;
+      const { sizeBytes } = tilesFileOf(manifest);
+      return {
+        version,
+        state,
+        createdAt,
+        jobId,
+        files,
+        sizeBytes,
+        hasSearch: !!search,
+        summaryJson: JSON.stringify(summary),
+      };
+    }),
+  };
+}

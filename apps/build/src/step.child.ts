@@ -1,0 +1,5 @@
+// The process in which one step of a job runs.
+import { serveStep } from '#libs/jobs';
+import { kindNamed } from './kinds/index.js';
+
+await serveStep(async (name) => (await kindNamed(name)).loadSteps());

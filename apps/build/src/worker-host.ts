@@ -1,0 +1,104 @@
+import fs from 'node:fs/promises';
+import os from 'node:os';
+import path from 'node:path';
+import { Inject, Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
+import type { Config } from '#libs/config';
+import { messageOf } from '#libs/errors';
+import { EventBus } from '#libs/events';
+import { builtFile } from '#libs/install';
+import { dueSteps, JobWorker, type WorkerOptions } from '#libs/jobs';
+import { Lifecycle, LiveConfig, Platform } from '#libs/service-kit';
+import { gauge, warnOnce, type Labels } from '#libs/telemetry';
+import { removeLeftovers } from './housekeeping.js';
+import type { StepSettings } from './kinds/kind.js';
+import { Workshop } from './workshop.js';
+
+const RETRY_DELAY_MS = 2000;
+const FIRST_HOUSEKEEPING_MS = 30_000;
+const HOUSEKEEPING_INTERVAL_MS = 600_000;
+/** The rest is for the service itself and the page cache. */
+const MEMORY_SHARE = 0.8;
+
+function memoryLimitMbOf({ build }: Config): number {
+  const machineBytes = Math.min(os.totalmem(), process.constrainedMemory() || Infinity);
+  return build.memory_limit_mb ?? Math.floor((machineBytes * MEMORY_SHARE) / Math.max(1, build.concurrency) / 2 ** 20);
+}
+
+async function isLiveColour({ build: { colour, live_colour_file: file } }: Config): Promise<boolean> {
+  if (!file) return true;
+  try {
+    return (await fs.readFile(file, 'utf8')).trim() === colour;
+  } catch (error) {
+    warnOnce(`No new jobs are taken while [build] live_colour_file cannot be read: ${messageOf(error)}`);
+    return false;
+  }
+}
+
+/** Runs this process's job worker from start-up to shutdown. */
+@Injectable()
+export class WorkerHost implements OnApplicationBootstrap, OnApplicationShutdown {
+  private housekeeping?: NodeJS.Timeout;
+
+  constructor(
+    @Inject(Workshop) private readonly workshop: Workshop,
+    @Inject(LiveConfig) private readonly config: LiveConfig,
+    @Inject(EventBus) private readonly events: EventBus,
+    @Inject(Lifecycle) private readonly lifecycle: Lifecycle,
+    @Inject(Platform) private readonly platform: Platform,
+  ) {
+    gauge('job_queue_depth', 'Steps of jobs that are waiting or active, over all workers', (report) =>
+      this.reportDepth(report).catch(() => undefined),
+    );
+  }
+
+  onApplicationBootstrap(): void {
+    const options = this.config.derive((config) => this.workerOptions(config));
+    const worker = new JobWorker(() => options.current);
+    // A pod is given time to finish. At a terminal, Ctrl-C should not wait: the step is redone at the next start.
+    this.lifecycle.onDrain((deadline) => worker.stop(this.platform.mode === 'pod' ? deadline : undefined));
+    this.keepHouseIn(FIRST_HOUSEKEEPING_MS);
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    clearTimeout(this.housekeeping);
+    await this.workshop.jobs.backend.close();
+  }
+
+  private workerOptions(config: Config): WorkerOptions {
+    const { build } = config;
+    const { jobs, isShared, scratchFolder } = this.workshop;
+    const memoryLimitMb = memoryLimitMbOf(config);
+    return {
+      jobs,
+      events: this.events,
+      stepProgram: builtFile('apps/build/src/step.child.js'),
+      scratchFolder: path.join(scratchFolder, 'steps'),
+      settings: { config, memoryLimitMb, isShared } satisfies StepSettings,
+      colour: build.colour,
+      isLive: async () => !this.lifecycle.stopping.aborted && (await isLiveColour(config)),
+      concurrency: build.concurrency,
+      timeLimitSecs: build.time_limit_secs,
+      memoryLimitMb,
+      maxAttempts: build.max_attempts,
+      retryDelayMs: RETRY_DELAY_MS,
+      leaseMs: build.lease_secs * 1000,
+      keepJobs: build.keep_jobs,
+    };
+  }
+
+  private async reportDepth(report: (value: number, labels: Labels) => void): Promise<void> {
+    const steps = (await this.workshop.jobs.list()).flatMap((job) => dueSteps(job).map((name) => job.steps[name]));
+    const active = steps.filter((step) => step?.holder).length;
+    report(steps.length - active, { state: 'waiting' });
+    report(active, { state: 'active' });
+  }
+
+  private keepHouseIn(delayMs: number): void {
+    this.housekeeping = setTimeout(() => {
+      this.keepHouseIn(HOUSEKEEPING_INTERVAL_MS);
+      removeLeftovers(this.workshop, this.config.current.build.keep_uploads_hours * 3600_000).catch((error: unknown) =>
+        warnOnce(`Old uploads and work files were not removed: ${messageOf(error)}`),
+      );
+    }, delayMs).unref();
+  }
+}
