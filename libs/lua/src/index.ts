@@ -1,0 +1,1 @@
+export { createProfile, type LuaProfileFiles } from './profile.js';
