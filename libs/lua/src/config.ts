@@ -71,12 +71,14 @@ export function readConfig(file: string): TilemakerConfig {
   }
 
   const { data: config, error } = configSchema.safeParse(document);
-  if (error) throw invalid(error.issues.map((issue) => `${issue.path.join('.') || 'the file'}: ${issue.message}`).join('; '));
+  if (error)
+    throw invalid(error.issues.map((issue) => `${issue.path.join('.') || 'the file'}: ${issue.message}`).join('; '));
   if (config.settings.minzoom > config.settings.maxzoom) throw invalid('settings.minzoom is above settings.maxzoom.');
 
   const earlier = new Set<string>();
   for (const [name, { write_to: target }] of Object.entries(config.layers)) {
-    if (target && !earlier.has(target)) throw invalid(`layer "${name}" writes to "${target}", which must be listed before it.`);
+    if (target && !earlier.has(target))
+      throw invalid(`layer "${name}" writes to "${target}", which must be listed before it.`);
     earlier.add(name);
   }
   return config;

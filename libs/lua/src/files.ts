@@ -34,7 +34,9 @@ export class Files {
   readonly forLua: Record<string, HostFunction> = {
     open: (name: string, mode: string) => this.open(name, mode),
     read: (handle: number, bytes: number) => this.read(this.fileOf(handle), bytes),
-    write: Object.assign((handle: number, bytes: Buffer) => this.write(this.fileOf(handle), bytes), { takesBytes: true as const }),
+    write: Object.assign((handle: number, bytes: Buffer) => this.write(this.fileOf(handle), bytes), {
+      takesBytes: true as const,
+    }),
     seek: (handle: number, from: string, offset: number) => this.seek(this.fileOf(handle), from, offset),
     flush: (handle: number) => this.flush(this.fileOf(handle)),
     close: (handle: number) => this.close(handle),
@@ -53,13 +55,20 @@ export class Files {
   private open(name: string, givenMode: string): number {
     let mode = givenMode.replace('b', '');
     if (!/^[rwa]\+?$/.test(mode)) throw new Error(`invalid mode '${givenMode}'`);
-    if (this.openFiles.size >= MAX_OPEN_FILES) throw new Error(`more than ${MAX_OPEN_FILES} files are open; close each after use`);
+    if (this.openFiles.size >= MAX_OPEN_FILES)
+      throw new Error(`more than ${MAX_OPEN_FILES} files are open; close each after use`);
     const file = mode === 'r' ? this.access.forReading(name) : this.access.forWriting(name);
     if (mode === 'w' && this.isStarting) {
       if (this.isFirst) fs.writeFileSync(file, '');
       mode = 'a';
     }
-    const opened = { descriptor: fs.openSync(file, mode), appends: mode.startsWith('a'), position: 0, pending: [], pendingBytes: 0 };
+    const opened = {
+      descriptor: fs.openSync(file, mode),
+      appends: mode.startsWith('a'),
+      position: 0,
+      pending: [],
+      pendingBytes: 0,
+    };
     this.openFiles.set(++this.lastHandle, opened);
     return this.lastHandle;
   }
@@ -91,8 +100,14 @@ export class Files {
   private flush(file: OpenFile): void {
     const bytes = Buffer.concat(file.pending.splice(0));
     file.pendingBytes = 0;
-    for (let done = 0; done < bytes.length; ) {
-      const length = fs.writeSync(file.descriptor, bytes, done, bytes.length - done, file.appends ? null : file.position);
+    for (let done = 0; done < bytes.length;) {
+      const length = fs.writeSync(
+        file.descriptor,
+        bytes,
+        done,
+        bytes.length - done,
+        file.appends ? null : file.position,
+      );
       done += length;
       file.position += length;
     }

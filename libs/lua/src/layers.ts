@@ -8,7 +8,8 @@ const METRES_PER_DEGREE = (6_371_000 * Math.PI) / 180;
 const MAX_ZLIB_LEVEL = 9;
 
 const unitsPerDegree = (zoom: number): number => (TILE_UNITS * 2 ** zoom) / 360;
-const degreesOf = (metres: number, latitude: number): number => metres / METRES_PER_DEGREE / Math.cos((latitude * Math.PI) / 180);
+const degreesOf = (metres: number, latitude: number): number =>
+  metres / METRES_PER_DEGREE / Math.cos((latitude * Math.PI) / 180);
 
 export function tilesetOf(settings: Settings): TilesetSettings {
   const { attribution, ...metadata } = settings.metadata;
@@ -69,5 +70,9 @@ function minAreaOf(layer: LayerConfig, zoom: number, latitude: number): number {
 
 function declutterOf(layer: LayerConfig): Layer['declutter'] {
   if (layer.declutter_below === 0) return undefined;
-  return { belowZoom: layer.declutter_below, distance: layer.declutter_distance * UNITS_PER_PX, threshold: layer.declutter_threshold };
+  return {
+    belowZoom: layer.declutter_below,
+    distance: layer.declutter_distance * UNITS_PER_PX,
+    threshold: layer.declutter_threshold,
+  };
 }

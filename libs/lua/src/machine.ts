@@ -88,7 +88,11 @@ export class Machine {
     else if (value === undefined || value === null) lua.lua_pushnil(L);
     else if (value instanceof Uint8Array) this.strings.pushBytes(L, value);
     else if (typeof value === 'function') this.pushFunction(L, value as HostFunction);
-    else if (Array.isArray(value)) this.pushTable(L, value.map((item, i) => [i + 1, item]));
+    else if (Array.isArray(value))
+      this.pushTable(
+        L,
+        value.map((item, i) => [i + 1, item]),
+      );
     else this.pushTable(L, Object.entries(value));
   }
 
@@ -150,7 +154,8 @@ export class Machine {
     const entries: [string, FromLua][] = [];
     const key = lua.lua_gettop(L) + 1;
     for (lua.lua_pushnil(L); lua.lua_next(L, index) !== 0; lua.lua_settop(L, key)) {
-      if (lua.lua_type(L, key) === TYPE.string) entries.push([this.strings.read(L, key), this.read(L, key + 1, depth + 1)]);
+      if (lua.lua_type(L, key) === TYPE.string)
+        entries.push([this.strings.read(L, key), this.read(L, key + 1, depth + 1)]);
     }
     // The order of a table's keys depends on its history, which differs between threads.
     return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));

@@ -50,7 +50,17 @@ export function emitOutput(element: OsmElement, output: FromLua[]): void {
 
 /** With every field, so that all features have one shape in V8. */
 function draftOf(layer: string, as: Feature['as']): Draft {
-  return { layer, as, attributes: {}, attributeMinZooms: undefined, labelRoles: undefined, minZoom: undefined, zOrder: undefined, score: undefined, id: undefined };
+  return {
+    layer,
+    as,
+    attributes: {},
+    attributeMinZooms: undefined,
+    labelRoles: undefined,
+    minZoom: undefined,
+    zOrder: undefined,
+    score: undefined,
+    id: undefined,
+  };
 }
 
 function amend(feature: Draft, operation: number, argument: FromLua, lastKey: string): void {

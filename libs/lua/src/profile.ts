@@ -19,7 +19,10 @@ export interface LuaProfileFiles {
 }
 
 /** Runs a profile that was written for tilemaker 2 or 3. */
-export async function createProfile(context: ProfileContext, { processFile, configFile }: LuaProfileFiles): Promise<Profile> {
+export async function createProfile(
+  context: ProfileContext,
+  { processFile, configFile }: LuaProfileFiles,
+): Promise<Profile> {
   requireFile(processFile, '--process');
   requireFile(configFile, '--config');
   const config = readConfig(configFile);
@@ -42,7 +45,8 @@ export async function createProfile(context: ProfileContext, { processFile, conf
   // A heading that the first thread wrote must be in the file before the others add to it.
   files.flushAll();
 
-  const remap: Remap = (columns, layer) => (description.handlers.attribute_function ? script.remap(columns, layer) : columns);
+  const remap: Remap = (columns, layer) =>
+    description.handlers.attribute_function ? script.remap(columns, layer) : columns;
   const layers = layersOf(config, description.apiVersion);
   return {
     tileset: tilesetOf(config.settings),
@@ -73,7 +77,9 @@ function hooksOf(script: Script, { handlers, nodeKeys, wayKeys, indexesDefaults 
     way: hook('way_function'),
     relation: hook('relation_function'),
     // tilemaker never offers multipolygons: they are areas.
-    scanRelation: handlers.relation_scan_function ? (relation) => relation.tags.type !== 'multipolygon' && script.scan(relation) : undefined,
+    scanRelation: handlers.relation_scan_function
+      ? (relation) => relation.tags.type !== 'multipolygon' && script.scan(relation)
+      : undefined,
     postScanRelation: handlers.relation_postscan_function ? (relation) => script.postScan(relation) : undefined,
   };
 }

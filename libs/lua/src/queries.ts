@@ -51,7 +51,8 @@ export class Queries {
 function searchEntryOf({ name, lon, lat, category, qrank, tags }: Record<string, unknown>): SearchEntry {
   if (typeof name !== 'string' || name === '') throw new Error('AddSearchEntry needs a table with a name');
   const isPlaced = typeof lon === 'number' && typeof lat === 'number' && Math.abs(lon) <= 180 && Math.abs(lat) <= 90;
-  if (!isPlaced && (lon !== undefined || lat !== undefined)) throw new Error('AddSearchEntry needs both lon and lat in degrees, or neither');
+  if (!isPlaced && (lon !== undefined || lat !== undefined))
+    throw new Error('AddSearchEntry needs both lon and lat in degrees, or neither');
   return {
     name,
     lonLat: isPlaced ? [lon, lat] : undefined,

@@ -25,7 +25,11 @@ export class Script {
     host: object,
     private readonly queries: Queries,
   ) {
-    const [load, process, scan, postScan, remap, finish] = this.machine.boot(readAsset('runtime')!, { ...host, queries: queries.forLua, operations: OPERATIONS });
+    const [load, process, scan, postScan, remap, finish] = this.machine.boot(readAsset('runtime')!, {
+      ...host,
+      queries: queries.forLua,
+      operations: OPERATIONS,
+    });
     this.entries = { load: load!, process: process!, scan: scan!, postScan: postScan!, remap: remap!, finish: finish! };
   }
 
@@ -36,7 +40,17 @@ export class Script {
 
   process(handler: string, element: OsmElement): void {
     const { tagList, type, id, parents, isClosed, isMultipolygon } = element;
-    const output = this.call(element, this.entries.process, handler, new Pairs(tagList), type, id, parents.length, isClosed, isMultipolygon);
+    const output = this.call(
+      element,
+      this.entries.process,
+      handler,
+      new Pairs(tagList),
+      type,
+      id,
+      parents.length,
+      isClosed,
+      isMultipolygon,
+    );
     if (output.length > 0) emitOutput(element, output);
   }
 
@@ -45,11 +59,20 @@ export class Script {
   }
 
   postScan(relation: Tagged): Tags {
-    return this.call(relation, this.entries.postScan, new Pairs(relation.tagList), relation.id, relation.parents.length)[0] as Tags;
+    return this.call(
+      relation,
+      this.entries.postScan,
+      new Pairs(relation.tagList),
+      relation.id,
+      relation.parents.length,
+    )[0] as Tags;
   }
 
   remap(columns: Record<string, unknown>, layer: string): Record<string, unknown> {
-    return this.call(`on a feature of layer ${layer}`, this.entries.remap, columns, layer)[0] as Record<string, unknown>;
+    return this.call(`on a feature of layer ${layer}`, this.entries.remap, columns, layer)[0] as Record<
+      string,
+      unknown
+    >;
   }
 
   finish(): void {

@@ -38,7 +38,10 @@ export class Shape {
   /** Whether they have any point in common. */
   intersects(other: Shape): boolean {
     if (other.edges.some((edge) => this.edgesIn(boxOf(edge)).some((own) => meeting(edge, own).length > 0))) return true;
-    return other.edges.some(([x, y]) => this.encloses(x, y)) || this.edgesIn(other.box).some(([x, y]) => other.encloses(x, y));
+    return (
+      other.edges.some(([x, y]) => this.encloses(x, y)) ||
+      this.edgesIn(other.box).some(([x, y]) => other.encloses(x, y))
+    );
   }
 
   /** Whether no point of `other` is outside this area. */
@@ -54,7 +57,9 @@ export class Shape {
   /** Summed over horizontal strips, which is exact but for the strips in which two outlines cross. */
   sharedAreaM2(other: Shape): number {
     const [, south, , north] = other.box;
-    const corners = [...other.edges, ...this.edgesIn(other.box)].map((edge) => edge[1]).filter((y) => y > south && y < north);
+    const corners = [...other.edges, ...this.edgesIn(other.box)]
+      .map((edge) => edge[1])
+      .filter((y) => y > south && y < north);
     const steps = Array.from({ length: AREA_STRIPS + 1 }, (_, i) => south + ((north - south) * i) / AREA_STRIPS);
     const cuts = Float64Array.from(new Set([...corners, ...steps])).sort();
 
@@ -68,7 +73,8 @@ export class Shape {
   }
 
   private addPath(path: Position[]): void {
-    for (let i = 1; i < path.length; i++) this.edges.push([path[i - 1]![0]!, path[i - 1]![1]!, path[i]![0]!, path[i]![1]!]);
+    for (let i = 1; i < path.length; i++)
+      this.edges.push([path[i - 1]![0]!, path[i - 1]![1]!, path[i]![0]!, path[i]![1]!]);
   }
 
   /** Cut where it meets the outline, each piece is wholly inside or outside. */
@@ -143,7 +149,12 @@ function collectParts(geometry: Geometry, rings: Position[][], paths: Position[]
 }
 
 function boxOf([x1, y1, x2, y2]: Edge): Bounds {
-  return [Math.min(x1, x2) - TOUCHING, Math.min(y1, y2) - TOUCHING, Math.max(x1, x2) + TOUCHING, Math.max(y1, y2) + TOUCHING];
+  return [
+    Math.min(x1, x2) - TOUCHING,
+    Math.min(y1, y2) - TOUCHING,
+    Math.max(x1, x2) + TOUCHING,
+    Math.max(y1, y2) + TOUCHING,
+  ];
 }
 
 /** How far along the edge a point is, from 0 to 1, if it is on it. */
@@ -172,7 +183,7 @@ function meeting(a: Edge, b: Edge): number[] {
 /** The length common to two sets of intervals, each given as start, end, start, end in order. */
 function overlapOf(a: number[], b: number[]): number {
   let length = 0;
-  for (let i = 0, j = 0; i + 1 < a.length && j + 1 < b.length; ) {
+  for (let i = 0, j = 0; i + 1 < a.length && j + 1 < b.length;) {
     length += Math.max(0, Math.min(a[i + 1]!, b[j + 1]!) - Math.max(a[i]!, b[j]!));
     if (a[i + 1]! < b[j + 1]!) i += 2;
     else j += 2;

@@ -66,7 +66,8 @@ export class SourceLayers {
 
   near(name: string, shape: () => Shape | undefined): IndexedShape[] {
     const layer = this.config.layers[name];
-    if (!layer?.source || !layer.index) throw new Error(`layer "${name}" needs a "source" and "index": true in the config`);
+    if (!layer?.source || !layer.index)
+      throw new Error(`layer "${name}" needs a "source" and "index": true in the config`);
     const file = this.files.get(name);
     const subject = file ? shape() : undefined;
     if (!file || !subject) return [];
@@ -84,7 +85,10 @@ export class SourceLayers {
   }
 }
 
-function pickColumns(properties: Record<string, unknown>, wanted: LayerConfig['source_columns']): Record<string, unknown> {
+function pickColumns(
+  properties: Record<string, unknown>,
+  wanted: LayerConfig['source_columns'],
+): Record<string, unknown> {
   if (typeof wanted === 'boolean') return wanted ? properties : {};
   return Object.fromEntries(Object.entries(properties).filter(([column]) => wanted.includes(column)));
 }

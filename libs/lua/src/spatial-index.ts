@@ -27,7 +27,10 @@ export class SpatialIndex {
       memoMethod: (index) => {
         const { geometry, properties } = this.file.featureAt(index);
         const name = nameColumn === undefined ? undefined : properties[nameColumn];
-        return { shape: new Shape(geometry), name: typeof name === 'string' || typeof name === 'number' ? String(name) : '' };
+        return {
+          shape: new Shape(geometry),
+          name: typeof name === 'string' || typeof name === 'number' ? String(name) : '',
+        };
       },
     });
   }

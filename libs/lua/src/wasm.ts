@@ -9,7 +9,11 @@ export type Pointer = number;
 /** The part of https://www.lua.org/manual/5.4/manual.html#4 that is used. */
 export interface LuaExports {
   memory: { buffer: ArrayBuffer; grow(pages: number): number };
-  __indirect_function_table: { get(index: number): unknown; set(index: number, value: unknown): void; grow(by: number): number };
+  __indirect_function_table: {
+    get(index: number): unknown;
+    set(index: number, value: unknown): void;
+    grow(by: number): number;
+  };
   __wasm_call_ctors(): void;
   emscripten_stack_init(): void;
   stackSave(): Pointer;
@@ -60,7 +64,9 @@ let compiled: object | undefined;
 
 /** A Lua with its standard libraries, in a memory of its own. */
 export function startLua(): { lua: LuaExports; L: Pointer } {
-  compiled ??= new WebAssembly.Module(fs.readFileSync(createRequire(import.meta.url).resolve('wasmoon/dist/glue.wasm')));
+  compiled ??= new WebAssembly.Module(
+    fs.readFileSync(createRequire(import.meta.url).resolve('wasmoon/dist/glue.wasm')),
+  );
   // Lua seeds its hashes from the clock. With the clock stopped, `pairs` has one order on every thread and run.
   let clock = (): number => 0;
   const callees: ((a: number, b: number) => void)[] = [];
@@ -94,8 +100,10 @@ export function startLua(): { lua: LuaExports; L: Pointer } {
       throw new Error('Lua aborted.');
     },
   };
-  const refusing = (code: number): object => new Proxy(provided, { get: (known, name: string) => known[name] ?? (() => code) });
-  const lua = new WebAssembly.Instance(compiled, { env: refusing(-ENOSYS), wasi_snapshot_preview1: refusing(ENOSYS) }).exports as LuaExports;
+  const refusing = (code: number): object =>
+    new Proxy(provided, { get: (known, name: string) => known[name] ?? (() => code) });
+  const lua = new WebAssembly.Instance(compiled, { env: refusing(-ENOSYS), wasi_snapshot_preview1: refusing(ENOSYS) })
+    .exports as LuaExports;
 
   lua.emscripten_stack_init();
   lua.__wasm_call_ctors();
