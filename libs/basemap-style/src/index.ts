@@ -1,0 +1,3 @@
+export { basemapIcons } from './icons.js';
+export type { Theme } from './palettes.js';
+export { basemapStyle } from './style.js';

@@ -1,0 +1,235 @@
+// Labels other than those of places. Where two collide, the one that is later in the style wins.
+import type { LayerSpecification, SymbolLayerSpecification } from '@maplibre/maplibre-gl-style-spec';
+import {
+  byZoom,
+  type Expression,
+  FONTS,
+  from,
+  IS_LINE,
+  IS_POINT,
+  nameOn,
+  not,
+  oneOf,
+  pick,
+  RANK,
+} from './expressions.js';
+import { MAX_SHIELD_CHARACTERS } from './icons.js';
+import type { Palette } from './palettes.js';
+import { POI_ICONS } from './poi-icons.js';
+
+type Paint = NonNullable<SymbolLayerSpecification['paint']>;
+
+export function ink(colour: string | Expression, { halo }: Palette): Paint {
+  return { 'text-color': colour, 'text-halo-color': halo, 'text-halo-width': 1.3, 'text-halo-blur': 0.4 };
+}
+
+const HAS_NAME: Expression = ['any', ['has', 'name'], ['has', 'name:latin']];
+const ALONG_LINE = { 'symbol-placement': 'line', 'text-field': nameOn('one line'), 'text-max-angle': 30 } as const;
+const UNDER_ICON = {
+  'text-anchor': 'top',
+  'text-max-width': 8,
+  'text-line-height': 1.15,
+  'text-font': FONTS.medium,
+} as const;
+
+export function natureLabels(palette: Palette): LayerSpecification[] {
+  const { text } = palette;
+  const watery = { 'text-font': FONTS.italic, 'text-letter-spacing': 0.05 };
+  const height: Expression = [
+    'case',
+    oneOf('customary_ft', 1),
+    ['concat', ['get', 'ele_ft'], ' ft'],
+    ['concat', ['get', 'ele'], ' m'],
+  ];
+  return [
+    {
+      id: 'housenumber',
+      type: 'symbol',
+      minzoom: 17.5,
+      ...from('housenumber'),
+      layout: { 'text-field': ['get', 'housenumber'], 'text-font': FONTS.regular, 'text-size': 10 },
+      paint: { 'text-color': text.quiet },
+    },
+    {
+      id: 'waterway-name',
+      type: 'symbol',
+      minzoom: 11,
+      ...from('waterway', IS_LINE, not(oneOf('brunnel', 'tunnel')), [
+        'any',
+        oneOf('class', 'river', 'canal'),
+        ['>=', ['zoom'], 14],
+      ]),
+      layout: { ...ALONG_LINE, ...watery, 'symbol-spacing': 400, 'text-size': byZoom({ 11: 11, 18: 14 }) },
+      paint: ink(text.water, palette),
+    },
+    {
+      id: 'water-name-line',
+      type: 'symbol',
+      ...from('water_name', IS_LINE),
+      layout: { ...ALONG_LINE, ...watery, 'text-size': 13 },
+      paint: { 'text-color': text.water },
+    },
+    {
+      id: 'water-name',
+      type: 'symbol',
+      ...from('water_name', IS_POINT),
+      layout: {
+        ...watery,
+        'text-field': nameOn('two lines'),
+        'text-max-width': 6,
+        'text-size': pick('class', { 'ocean sea': 14 }, 12),
+      },
+      paint: { 'text-color': text.water, 'text-halo-color': palette.water, 'text-halo-width': 1 },
+    },
+    {
+      id: 'reserve-name',
+      type: 'symbol',
+      minzoom: 8,
+      ...from('park', IS_POINT),
+      layout: {
+        'text-field': nameOn('two lines'),
+        'text-font': FONTS.italic,
+        'text-size': 11,
+        'text-max-width': 8,
+        'text-padding': 10,
+        'symbol-sort-key': RANK,
+      },
+      paint: ink(text.nature, palette),
+    },
+    {
+      id: 'peak',
+      type: 'symbol',
+      minzoom: 11,
+      ...from('mountain_peak', IS_POINT, HAS_NAME, oneOf('class', 'peak', 'volcano')),
+      layout: {
+        ...UNDER_ICON,
+        'icon-image': 'peak',
+        'text-field': ['case', ['has', 'ele'], ['concat', nameOn('two lines'), '\n', height], nameOn('two lines')],
+        'text-font': FONTS.italic,
+        'text-size': 10.5,
+        'text-offset': [0, 0.6],
+        'text-padding': 14,
+        'symbol-sort-key': RANK,
+      },
+      paint: ink(text.peak, palette),
+    },
+  ];
+}
+
+export function roadLabels(palette: Palette): LayerSpecification[] {
+  const streetNames = (
+    id: string,
+    minzoom: number,
+    classes: string[],
+    sizePx: number,
+    colour: string,
+  ): LayerSpecification => ({
+    id,
+    type: 'symbol',
+    minzoom,
+    ...from('transportation_name', IS_LINE, oneOf('class', ...classes), not(oneOf('indoor', 1))),
+    layout: {
+      ...ALONG_LINE,
+      'text-font': FONTS.regular,
+      'text-size': byZoom({ 13: sizePx, 18: sizePx + 3 }),
+      'symbol-spacing': 320,
+    },
+    paint: ink(colour, palette),
+  });
+  const shieldKind = pick(
+    'network',
+    { 'us-interstate': 'interstate' },
+    pick('class', { motorway: 'motorway' }, 'road'),
+  );
+  const fitsShield: Expression = ['<=', ['coalesce', ['get', 'ref_length'], 99], MAX_SHIELD_CHARACTERS];
+  return [
+    streetNames('ferry-name', 14, ['ferry'], 9.5, palette.text.water),
+    streetNames('path-name', 15.5, ['path', 'track', 'service', 'aerialway'], 9, palette.text.quiet),
+    streetNames('street-name', 14.5, ['minor', 'busway'], 9.5, palette.text.road),
+    streetNames(
+      'main-road-name',
+      13,
+      ['motorway', 'trunk', 'primary', 'secondary', 'tertiary'],
+      10.5,
+      palette.text.road,
+    ),
+    {
+      id: 'road-shield',
+      type: 'symbol',
+      minzoom: 8,
+      ...from('transportation_name', IS_LINE, fitsShield, oneOf('class', 'motorway', 'trunk', 'primary', 'secondary')),
+      layout: {
+        'symbol-placement': 'line',
+        'symbol-spacing': 600,
+        'icon-image': ['concat', 'shield-', shieldKind, '-', ['get', 'ref_length']],
+        'icon-rotation-alignment': 'viewport',
+        'text-field': ['get', 'ref'],
+        'text-font': FONTS.bold,
+        'text-size': 9.5,
+        'text-rotation-alignment': 'viewport',
+        'text-padding': byZoom({ 8: 30, 14: 16 }),
+        'text-max-angle': 180,
+      },
+      paint: { 'text-color': ['case', ['==', shieldKind, 'road'], palette.shield.text, '#ffffff'] },
+    },
+  ];
+}
+
+/** The most important points appear first, and keep their place as the others join them. */
+const POI_TIERS = [
+  { id: 'poi-minor', minzoom: 17, ranks: [31, 45] },
+  { id: 'poi-everyday', minzoom: 16, ranks: [24, 31] },
+  { id: 'poi-notable', minzoom: 15, ranks: [15, 24] },
+  { id: 'poi-landmark', minzoom: 14, ranks: [4, 15] },
+  { id: 'poi-hub', minzoom: 12.5, ranks: [0, 4] },
+] as const;
+
+/** These say enough with an icon alone. */
+const NAMELESS_CLASSES = ['parking', 'toilets', 'drinking_water', 'playground', 'bus', 'entrance', 'fuel'];
+
+export function poiLabels(palette: Palette): LayerSpecification[] {
+  const entries = Object.entries(POI_ICONS).flatMap(([group, icons]) =>
+    Object.entries(icons).map(([icon, values]) => ({
+      icon,
+      values,
+      colour: palette.poi[group as keyof Palette['poi']],
+    })),
+  );
+  const choose = (field: 'icon' | 'colour', otherwise: string): Expression => {
+    const cases = Object.fromEntries(entries.map((entry) => [entry.values, entry[field]]));
+    return pick('subclass', cases, pick('class', cases, otherwise));
+  };
+  const hasIcon = oneOf('class', ...entries.flatMap(({ values }) => values.split(' ')));
+  const isWorthShowing: Expression = ['any', HAS_NAME, oneOf('class', ...NAMELESS_CLASSES)];
+  const layout: SymbolLayerSpecification['layout'] = {
+    ...UNDER_ICON,
+    'text-size': 11,
+    'text-offset': [0, 1],
+    'text-padding': 6,
+    'icon-padding': 4,
+  };
+
+  const tiers = POI_TIERS.map(({ id, minzoom, ranks }): LayerSpecification => ({
+    id,
+    type: 'symbol',
+    minzoom,
+    ...from('poi', IS_POINT, ['>=', RANK, ranks[0]], ['<', RANK, ranks[1]], hasIcon, isWorthShowing),
+    layout: { ...layout, 'icon-image': choose('icon', ''), 'text-field': nameOn('two lines'), 'symbol-sort-key': RANK },
+    paint: ink(choose('colour', palette.poi.civic), palette),
+  }));
+  return [
+    ...tiers,
+    {
+      id: 'airport-name',
+      type: 'symbol',
+      minzoom: 9,
+      ...from('aerodrome_label', ['any', ['has', 'iata'], ['>=', ['zoom'], 13]]),
+      layout: {
+        ...layout,
+        'icon-image': 'airport',
+        'text-field': ['step', ['zoom'], ['coalesce', ['get', 'iata'], ''], 12, nameOn('two lines')],
+      },
+      paint: ink(palette.poi.transport, palette),
+    },
+  ];
+}
