@@ -5,6 +5,7 @@ export * from './needs.js';
 export * from './origin.js';
 export * from './process.js';
 export * from './redis.js';
+export * from './relay.js';
 export * from './s3.js';
 export * from './scratch.js';
 export * from './tilewright.js';
