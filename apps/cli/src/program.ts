@@ -1,6 +1,7 @@
 // Each command declares its flags here, and imports what does its work only when it runs.
 import { Command } from 'commander';
 import { VERSION } from '#libs/install';
+import { addBuild } from './commands/build.js';
 import { addIndex } from './commands/search-index.js';
 import { addJobs } from './commands/jobs.js';
 import { addServe } from './commands/serve.js';
@@ -11,6 +12,7 @@ const COMMANDS = [
   // In the order of --help.
   addServe,
   addService,
+  addBuild,
   addIndex,
   addJobs,
   addTilesets,

@@ -1,7 +1,8 @@
 export * from './input.js';
 export * from './multipolygon.js';
 export * from './objects.js';
-export type { Block, NodeGroup, WayEntry } from './pbf/block.js';
+export { Block, type NodeGroup, type WayEntry } from './pbf/block.js';
+export * from './pbf/encode.js';
 export * from './store/blob-store.js';
 export { CHUNK_FIELDS, writeChunks, type ChunkList } from './store/chunk.js';
 export * from './store/id-table.js';

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { pipeline } from 'node:stream';
+import { TextDecoder } from 'node:util';
 import zlib from 'node:zlib';
 import { hasCode, messageOf, TilewrightError } from '#libs/errors';
 import { detectUnicodeEncoding } from '#libs/text';

@@ -31,8 +31,11 @@ export interface Layer {
   zOrderDescending?: boolean;
   /** How far past a tile's edge features are kept. 64 by default. */
   buffer?: number;
-  /** Keeps only the first `limit` points, in z-order, in each square of `size`. A size of 0 keeps all. */
-  pointGrid?: { size: ByZoom<number>; limit: number };
+  /**
+   * Keeps only the first `limit` points, in z-order, in each square of `size`. A size of 0 keeps all. Each gets its
+   * place in its square, from 1, as the attribute named by `rankAttribute`.
+   */
+  pointGrid?: { size: ByZoom<number>; limit: ByZoom<number>; rankAttribute?: string };
   /**
    * Below `belowZoom`, a point appears only when no point with a better score is within `distance`, and its own score
    * reaches `threshold`, which halves with each zoom after the layer's first.

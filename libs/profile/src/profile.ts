@@ -63,8 +63,6 @@ export interface Profile {
   way?(way: OsmElement): void;
   /** Accepted relations, other than multipolygons. */
   relation?(relation: OsmElement): void;
-  /** In place of the three above, for a profile to which a call is costly: up to 1,000 objects of one `type`. */
-  batch?(elements: readonly OsmElement[]): void;
 
   /** Asked of the first instance. What lies outside `bounds` may be left out. */
   externalFeatures?(bounds: Bounds): Iterable<ExternalFeature> | AsyncIterable<ExternalFeature>;

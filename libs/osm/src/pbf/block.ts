@@ -125,8 +125,9 @@ export class Block {
     return { ...this.columnsOf(ids, lons, lats), nextTags: () => NO_TAGS };
   }
 
-  relations(): OsmRelation[] {
-    return this.relationsAt.map((at) => this.readRelation(at));
+  /** One at a time, since a block's relations can have millions of members between them. */
+  *relations(): Generator<OsmRelation> {
+    for (const at of this.relationsAt) yield this.readRelation(at);
   }
 
   /** Goes to the content of the field whose length is at `at`, and returns where it ends. */

@@ -1,0 +1,86 @@
+import { formatBytes, formatDuration } from '#libs/progress';
+import type { Bounds } from '#libs/tile';
+
+const SKIPPED = {
+  duplicate_object: 'objects that were already read',
+  node_without_location: 'nodes with no valid position',
+  way_missing_nodes: 'ways with too few of their nodes in the input',
+  relation_missing_members: 'relations with too few of their members in the input',
+  rings_not_closed: 'multipolygons whose rings do not close',
+  no_extent: 'objects with no length or no area',
+  outside_bounds: 'features outside the box',
+  too_small: 'features too small to see at any of their zooms',
+};
+
+const REPAIRED = {
+  way_missing_nodes: 'ways that lack some nodes',
+  relation_missing_members: 'relations that lack some members',
+  rings_not_closed: 'multipolygons with a ring that does not close',
+  coastline_cut: 'ends of coastline that were carried on to close the sea',
+};
+
+export type SkipReason = keyof typeof SKIPPED;
+export type RepairReason = keyof typeof REPAIRED;
+
+export type Counts<Key extends string = string> = Partial<Record<Key, number>>;
+
+export interface ReadSummary {
+  nodes: number;
+  ways: number;
+  relations: number;
+  /** By layer. Each is counted once, however many tiles it is in. */
+  features: Counts;
+  /** What was left out. Objects that the profile did not want are not counted. */
+  skipped: Counts<SkipReason>;
+  /** What was drawn from the parts that there are. */
+  repaired: Counts<RepairReason>;
+  searchEntries?: number;
+  /** How much went to the store's file. */
+  spilledBytes: number;
+}
+
+export interface BuildSummary extends ReadSummary {
+  tiles: number;
+  /** Before identical tiles are stored once. */
+  tileBytes: number;
+  bounds: Bounds;
+  minZoom: number;
+  maxZoom: number;
+  /** For a build in regions, the sum of its steps. */
+  seconds: number;
+}
+
+export function count<Key extends string>(counts: Counts<Key>, key: Key, amount = 1): void {
+  if (amount > 0) counts[key] = (counts[key] ?? 0) + amount;
+}
+
+/** Keys come out sorted, so that the result does not depend on which thread counted what. */
+export function sumCounts<Key extends string>(parts: Counts<Key>[]): Counts<Key> {
+  const sums = new Map<string, number>();
+  for (const [key, amount] of parts.flatMap((part) => Object.entries(part) as [Key, number][])) {
+    sums.set(key, (sums.get(key) ?? 0) + amount);
+  }
+  return Object.fromEntries([...sums].sort(([a], [b]) => (a < b ? -1 : 1))) as Counts<Key>;
+}
+
+/** Lines for a person to read. */
+export function describeSummary(summary: BuildSummary): string[] {
+  const { nodes, ways, relations, tiles, minZoom, maxZoom, searchEntries, spilledBytes } = summary;
+  const figure = (amount = 0) => amount.toLocaleString('en');
+  const list = (title: string, counts: Counts, meanings: Record<string, string>) => {
+    const rows = Object.entries(counts).map(
+      ([reason, amount]) => `${figure(amount).padStart(11)}  ${meanings[reason]}`,
+    );
+    return rows.length > 0 ? [title, ...rows] : [];
+  };
+  const features = Object.values(summary.features).reduce((sum: number, amount = 0) => sum + amount, 0);
+  return [
+    `Read ${figure(nodes)} nodes, ${figure(ways)} ways and ${figure(relations)} relations.`,
+    ...list('Skipped:', summary.skipped, SKIPPED),
+    ...list('Drawn from the parts that there are:', summary.repaired, REPAIRED),
+    ...(spilledBytes > 0 ? [`Kept ${formatBytes(spilledBytes)} on disk to stay within the memory budget.`] : []),
+    ...(searchEntries === undefined ? [] : [`Indexed ${figure(searchEntries)} places for search.`]),
+    `Made ${figure(tiles)} tiles (${formatBytes(summary.tileBytes)}) of ${figure(features)} features at zooms ` +
+      `${minZoom} to ${maxZoom} in ${formatDuration(summary.seconds)}.`,
+  ];
+}
