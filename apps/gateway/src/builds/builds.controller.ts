@@ -110,11 +110,9 @@ export class BuildsController {
     const type = call.header('content-type') ?? '';
     if (!/^multipart\/form-data/i.test(type)) return asFields(await call.readJson(), "The request's body");
     const { requestFromForm } = await import('./form.js');
-    // A form that is refused half-way ends the upload which is then under way.
-    const formEnded = new AbortController();
     const upload = async (name: string, data: AsyncIterable<Uint8Array>) =>
-      (await this.store(name, data, formEnded.signal)).input;
-    return requestFromForm(type, uploadedBody(call), upload).finally(() => formEnded.abort());
+      (await this.store(name, data, call.signal)).input;
+    return requestFromForm(type, uploadedBody(call), upload);
   }
 
   private store(name: string, data: AsyncIterable<Uint8Array>, signal: AbortSignal): Promise<StoredInput> {

@@ -1,4 +1,6 @@
 // A request sent as multipart/form-data, as by a browser's form or `curl -F`.
+import { once, setMaxListeners } from 'node:events';
+import { addAbortSignal } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Busboy, type BusboyHeaders, type BusboyInstance } from '@fastify/busboy';
 import { messageOf, TilewrightError } from '#libs/errors';
@@ -23,8 +25,10 @@ function malformed(error: unknown): TilewrightError {
 }
 
 /** Each file goes to `upload` as it arrives, and is never held in memory. */
-function collectParts(parser: BusboyInstance, upload: Upload, fail: (error: unknown) => void): Promise<Part>[] {
+function collectParts(parser: BusboyInstance, upload: Upload, failure: AbortController): Promise<Part>[] {
   const parts: Promise<Part>[] = [];
+  const fail = (error: unknown) => failure.abort(error);
+  parser.on('error', fail);
   parser.on('partsLimit', () => fail(invalidRequest(`A form has at most ${LIMITS.parts} parts. Send fewer files.`)));
   parser.on('field', (field, value, _isNameCut, isValueCut) => {
     if (isValueCut) fail(invalidRequest(`The field ${JSON.stringify(field)} is over 1 MB. Send it as a file.`));
@@ -32,7 +36,8 @@ function collectParts(parser: BusboyInstance, upload: Upload, fail: (error: unkn
     if (value !== '') parts.push(Promise.resolve({ field, value }));
   });
   parser.on('file', (field, stream, fileName) => {
-    stream.on('error', (error) => fail(malformed(error)));
+    // When a form breaks off, the parser would end its file as if that were whole, or never.
+    addAbortSignal(failure.signal, stream).on('error', fail);
     if (!fileName) return void stream.resume();
     const part = upload(fileName, stream).then((value) => ({ field, value, fileName }));
     part.catch(fail);
@@ -42,15 +47,17 @@ function collectParts(parser: BusboyInstance, upload: Upload, fail: (error: unkn
 }
 
 async function readParts(headers: BusboyHeaders, body: AsyncIterable<Buffer>, upload: Upload): Promise<Part[]> {
-  const parts = await new Promise<Promise<Part>[]>((resolve, reject) => {
+  const failure = new AbortController();
+  setMaxListeners(0, failure.signal);
+  try {
     const parser = new Busboy({ headers, limits: LIMITS, preservePath: true });
-    const collected = collectParts(parser, upload, reject);
-    parser.once('finish', () => resolve(collected));
-    pipeline(body, parser).catch(reject);
-  }).catch((error: unknown) => {
-    throw malformed(error);
-  });
-  return Promise.all(parts);
+    const parts = collectParts(parser, upload, failure);
+    pipeline(body, parser).catch((error: unknown) => failure.abort(error));
+    await once(parser, 'finish', { signal: failure.signal });
+    return await Promise.all(parts);
+  } catch (error) {
+    throw malformed(failure.signal.reason ?? error);
+  }
 }
 
 function parseJsonField(text: string): Fields {

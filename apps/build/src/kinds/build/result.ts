@@ -1,5 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { IndexFile } from '#libs/gazetteer';
 import type { Summary } from '#libs/jobs';
 import { openStore, storageUrlOf } from '#libs/storage';
 import { describeSummary, type BuildSummary } from '#libs/tiler';
@@ -43,6 +44,7 @@ export async function publishResult(step: Step<BuildSpec>, built: BuildSummary):
   const version = versionName(requestedAt, jobId);
   const files = await filesIn(resultFolderOf(step));
   const search = SEARCH_FILE in files ? SEARCH_FILE : undefined;
+  if (search) (await IndexFile.open(files[search]!)).close();
   const summary = summaryOf(built);
   const draft = {
     tileset,
