@@ -39,7 +39,7 @@ export const RANK: Expression = ['coalesce', ['get', 'rank'], 99];
 /** Chooses by an attribute. A key of `cases` may list several values, with spaces between. */
 export function pick(key: string, cases: Record<string, Value>, otherwise: Value): Expression {
   const branches = Object.entries(cases).flatMap(([values, result]) => [values.split(' '), result]);
-  return ['match', ['get', key], ...branches, otherwise] as Expression;
+  return ['match', ['get', key], ...branches, otherwise] as unknown as Expression;
 }
 
 /** Goes smoothly from each zoom's value to the next. With a `base` above 1 it grows ever faster, as the map does. */

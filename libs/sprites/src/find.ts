@@ -5,7 +5,9 @@ export const SPRITE_SCALES = [1, 2, 3, 4];
 
 /** `stamp` changes with the content of any file. */
 export type SpriteSource = { stamp: string } & (
-  { kind: 'sheets'; base: string; scales: number[] } | { kind: 'icons'; folder: string; files: string[] }
+  | { kind: 'sheets'; base: string; scales: number[] }
+  | { kind: 'icons'; folder: string; files: string[] }
+  | { kind: 'drawings'; svgs: Record<string, string> }
 );
 
 export function sheetFile(base: string, scale: number, format: 'json' | 'png'): string {

@@ -22,8 +22,8 @@ const sheets = new LRUCache<string, SpriteSheet, () => Promise<SpriteSheet>>({
 
 async function draw(source: SpriteSource, { scale, sdf = false }: SpriteOptions): Promise<SpriteSheet> {
   if (source.kind === 'sheets') return prebuiltSheet(source, scale);
-  const { sheetFromSvgs } = await import('./svg-icons.js');
-  return sheetFromSvgs(source, scale, sdf);
+  const { sheetFromDrawings, sheetFromSvgs } = await import('./svg-icons.js');
+  return source.kind === 'drawings' ? sheetFromDrawings(source.svgs, scale, sdf) : sheetFromSvgs(source, scale, sdf);
 }
 
 /** A sheet is made once, and kept while there is room. */

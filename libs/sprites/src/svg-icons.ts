@@ -15,8 +15,7 @@ async function readSvg(file: string): Promise<Buffer> {
   return Buffer.from(text.replace(/^\s*<\?xml[^>]*>/, '').trimStart());
 }
 
-async function drawIcon(folder: string, file: string, scale: number, allSdf: boolean): Promise<Icon> {
-  const svg = await readSvg(path.join(folder, file));
+async function drawIcon(svg: Buffer, file: string, scale: number, allSdf: boolean): Promise<Icon> {
   const { width, height } = await sharp(svg).metadata();
   if (Math.max(width, height) > MAX_ICON_PX) {
     throw new Error(`it is ${width} by ${height} px, and the limit is ${MAX_ICON_PX}`);
@@ -37,10 +36,21 @@ export async function sheetFromSvgs(
   // One at a time, to leave the thread pool to tile reads.
   for (const file of files) {
     try {
-      icons.push(await drawIcon(folder, file, scale, sdf));
+      icons.push(await drawIcon(await readSvg(path.join(folder, file)), file, scale, sdf));
     } catch (error) {
       warnOnce(`The icon ${path.join(folder, file)} is left out: ${messageOf(error)}. Fix or remove it.`);
     }
   }
+  return packIcons(icons);
+}
+
+/** From SVG text, by the icon's name. */
+export async function sheetFromDrawings(
+  svgs: Record<string, string>,
+  scale: number,
+  sdf: boolean,
+): Promise<SpriteSheet> {
+  const icons: Icon[] = [];
+  for (const [name, svg] of Object.entries(svgs)) icons.push(await drawIcon(Buffer.from(svg), name, scale, sdf));
   return packIcons(icons);
 }

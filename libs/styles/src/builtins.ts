@@ -34,9 +34,19 @@ export function shipped(workspacePath: string): BuiltinStyle['load'] {
   return async () => ({ style: JSON.parse(await fs.readFile(file, 'utf8')) as StyleSpecification, file });
 }
 
+function basemap(theme: 'light' | 'dark'): BuiltinStyle['load'] {
+  let document: StyleDocument | undefined;
+  return async () => {
+    const { basemapIcons, basemapStyle } = await import('#libs/basemap-style');
+    return (document ??= { style: basemapStyle(theme), icons: await basemapIcons(theme) });
+  };
+}
+
 /** One line for each. A source's own id shows the first that suits it. */
 export const BUILTIN_STYLES: BuiltinStyle[] = [
   { name: 'demo', suits: ({ type }) => type === 'demo', load: shipped('libs/demo/assets/style.json') },
+  { name: 'light', suits: isOpenMapTiles, load: basemap('light') },
+  { name: 'dark', suits: isOpenMapTiles, load: basemap('dark') },
 ];
 
 export function builtinStyle(name: string): BuiltinStyle {

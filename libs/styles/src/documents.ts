@@ -11,6 +11,8 @@ export interface StyleDocument {
   style: StyleSpecification;
   /** What its relative paths start from. A style from a URL has none, and so can name nothing on this machine. */
   file?: string;
+  /** A built-in style's sprite: SVG text, by the icon's name. */
+  icons?: Record<string, string>;
 }
 
 const MAX_STYLE_MB = 32;

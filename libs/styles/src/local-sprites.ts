@@ -35,6 +35,7 @@ function usualPlaces({ id: styleId, file, spritesFolder }: Localizing, id: strin
 }
 
 async function locate(localizing: Localizing, id: string, url: string): Promise<SpriteSource | undefined> {
+  if (localizing.icons) return { kind: 'drawings', svgs: localizing.icons, stamp: '' };
   for (const place of new Set([...namedPlaces(localizing, url), ...usualPlaces(localizing, id, url)])) {
     const source = await findSprite(place);
     if (source) return source;
