@@ -1,13 +1,21 @@
 // Each command declares its flags here, and imports what does its work only when it runs.
 import { Command } from 'commander';
 import { VERSION } from '#libs/install';
+import { addBuild } from './commands/build.js';
+import { addIndex } from './commands/search-index.js';
+import { addJobs } from './commands/jobs.js';
 import { addServe } from './commands/serve.js';
 import { addService } from './commands/service.js';
+import { addTilesets } from './commands/tilesets.js';
 
 const COMMANDS = [
   // In the order of --help.
   addServe,
   addService,
+  addBuild,
+  addIndex,
+  addJobs,
+  addTilesets,
 ];
 
 export function createProgram(): Command {

@@ -1,7 +1,9 @@
 import { Module } from '@nestjs/common';
 import type { ServiceDefinition } from '#libs/service-kit';
+import { BuildsModule } from './builds/builds.module.js';
 import { createApp } from './http/app.js';
 import { HttpModule } from './http/http.module.js';
+import { SearchModule } from './search/search.module.js';
 import { StatusModule } from './status/status.module.js';
 import { StylesModule } from './styles/styles.module.js';
 import { TilesModule } from './tiles/tiles.module.js';
@@ -13,8 +15,10 @@ export { Listeners } from './http/listeners.js';
   imports: [
     // One module for each subject.
     HttpModule,
+    SearchModule,
     StatusModule,
     TilesModule,
+    BuildsModule,
     StylesModule,
     ViewerModule,
   ],
