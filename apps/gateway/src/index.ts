@@ -3,6 +3,7 @@ import type { ServiceDefinition } from '#libs/service-kit';
 import { BuildsModule } from './builds/builds.module.js';
 import { createApp } from './http/app.js';
 import { HttpModule } from './http/http.module.js';
+import { RenderedModule } from './rendered/rendered.module.js';
 import { SearchModule } from './search/search.module.js';
 import { StatusModule } from './status/status.module.js';
 import { StylesModule } from './styles/styles.module.js';
@@ -20,6 +21,7 @@ export { Listeners } from './http/listeners.js';
     TilesModule,
     BuildsModule,
     StylesModule,
+    RenderedModule,
     ViewerModule,
   ],
 })

@@ -1,7 +1,14 @@
 import { Module } from '@nestjs/common';
+import { RENDERER } from '#libs/contracts';
 import type { ServiceDefinition } from '#libs/service-kit';
+import { Renderer } from './renderer.service.js';
+import { WarmStyles } from './warm-styles.js';
+import { Workers } from './workers.js';
 
-@Module({})
+@Module({
+  providers: [WarmStyles, Workers, { provide: RENDERER.token, useClass: Renderer }],
+  exports: [RENDERER.token],
+})
 class RendererModule {}
 
 export const service: ServiceDefinition = { name: 'renderer', module: RendererModule };

@@ -29,6 +29,8 @@ export interface ContractOptions<Api> {
   mutating?: (keyof Api)[];
   /** Calls that `[services] timeout_secs` does not limit, as the service or the caller's signal does. Nor are streams. */
   untimed?: (keyof Api)[];
+  /** Codes of errors that are one replica's own, such as a full queue. Calls that may be sent again go to another. */
+  tryAnotherOn?: string[];
 }
 
 /**

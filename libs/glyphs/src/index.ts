@@ -1,2 +1,3 @@
 export * from './font-library.js';
 export * from './glyph-pbf.js';
+export { notoSansFaces } from './noto-sans.js';

@@ -3,3 +3,4 @@ export * from './coord.js';
 export * from './format.js';
 export * from './mercator.js';
 export type * from './metadata.js';
+export * from './params.js';

@@ -1,2 +1,3 @@
 // What other modules of the gateway may use.
 export * from './known-styles.js';
+export * from './polled.js';

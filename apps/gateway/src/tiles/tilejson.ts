@@ -1,6 +1,6 @@
+import { sourceParams } from '#libs/tile';
 import { segment, type Call } from '../http/index.js';
 import type { KnownSource } from './source-catalog.js';
-import { sourceParams } from './tile-params.js';
 
 export interface TileJson {
   tilejson: '3.0.0';

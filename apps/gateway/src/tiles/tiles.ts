@@ -4,14 +4,21 @@ import type { CacheEntry } from '#libs/cache';
 import { TILE_SOURCE, type GetTileRequest, type TileSourceService } from '#libs/contracts';
 import { TilewrightError } from '#libs/errors';
 import { isMetering } from '#libs/telemetry';
-import { decompress, formatCoord, isVectorFormat, mediaTypeOf, parseTileFormat, sniffImageFormat } from '#libs/tile';
+import {
+  decompress,
+  formatCoord,
+  isVectorFormat,
+  mediaTypeOf,
+  parseTileFormat,
+  sniffImageFormat,
+  sourceParamsJson,
+} from '#libs/tile';
 import type { Compression, TileCoord, TileFormat } from '#libs/tile';
 import { etagOf, json, ResponseCache, type Call, type Content } from '../http/index.js';
 import type { Crs } from './geojson.js';
 import { SourceCatalog, type KnownSource } from './source-catalog.js';
 import { tileKey } from './tile-key.js';
 import { recordTile } from './tile-metrics.js';
-import { sourceParamsJson } from './tile-params.js';
 
 /** Vector tiles can be had in either encoding, and images only as they are stored. */
 function formatFor({ id, metadata }: KnownSource, extension: string | undefined, pbfAlias?: string): TileFormat {

@@ -13,5 +13,7 @@ export const style = z.strictObject({
   sdf_icons: z.boolean().optional().describe('Make every SVG icon an SDF icon, which `icon-color` can colour.'),
   serve_rendered: z.boolean().default(true).describe('Serve raster tiles and static maps of it.'),
   serve_data: z.boolean().default(true).describe('Serve its `style.json` and sprites.'),
+  watermark: text().optional().describe('In place of `[render] watermark`.'),
+  static_attribution: text().optional().describe('In place of `[render] static_attribution`.'),
   tilejson: tileJsonFields().optional().describe('Fields for its raster TileJSON, such as `format` and `bounds`.'),
 });

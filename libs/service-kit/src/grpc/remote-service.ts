@@ -16,7 +16,9 @@ import { CONTROL, wireMethods, type WireMethod } from './wire.js';
 type Attempt<T> = (replica: Replica) => Promise<T>;
 type ClientMethod = (request: never, signal?: AbortSignal) => unknown;
 
-const retries = counter('grpc_client_retries_total', 'Calls sent to another replica because theirs was lost');
+const LOST = ['service_unreachable'];
+
+const retries = counter('grpc_client_retries_total', 'Calls sent to another replica because theirs was lost or full');
 
 /** Makes clients for a service in other processes. They spread calls over its replicas, and retry on a lost one. */
 export class RemoteService {
@@ -33,7 +35,7 @@ export class RemoteService {
   }
 
   client<Api>(contract: Contract<Api>): Api {
-    const { mutating = [], untimed = [] } = contract.options;
+    const { mutating = [], untimed = [], tryAnotherOn = [] } = contract.options;
     const client: Record<string, ClientMethod> = {};
     for (const [key, method] of Object.entries(wireMethods(contract.definition))) {
       const isMutating = mutating.includes(key as keyof Api);
@@ -43,16 +45,16 @@ export class RemoteService {
         timeoutMs: isTimed ? this.timeoutMs : undefined,
         adminToken: isMutating ? this.config.current.auth.admin_token : undefined,
       });
-      const canRetry = !isMutating && !method.requestStream;
+      const retryOn = isMutating || method.requestStream ? [] : [...LOST, ...tryAnotherOn];
       client[key] = method.responseStream
         ? (request, signal) => this.stream(method, request, optionsFor(signal))
         : (request, signal) =>
-            this.call(method, canRetry, (replica) => callOnce(replica, method, request, optionsFor(signal)));
+            this.call(method, retryOn, (replica) => callOnce(replica, method, request, optionsFor(signal)));
     }
     if (contract.token === TILE_SOURCE.token) {
       const { getTile } = wireMethods(TILE_SOURCE.definition);
       client.getTile = (request: GetTileRequest, signal) =>
-        this.call(getTile!, true, (replica) => replica.tiles.getTile(request, this.timeoutMs, signal));
+        this.call(getTile!, LOST, (replica) => replica.tiles.getTile(request, this.timeoutMs, signal));
     }
     return client as Api;
   }
@@ -81,13 +83,13 @@ export class RemoteService {
     return this.config.current.services.timeout_secs * 1000;
   }
 
-  private call<T>({ path }: WireMethod, canRetry: boolean, attempt: Attempt<T>): Promise<T> {
-    return traced(path.slice(1), { kind: 'CLIENT' }, () => this.onSomeReplica(canRetry, attempt));
+  private call<T>({ path }: WireMethod, retryOn: string[], attempt: Attempt<T>): Promise<T> {
+    return traced(path.slice(1), { kind: 'CLIENT' }, () => this.onSomeReplica(retryOn, attempt));
   }
 
   /** A stream moves to another replica only before its first message. */
   private async *stream(method: WireMethod, request: unknown, options: CallOptions): AsyncIterable<unknown> {
-    const { messages, first } = await this.call(method, !options.adminToken, async (replica) => {
+    const { messages, first } = await this.call(method, options.adminToken ? [] : LOST, async (replica) => {
       const messages = callStream(replica, method, request, options);
       return { messages, first: await messages.next() };
     });
@@ -99,8 +101,9 @@ export class RemoteService {
     }
   }
 
-  private async onSomeReplica<T>(canRetry: boolean, attempt: Attempt<T>): Promise<T> {
-    const lost: Replica[] = [];
+  /** A failure with one of the codes in `retryOn` sends the call to a replica that has not had it. */
+  private async onSomeReplica<T>(retryOn: string[], attempt: Attempt<T>): Promise<T> {
+    const tried: Replica[] = [];
     let replica = this.replicas.pick() ?? (await this.firstReplica());
     for (;;) {
       const current = replica;
@@ -108,8 +111,8 @@ export class RemoteService {
       try {
         return await attempt(current);
       } catch (error) {
-        lost.push(current);
-        const other = canRetry && hasCode(error, 'service_unreachable') ? this.replicas.pick(lost) : undefined;
+        tried.push(current);
+        const other = retryOn.some((code) => hasCode(error, code)) ? this.replicas.pick(tried) : undefined;
         if (!other) throw error;
         retries.add(1, { service: this.name });
         replica = other;

@@ -1,0 +1,42 @@
+// What raster tiles and static maps both read from a request.
+import { TilewrightError } from '#libs/errors';
+import { IMAGE_FORMATS, type ImageFormat } from '#libs/render';
+import { parseTileFormat } from '#libs/tile';
+import type { Call } from '../http/index.js';
+
+export interface ImageOptions {
+  scale: number;
+  format: ImageFormat;
+  lang?: string;
+}
+
+export const LANG_QUERY = { lang: 'The language of labels, such as `de`, where the tiles have names in it' };
+
+const IMAGE_NAME = /^([^@.]*)(?:@(\d+(?:\.\d+)?)x)?\.(\w+)$/;
+const LANGUAGE = /^[a-z]{2,8}([-_][a-z\d]{1,8}){0,3}$/i;
+
+/** The size of a tile whose path gives none. It is also the width of the world at a static map's zoom 0. */
+export function defaultSizePx({ site }: Call): number {
+  return site.config.server.compat === 'tileserver-gl' ? 256 : 512;
+}
+
+/** Takes an extension or a media type. */
+export function parseImageFormat(name: string): ImageFormat | undefined {
+  return IMAGE_FORMATS.find((format) => format === parseTileFormat(name));
+}
+
+export function langOf(query: URLSearchParams): string | undefined {
+  const lang = query.get('lang') || undefined;
+  if (lang === undefined || LANGUAGE.test(lang)) return lang;
+  const message = `lang=${lang.slice(0, 40)} is not a language code. Give one such as de, ja or zh-Hant.`;
+  throw new TilewrightError('invalid', 'lang_invalid', message);
+}
+
+/** Splits the last part of a path, such as `5461@2x.png` or `800x600.webp`. */
+export function splitImageName(name: string): { stem: string; scale: number; format: ImageFormat } {
+  const [, stem = '', scale = '1', extension = ''] = IMAGE_NAME.exec(name) ?? [];
+  const format = parseImageFormat(extension);
+  if (format) return { stem, scale: Number(scale), format };
+  const message = `"${name}" names no image. End it in .png, .jpg or .webp, after a scale such as @2x if wanted.`;
+  throw new TilewrightError('invalid', 'image_name_invalid', message);
+}

@@ -1,0 +1,45 @@
+import { MAX_RENDERED_ZOOM, type ImageFormat } from '#libs/render';
+import { WORLD_BOUNDS, type Bounds } from '#libs/tile';
+import { segment, type Call } from '../http/index.js';
+import type { KnownStyle } from '../styles/index.js';
+import type { TileJson } from '../tiles/index.js';
+import { defaultSizePx, langOf, parseImageFormat } from './parameters.js';
+
+export interface RasterTileJson extends TileJson {
+  id: string;
+  name: string;
+  format: ImageFormat;
+  bounds: Bounds;
+  minzoom: number;
+  maxzoom: number;
+  attribution?: string;
+}
+
+/** The part of a request's query that the tile URLs in its answer pass on, besides its key. */
+export function passedQuery(call: Call): [string, string][] {
+  const lang = langOf(call.query);
+  return lang ? [['lang', lang]] : [];
+}
+
+/** With no `sizePx`, the tiles' URL names none either. */
+export function rasterTileJson(call: Call, { id, name, tilejson }: KnownStyle, sizePx?: number): RasterTileJson {
+  const format = parseImageFormat(String(tilejson.format)) ?? 'png';
+  const path = `/styles/${segment(id)}/${sizePx ? `${sizePx}/` : ''}{z}/{x}/{y}.${format}`;
+  const tiles = [call.urls.to(path, passedQuery(call))];
+  const ours = {
+    tilejson: '3.0.0',
+    id,
+    scheme: 'xyz',
+    tiles,
+    format,
+    tileSize: sizePx ?? defaultSizePx(call),
+  } as const;
+  const defaults = {
+    name,
+    type: 'baselayer',
+    minzoom: 0,
+    maxzoom: MAX_RENDERED_ZOOM,
+    bounds: [...WORLD_BOUNDS] as Bounds,
+  };
+  return Object.assign({ ...ours, ...defaults }, tilejson, ours);
+}

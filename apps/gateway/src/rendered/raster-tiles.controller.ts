@@ -1,0 +1,49 @@
+import { Controller, Inject } from '@nestjs/common';
+import { TilewrightError } from '#libs/errors';
+import { TILE_SIZES_PX } from '#libs/render';
+import { Route, type Call, type Content } from '../http/index.js';
+import { coordOf } from '../tiles/index.js';
+import { defaultSizePx, LANG_QUERY, langOf, splitImageName } from './parameters.js';
+import { RenderedStyles } from './rendered-styles.js';
+import { Renderings } from './renderings.js';
+
+const TILE_ROUTE = {
+  query: LANG_QUERY,
+  produces: 'image/*',
+  statuses: {
+    200: 'The tile',
+    400: 'The coordinates, size, scale or format are not offered',
+    404: 'There is no such style',
+    503: 'Too many renders are waiting. `Retry-After` says when to try again',
+  },
+};
+
+@Controller()
+export class RasterTilesController {
+  constructor(
+    @Inject(RenderedStyles) private readonly styles: RenderedStyles,
+    @Inject(Renderings) private readonly renderings: Renderings,
+  ) {}
+
+  @Route('GET', '/styles/{style}/{z}/{x}/{image}', {
+    summary: 'A raster tile. `image` is its row, a scale if wanted, and png, jpg or webp: `5461@2x.png`',
+    ...TILE_ROUTE,
+  })
+  tile(call: Call): Promise<Content> {
+    return this.serve(call, defaultSizePx(call));
+  }
+
+  @Route('GET', '/styles/{style}/{size}/{z}/{x}/{image}', { summary: 'A raster tile of 256 or 512 px', ...TILE_ROUTE })
+  sizedTile(call: Call): Promise<Content> {
+    const sizePx = TILE_SIZES_PX.find((known) => String(known) === call.param('size'));
+    if (sizePx) return this.serve(call, sizePx);
+    throw new TilewrightError('invalid', 'size_invalid', `"${call.param('size')}" is not a tile size. Use 256 or 512.`);
+  }
+
+  private async serve(call: Call, sizePx: number): Promise<Content> {
+    const style = await this.styles.describe(call);
+    const { stem: y, scale, format } = splitImageName(call.param('image'));
+    const coord = coordOf({ params: { ...call.params, y } });
+    return this.renderings.tile(call, style, { ...coord, sizePx }, { scale, format, lang: langOf(call.query) });
+  }
+}

@@ -1,0 +1,97 @@
+import { createHash } from 'node:crypto';
+import { Inject, Injectable } from '@nestjs/common';
+import type { CacheEntry } from '#libs/cache';
+import { RENDERER, type RendererInfo, type RendererService, type RenderRequest, type StaticMap } from '#libs/contracts';
+import { TilewrightError } from '#libs/errors';
+import { checkSize, MAX_RENDERED_ZOOM } from '#libs/render';
+import { LiveConfig } from '#libs/service-kit';
+import { mediaTypeOf, type TileCoord } from '#libs/tile';
+import { etagOf, ResponseCache, type Call, type Content } from '../http/index.js';
+import { Polled, type KnownStyle } from '../styles/index.js';
+import { tileKey } from '../tiles/index.js';
+import type { ImageOptions } from './parameters.js';
+
+interface Order {
+  style: KnownStyle;
+  request: Pick<RenderRequest, 'tile' | 'map'> & ImageOptions;
+  /** `versions` stands for all that the picture depends on beyond the request. */
+  keyOf(versions: string): string;
+  /** For a picture of things that change under one version. */
+  lifetimeSecs?: number;
+}
+
+/** A marker icon in a folder or on another server has no version to put in a key. */
+const ICON_LIFETIME_SECS = 60;
+
+/** Beyond the renderer's own limit, for the calls that it makes first. It ends the wait for a renderer that is frozen. */
+const GRACE_MS = 15_000;
+
+/** Rendered images, from the cache or else from the renderer service. */
+@Injectable()
+export class Renderings {
+  private readonly renderer = new Polled<RendererInfo>(() => this.service.describeRenderer({}));
+
+  constructor(
+    @Inject(RENDERER.token) private readonly service: RendererService,
+    @Inject(ResponseCache) private readonly cache: ResponseCache,
+    @Inject(LiveConfig) private readonly config: LiveConfig,
+  ) {
+    config.onReload(() => ({ commit: () => this.renderer.forget() }));
+  }
+
+  tile(call: Call, style: KnownStyle, tile: TileCoord & { sizePx: number }, image: ImageOptions): Promise<Content> {
+    checkSize(tile.sizePx, tile.sizePx, image.scale, call.site.config.render);
+    if (tile.z > MAX_RENDERED_ZOOM) {
+      const message = `Zoom ${tile.z} is too deep. Raster tiles go from zoom 0 to ${MAX_RENDERED_ZOOM}.`;
+      throw new TilewrightError('invalid', 'tile_coordinates_invalid', message);
+    }
+    const variant = `${tile.sizePx}@${image.scale}x.${image.format}:${image.lang ?? ''}`;
+    const keyOf = (versions: string) => tileKey('render', style.id, tile, `${versions}:${variant}`);
+    return this.serve(call, { style, request: { tile, ...image }, keyOf, lifetimeSecs: style.cacheTtlSecs });
+  }
+
+  staticMap(call: Call, style: KnownStyle, map: StaticMap, image: ImageOptions): Promise<Content> {
+    const request = { map, ...image };
+    const digest = createHash('sha256').update(JSON.stringify(request)).digest('base64url');
+    const keyOf = (versions: string) => `static:${encodeURIComponent(style.id)}:${versions}:${digest}`;
+    const hasLooseIcon = map.markers.some(({ icon }) => icon && !icon.startsWith('data:'));
+    const lifetimeSecs = hasLooseIcon
+      ? Math.min(ICON_LIFETIME_SECS, style.cacheTtlSecs ?? call.site.config.cache.ttl_seconds)
+      : style.cacheTtlSecs;
+    return this.serve(call, { style, request, keyOf, lifetimeSecs });
+  }
+
+  private async serve(call: Call, order: Order): Promise<Content> {
+    const { style, lifetimeSecs } = order;
+    const { version } = await this.renderer.get('renderer');
+    const render = (signal: AbortSignal) => this.render(order, version, signal);
+    const key = order.keyOf(`${style.version}:${version}`);
+    const entry = await this.cache.load(key, render, { ttlSecs: lifetimeSecs, signal: call.signal });
+    return { ...entry, maxAgeSecs: Math.min(call.site.config.server.tile_max_age_secs, lifetimeSecs ?? Infinity) };
+  }
+
+  private async render({ style, request }: Order, rendererVersion: string, gone: AbortSignal): Promise<CacheEntry> {
+    const patience = new AbortController();
+    const giveUp = () => patience.abort(rendererSilent());
+    const timer = setTimeout(giveUp, this.config.current.render.render_timeout_secs * 1000 + GRACE_MS);
+    if (gone.aborted) patience.abort();
+    gone.addEventListener('abort', () => patience.abort());
+    const image = await this.service
+      .render({ ...request, style: style.id, styleVersion: style.version }, patience.signal)
+      .finally(() => clearTimeout(timer));
+
+    // A picture of other versions than ours must not be kept under their key.
+    const isAsKnown = image.styleVersion === style.version && image.rendererVersion === rendererVersion;
+    return {
+      data: image.data,
+      compression: 'identity',
+      type: mediaTypeOf(request.format),
+      etag: etagOf(image.data),
+      uncacheable: !(image.isComplete && isAsKnown),
+    };
+  }
+}
+
+function rendererSilent(): TilewrightError {
+  return new TilewrightError('timeout', 'render_timeout', 'The renderer did not answer. Check its load and its log.');
+}

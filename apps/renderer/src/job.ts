@@ -1,0 +1,68 @@
+import { createHash } from 'node:crypto';
+import type { Config } from '#libs/config';
+import type { RenderRequest } from '#libs/contracts';
+import { TilewrightError } from '#libs/errors';
+import { checkSize, IMAGE_FORMATS, TILE_SIZES_PX, tileView } from '#libs/render';
+import type { Encoding, RenderJob, View } from '#libs/render';
+import type { Decorations } from '#libs/static-map';
+import { isValidCoord } from '#libs/tile';
+
+function invalid(what: string): TilewrightError {
+  return new TilewrightError('invalid', 'render_request_invalid', `The request needs ${what}. See renderer.proto.`);
+}
+
+function viewOf({ tile, map, scale, lang }: RenderRequest): View {
+  if (tile && isValidCoord(tile) && TILE_SIZES_PX.some((sizePx) => sizePx === tile.sizePx)) {
+    return tileView(tile, tile.sizePx, scale, lang);
+  }
+  if (!map) throw invalid('a map, or a tile of 256 or 512 px');
+  const { lon, lat, zoom, bearing, pitch, width, height } = map;
+  if (![lon, lat, zoom, bearing, pitch].every(Number.isFinite)) throw invalid('a camera of finite numbers');
+  const camera = { center: [lon, lat], zoom, bearing, pitch } as const;
+  return { mode: 'static', camera, width, height, pixelRatio: scale, lang };
+}
+
+function encoderSettingsOf({ render }: Config): Omit<Encoding, 'format'> {
+  return {
+    jpegQuality: render.jpeg_quality,
+    jpegProgressive: render.jpeg_progressive,
+    webpQuality: render.webp_quality,
+    pngOptions: render.png_options,
+  };
+}
+
+function captionsOf({ render, styles }: Config, styleId?: string): Pick<Decorations, 'watermark' | 'attribution'> {
+  const own = styles.find(({ id }) => id === styleId);
+  return {
+    watermark: own?.watermark ?? render.watermark,
+    attribution: own?.static_attribution ?? render.static_attribution,
+  };
+}
+
+/** A request may add to the attribution of the config, but not take it away. */
+function decorationsOf({ style, map }: RenderRequest, config: Config): Decorations | undefined {
+  const { watermark, attribution: configured } = captionsOf(config, style);
+  if (!map) return watermark ? { watermark } : undefined;
+  const { shapes, markers } = map;
+  const attribution = [...new Set([configured, map.attribution])].filter(Boolean).join(' | ') || undefined;
+  const isBare = shapes.length + markers.length === 0 && !watermark && !attribution;
+  return isBare ? undefined : { shapes, markers, watermark, attribution };
+}
+
+/** Throws for a request that is malformed or over a limit. Marker icons are left to be loaded. */
+export function jobOf(request: RenderRequest, config: Config): RenderJob {
+  const format = IMAGE_FORMATS.find((known) => known === request.format);
+  if (!format) throw invalid(`one of the formats ${IMAGE_FORMATS.join(', ')}`);
+  const view = viewOf(request);
+  checkSize(view.width, view.height, view.pixelRatio, config.render);
+  return { view, encoding: { format, ...encoderSettingsOf(config) }, decorations: decorationsOf(request, config) };
+}
+
+/** Differs whenever the config makes another image of the same request. */
+export function settingsDigest(config: Config): string {
+  const { icons, icon_hosts, inline_icons } = config.render;
+  const captioned = config.styles.filter((style) => style.watermark ?? style.static_attribution);
+  const captions = [captionsOf(config), ...captioned.map(({ id }) => [id, captionsOf(config, id)])];
+  const settings = [encoderSettingsOf(config), captions, icons, icon_hosts, inline_icons];
+  return createHash('sha256').update(JSON.stringify(settings)).digest('base64url').slice(0, 8);
+}

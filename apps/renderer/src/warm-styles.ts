@@ -1,0 +1,82 @@
+import { randomUUID } from 'node:crypto';
+import type { StyleSpecification } from '@maplibre/maplibre-gl-style-spec';
+import { Inject, Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import type { Config } from '#libs/config';
+import { STYLE, TILE_SOURCE, type StyleInfo, type StyleService, type TileSourceService } from '#libs/contracts';
+import { EventBus } from '#libs/events';
+import { openStyle, type OpenStyle } from '#libs/render';
+import { LiveConfig } from '#libs/service-kit';
+import { ServedHoldings } from './served-holdings.js';
+
+export interface WarmStyle {
+  style: OpenStyle;
+  version: string;
+  sources: string[];
+  holdings: ServedHoldings;
+}
+
+const MAX_STYLES = 100;
+const MAX_REMOTE_TIMEOUT_MS = 10_000;
+
+/** Pictures are cached for a source's whole lifetime, so the tiles under them may add only a little to it. */
+const SHARE_OF_LIFETIME = 0.1;
+
+function maxAgeMsOf({ cacheTtlSecs }: StyleInfo, { cache }: Config): number {
+  return Math.max(1, Math.round((cacheTtlSecs ?? cache.ttl_seconds) * 1000 * SHARE_OF_LIFETIME));
+}
+
+/** Whether `drawn`, which may be a composite or name a version, shows `source`. */
+const involves = (drawn: string, source: string) => drawn === source || drawn.split(/[,@]/).includes(source);
+
+/** The styles that workers draw. One that is dropped here comes back with a new revision, so workers start it afresh. */
+@Injectable()
+export class WarmStyles {
+  private readonly styles = new LRUCache<string, WarmStyle>({ max: MAX_STYLES });
+
+  constructor(
+    @Inject(STYLE.token) private readonly styleService: StyleService,
+    @Inject(TILE_SOURCE.token) private readonly tileService: TileSourceService,
+    @Inject(LiveConfig) private readonly config: LiveConfig,
+    @Inject(EventBus) events: EventBus,
+  ) {
+    config.onReload(() => ({ commit: () => this.styles.clear() }));
+    events.subscribe('tiles-expired', ({ source }) => this.dropThoseOf(source));
+    events.subscribe('source-changed', ({ source }) => this.dropThoseOf(source));
+  }
+
+  /** The style service is asked unless `knownVersion` is the one that is held. */
+  async get(id: string, knownVersion: string | undefined): Promise<WarmStyle> {
+    const held = this.held(id);
+    if (held && held.version === knownVersion) return held;
+    const info = await this.styleService.getStyle({ style: id });
+    // Another call may have opened it meanwhile.
+    const latest = this.held(id);
+    if (latest?.version === info.version) return latest;
+    const warm = this.open(info);
+    this.styles.set(id, warm);
+    return warm;
+  }
+
+  private held(id: string): WarmStyle | undefined {
+    const warm = this.styles.get(id);
+    return warm?.holdings.hasChanged ? undefined : warm;
+  }
+
+  private open(info: StyleInfo): WarmStyle {
+    const config = this.config.current;
+    const holdings = new ServedHoldings(this.tileService, this.styleService);
+    const document = JSON.parse(info.styleJson) as StyleSpecification;
+    const snapshot = { name: info.id, revision: randomUUID(), document, maxAgeMs: maxAgeMsOf(info, config) };
+    // A server that hangs must leave time to draw the rest.
+    const remoteTimeoutMs = Math.min(MAX_REMOTE_TIMEOUT_MS, (config.render.render_timeout_secs * 1000) / 3);
+    const style = openStyle(snapshot, { holdings, remoteTimeoutMs });
+    return { style, version: info.version, sources: info.sources, holdings };
+  }
+
+  private dropThoseOf(source: string): void {
+    for (const [id, { sources }] of [...this.styles]) {
+      if (sources.some((drawn) => involves(drawn, source))) this.styles.delete(id);
+    }
+  }
+}

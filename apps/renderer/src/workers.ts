@@ -1,0 +1,97 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import type { Config } from '#libs/config';
+import { messageOf } from '#libs/errors';
+import { chooseEngine, RenderPool, trialRender, type ChosenEngine, type PoolSettings } from '#libs/render';
+import { Lifecycle, LiveConfig, Platform } from '#libs/service-kit';
+import { gauge, log, warnOnce } from '#libs/telemetry';
+
+export interface Running {
+  engine: ChosenEngine;
+  pool: RenderPool;
+}
+
+/** Outside a pod, a worker that has had nothing to do for this long gives its memory back. */
+const IDLE_MS = 5 * 60_000;
+const WARM_UP_RETRY_MS = 5000;
+
+/** The pool that the config asks for. It is made on first use, but in a pod, which is ready only once it has drawn. */
+@Injectable()
+export class Workers implements OnApplicationBootstrap, OnModuleDestroy {
+  private running?: Running;
+  private starting?: Promise<Running>;
+
+  constructor(
+    @Inject(LiveConfig) private readonly config: LiveConfig,
+    @Inject(Platform) private readonly platform: Platform,
+    @Inject(Lifecycle) private readonly lifecycle: Lifecycle,
+  ) {
+    config.onReload(async (next) => {
+      const isSameEngine = next.render.engine === config.current.render.engine;
+      const engine = isSameEngine ? undefined : await chooseEngine(next.render.engine);
+      return { commit: () => (engine ? this.use(engine) : this.running?.pool.reconfigure(this.settings)) };
+    });
+    gauge('render_queue_depth', 'Renders that wait for a worker', (report) =>
+      report(this.running?.pool.queueDepth ?? 0),
+    );
+    gauge('render_workers', 'Render workers, by state', (report) => {
+      for (const state of ['starting', 'idle', 'busy']) {
+        report(this.stats.filter((worker) => worker.state === state).length, { state });
+      }
+    });
+    gauge('render_worker_memory_bytes', 'Resident memory of the largest render worker', (report) =>
+      report(Math.max(0, ...this.stats.map(({ residentBytes }) => residentBytes))),
+    );
+  }
+
+  onApplicationBootstrap(): void {
+    if (this.platform.mode === 'pod') void this.warmUp(this.lifecycle.condition('a trial render'));
+  }
+
+  onModuleDestroy(): void {
+    this.running?.pool.close();
+  }
+
+  async get(): Promise<Running> {
+    if (this.running) return this.running;
+    this.starting ??= chooseEngine(this.config.current.render.engine)
+      .then((engine) => this.running ?? this.use(engine))
+      .finally(() => (this.starting = undefined));
+    return this.starting;
+  }
+
+  private get stats(): RenderPool['workerStats'] {
+    return this.running?.pool.workerStats ?? [];
+  }
+
+  private get settings(): PoolSettings {
+    const render: Config['render'] = this.config.current.render;
+    return {
+      size: render.pool_size,
+      queueSize: render.queue_size,
+      timeoutMs: render.render_timeout_secs * 1000,
+      memoryBytes: render.worker_memory_mb * 2 ** 20,
+      idleMs: this.platform.mode === 'pod' ? undefined : IDLE_MS,
+    };
+  }
+
+  private use(engine: ChosenEngine): Running {
+    log.info({ engine: engine.name }, `Rendering with the ${engine.name} engine. ${engine.reason}`);
+    this.running?.pool.drain();
+    return (this.running = { engine, pool: new RenderPool(engine, this.settings) });
+  }
+
+  /** As many trials at once as there may be workers start them all. */
+  private async warmUp(setReady: (isReady: boolean) => void): Promise<void> {
+    while (!this.lifecycle.stopping.aborted) {
+      try {
+        const { pool } = await this.get();
+        await Promise.all(Array.from({ length: this.settings.size }, () => trialRender(pool)));
+        return setReady(true);
+      } catch (error) {
+        warnOnce(`The renderer is not ready: ${messageOf(error)}`);
+        await sleep(WARM_UP_RETRY_MS, undefined, { ref: false });
+      }
+    }
+  }
+}
