@@ -1,5 +1,70 @@
-import type { StyleSpecification } from '@maplibre/maplibre-gl-style-spec';
+import type { LayerSpecification, StyleSpecification } from '@maplibre/maplibre-gl-style-spec';
 
+const LAYER_TYPES = new Set([
+  'background',
+  'fill',
+  'line',
+  'circle',
+  'symbol',
+  'raster',
+  'hillshade',
+  'color-relief',
+  'heatmap',
+  'fill-extrusion',
+]);
+
+const SOURCE_TYPES = new Set(['vector', 'geojson', 'raster', 'raster-dem', 'image']);
+
+/** Properties of the style specification that have no effect here, and what is drawn instead. */
+const IGNORED_PROPERTIES: [names: RegExp, instead: string][] = [
+  [/-rounded-corner-distance$/, 'corners stay sharp'],
+  [/^fill-extrusion-roof-/, 'roofs are flat, in the colour of the walls'],
+  [/^fill-extrusion-ambient-occlusion-/, 'there is no ambient occlusion'],
+  [/^symbol-height-/, 'labels stay on the ground'],
+];
+
+const CAMERA_EXPRESSION = /\["(pitch|bearing|distance-from-camera)"\]/;
+
+/** A sentence for each thing in a style that the skia engine does not draw. It does not check that the style is valid. */
 export function listUndrawn(style: StyleSpecification): string[] {
-  return style.terrain ? ['3D terrain is not drawn: the map is flat.'] : [];
+  const undrawn: string[] = [];
+  if (style.terrain) undrawn.push('"terrain" is not drawn: the ground is flat.');
+  if (style.sky) undrawn.push('"sky" is not drawn: there is no sky or fog.');
+  if (style.projection?.type !== undefined && style.projection.type !== 'mercator') {
+    undrawn.push('"projection" is ignored: the map is Web Mercator.');
+  }
+  if (style.roll) undrawn.push('"roll" is ignored: the horizon is level.');
+  if (style['font-faces']) undrawn.push('"font-faces" is ignored: text is drawn from "glyphs".');
+
+  const layers = style.layers ?? [];
+  if (!style.glyphs && layers.some((layer) => layer.type === 'symbol' && layer.layout?.['text-field'])) {
+    undrawn.push('Text is not drawn: the style has no "glyphs" URL.');
+  }
+  for (const [id, { type }] of Object.entries(style.sources ?? {})) {
+    if (!SOURCE_TYPES.has(type))
+      undrawn.push(`The source "${id}" and its layers are not drawn: it is of type "${type}".`);
+  }
+  return [...undrawn, ...layers.flatMap(undrawnOfLayer)];
+}
+
+function undrawnOfLayer(layer: LayerSpecification): string[] {
+  const { id, type } = layer;
+  // An old layer with `ref` takes its type from another.
+  if (type !== undefined && !LAYER_TYPES.has(type)) return [`The layer "${id}" is not drawn: it is of type "${type}".`];
+  const undrawn = Object.keys({ ...layer.layout, ...layer.paint }).flatMap((name) =>
+    IGNORED_PROPERTIES.filter(([names]) => names.test(name)).map(
+      ([, instead]) => `"${name}" of the layer "${id}" is ignored: ${instead}.`,
+    ),
+  );
+  if ('filter' in layer && CAMERA_EXPRESSION.test(JSON.stringify(layer.filter ?? null))) {
+    undrawn.push(
+      `The filter of the layer "${id}" reads the camera: it is given the centre of a flat map with north up.`,
+    );
+  }
+  return undrawn;
+}
+
+export function isDrawnLayer(style: StyleSpecification, layer: LayerSpecification): boolean {
+  const source = 'source' in layer ? style.sources?.[layer.source] : undefined;
+  return LAYER_TYPES.has(layer.type) && (!source || SOURCE_TYPES.has(source.type));
 }

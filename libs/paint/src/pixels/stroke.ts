@@ -1,0 +1,203 @@
+// A line is drawn segment by segment. In a segment's own plane a pixel is `along` it and `across` it (to the right),
+// and its distance from the line gives its opacity. Two segments meet at the line that halves their corner, so no
+// pixel is painted twice:
+//
+//        ______________ /
+//   ──►  segment 1     /\          Past the end of a segment, on the outside of the corner, the distance is
+//        ____________ /  \         measured to the corner point (round), to the line carried on (miter), or to
+//                    /\ 2 \        the edge that cuts the corner off (bevel).
+import { depthAt, type Matrix3 } from '../geometry/matrix.js';
+import { distance, NEAR_DEPTH, type Path } from '../geometry/path.js';
+import { fade, levelOf, over, type Packed } from './color.js';
+import { Footprint } from './footprint.js';
+import type { Shader, Target } from './shade.js';
+
+export type Cap = 'butt' | 'round' | 'square';
+export type Join = 'miter' | 'round' | 'bevel';
+
+/** Lengths are in the units of the line's plane, which are device pixels where the map is not pitched. */
+export interface Pen {
+  /** From the middle of the line to where it has faded out. */
+  outer: number;
+  /** Where a line with a gap down its middle reaches full opacity; 0 for one without. */
+  inner: number;
+  /** The width over which an edge fades. */
+  softness: number;
+  cap: Cap;
+  join: Join;
+  /** A miter longer than this many half widths is bevelled. */
+  miterLimit: number;
+  /** A round join whose miter would be shorter than this is mitered. */
+  roundLimit: number;
+  color: Packed;
+  /** Takes the place of `color`. It is given the distance from the start of the line, and the distance across it. */
+  shader?: Shader | undefined;
+}
+
+/** A bevel this slight is drawn as a miter. */
+const LEAST_BEVEL_MITER = 1.05;
+
+/** One end of the segment being drawn: a cap, or its half of a join. */
+class End {
+  private shape: Cap | Join = 'butt';
+  /** The tangent of half the turn, positive to the right. */
+  private slope = 0.5;
+  private cosHalfTurn = 0.5;
+  private isCap = true;
+  private cutsInside = false;
+  /** How far past the end anything is painted. */
+  reach = 0.5;
+  /** How far before the end the join has a say. */
+  inset = 0.5;
+
+  setCap(pen: Pen): void {
+    this.shape = pen.cap;
+    this.isCap = true;
+    this.reach = pen.cap === 'butt' ? 0 : pen.outer;
+    this.inset = 0;
+  }
+
+  /** The join at the point `at`, between those at `before` and `after`. */
+  setJoin(pen: Pen, path: Path, before: number, at: number, after: number): void {
+    const inX = path[at]! - path[before]!;
+    const inY = path[at + 1]! - path[before + 1]!;
+    const outX = path[after]! - path[at]!;
+    const outY = path[after + 1]! - path[at + 1]!;
+    const inLength = distance(inX, inY);
+    const outLength = distance(outX, outY);
+    const cross = inX * outY - inY * outX;
+    const onePlusCos = inLength * outLength + inX * outX + inY * outY;
+    this.slope = onePlusCos > 1e-9 ? cross / onePlusCos : 1e6;
+
+    const miter = distance(1, this.slope);
+    const leastCut = pen.join === 'round' ? pen.roundLimit : pen.join === 'bevel' ? LEAST_BEVEL_MITER : Infinity;
+    const shape = miter < leastCut ? 'miter' : pen.join;
+    this.shape = shape === 'miter' && miter > Math.max(pen.miterLimit, LEAST_BEVEL_MITER) ? 'bevel' : shape;
+    this.isCap = false;
+    this.cosHalfTurn = 1 / miter;
+
+    const overhang = pen.outer * Math.abs(this.slope);
+    this.reach = this.shape === 'miter' ? overhang : Math.min(overhang, pen.outer);
+    // A short neighbour would not cover what is cut from the inside of the corner, so there the two overlap.
+    this.cutsInside = overhang <= Math.min(inLength, outLength);
+    this.inset = this.cutsInside ? overhang : 0;
+  }
+
+  /** The distance from the line of a pixel that is `beyond` this end; Infinity if it is the neighbour's to paint. */
+  distanceAt(beyond: number, across: number, outer: number): number {
+    if (!this.isCap && beyond > -across * this.slope && (this.cutsInside || beyond > 0)) return Infinity;
+    const aside = Math.abs(across);
+    if (beyond <= 0) return aside;
+    if (this.shape === 'round') return distance(beyond, across);
+    if (this.shape !== 'bevel') return aside;
+    return Math.max(aside, outer + (beyond * Math.abs(this.slope) + aside - outer) * this.cosHalfTurn);
+  }
+}
+
+/** Draws lines that lie in one plane. Its loops run for every pixel of every line, and allocate nothing. */
+export class Stroker {
+  private readonly footprint = new Footprint();
+  private readonly segmentMatrix: [...Matrix3] = [0.5, 0, 0, 0, 0, 0, 0, 0, 0];
+  private readonly box = { left: 0.5, top: 0.5, right: 0.5, bottom: 0.5 };
+  private readonly start = new End();
+  private readonly end = new End();
+  private readonly isPitched: boolean;
+
+  /** `matrix` takes the plane to the picture. */
+  constructor(
+    private readonly target: Target,
+    private readonly matrix: Matrix3,
+  ) {
+    this.isPitched = matrix[6] !== 0 || matrix[7] !== 0;
+  }
+
+  /** The path must not have the same point twice in a row. */
+  stroke(path: Path, closed: boolean, pen: Pen): void {
+    const last = path.length - 2;
+    let travelled = 0;
+    for (let at = 0; at < last; at += 2) {
+      const length = distance(path[at + 2]! - path[at]!, path[at + 3]! - path[at + 1]!);
+      if (this.isPitched || this.isNearPicture(path, at, pen.outer * Math.max(2, pen.miterLimit))) {
+        if (at > 0 || closed) this.start.setJoin(pen, path, at > 0 ? at - 2 : last - 2, at, at + 2);
+        else this.start.setCap(pen);
+        if (at + 2 < last || closed) this.end.setJoin(pen, path, at, at + 2, at + 2 < last ? at + 4 : 2);
+        else this.end.setCap(pen);
+        this.aim(path, at, length, pen);
+        this.paintSegment(length, travelled, pen);
+      }
+      travelled += length;
+    }
+  }
+
+  private isNearPicture(path: Path, at: number, margin: number): boolean {
+    const m = this.matrix;
+    const { bitmap, clip } = this.target;
+    const x0 = m[0] * path[at]! + m[1] * path[at + 1]! + m[2];
+    const x1 = m[0] * path[at + 2]! + m[1] * path[at + 3]! + m[2];
+    if (Math.max(x0, x1) < -margin || Math.min(x0, x1) > bitmap.width + margin) return false;
+    const y0 = m[3] * path[at]! + m[4] * path[at + 1]! + m[5];
+    const y1 = m[3] * path[at + 2]! + m[4] * path[at + 3]! + m[5];
+    return Math.max(y0, y1) >= clip.top - margin && Math.min(y0, y1) <= clip.bottom + margin;
+  }
+
+  private aim(path: Path, at: number, length: number, pen: Pen): void {
+    const { matrix, segmentMatrix, box } = this;
+    const x = path[at]!;
+    const y = path[at + 1]!;
+    const cos = (path[at + 2]! - x) / length;
+    const sin = (path[at + 3]! - y) / length;
+    for (let row = 0; row < 9; row += 3) {
+      segmentMatrix[row] = matrix[row]! * cos + matrix[row + 1]! * sin;
+      segmentMatrix[row + 1] = matrix[row + 1]! * cos - matrix[row]! * sin;
+      segmentMatrix[row + 2] = matrix[row]! * x + matrix[row + 1]! * y + matrix[row + 2]!;
+    }
+    box.left = -this.start.reach;
+    box.right = length + this.end.reach;
+    box.top = -pen.outer;
+    box.bottom = pen.outer;
+    this.footprint.aim(segmentMatrix, box, this.target.clip);
+  }
+
+  /** How much wider an edge must fade at a point of the segment, to fade over as many pixels as on a flat map. */
+  private foreshortening(along: number): number {
+    const m = this.segmentMatrix;
+    const depth = Math.max(NEAR_DEPTH, depthAt(m, along, 0));
+    const x = (m[0] * along + m[2]) / depth;
+    const y = (m[3] * along + m[5]) / depth;
+    return depth / distance(m[1] - x * m[7], m[4] - y * m[7]);
+  }
+
+  private paintSegment(length: number, travelled: number, pen: Pen): void {
+    const { footprint, start, end, isPitched } = this;
+    const { clip, bitmap } = this.target;
+    const { pixels } = bitmap;
+    const { outer, inner, color, shader } = pen;
+    const { uX, vX, wX } = footprint;
+    const plainFrom = start.inset;
+    const plainTo = length - end.inset;
+    let sharpness = 1 / pen.softness;
+
+    for (let y = footprint.top; y < footprint.bottom; y++) {
+      footprint.enter(y, clip);
+      const { from, to } = footprint;
+      let u = footprint.uAt(from, y);
+      let v = footprint.vAt(from, y);
+      let w = footprint.wAt(from, y);
+      for (let at = y * bitmap.width + from, stop = at + to - from; at < stop; at++, u += uX, v += vX, w += wX) {
+        const along = isPitched ? u / w : u;
+        const across = isPitched ? v / w : v;
+        let away = Math.abs(across);
+        if (along < plainFrom) away = start.distanceAt(-along, across, outer);
+        if (along > plainTo) away = Math.max(away, end.distanceAt(along - length, across, outer));
+        if (away >= outer) continue;
+
+        if (isPitched) sharpness = 1 / (pen.softness * this.foreshortening(along));
+        let opacity = (outer - away) * sharpness;
+        if (away < inner) opacity = Math.min(opacity, 1 - (inner - away) * sharpness);
+        if (opacity <= 0) continue;
+        const ink = shader === undefined ? color : shader(travelled + along, across);
+        pixels[at] = over(opacity < 1 ? fade(ink, levelOf(opacity)) : ink, pixels[at]!);
+      }
+    }
+  }
+}

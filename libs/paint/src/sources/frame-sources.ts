@@ -1,0 +1,63 @@
+import type { GeoJSONSourceSpecification, SourceSpecification } from '@maplibre/maplibre-gl-style-spec';
+import type { Frame } from '../frame.js';
+import type { Box } from '../geometry/box.js';
+import type { Bitmap } from '../pixels/bitmap.js';
+import { decodeBitmap } from '../resources/image.js';
+import type { Decoder } from '../resources/store.js';
+import { elevationDecoder, type ElevationTile } from './elevation.js';
+import type { FeatureTile } from './feature.js';
+import { openGeoJson } from './geojson.js';
+import { decodeMvt } from './mvt.js';
+import { pyramidOf, resolveTileSet, type Pyramid, type TileSet } from './pyramid.js';
+import { loadViewTiles, type ViewTile } from './view-tile.js';
+
+/** The tiles of a style's sources for one picture. Layers that ask for the same area share one answer. */
+export class FrameSources {
+  private readonly asked = new Map<string, Promise<ViewTile<unknown>[]>>();
+
+  constructor(private readonly frame: Frame) {}
+
+  features(id: string, area: Box): Promise<ViewTile<FeatureTile>[]> {
+    const { store, gaps } = this.frame;
+    return this.tiles(id, ['vector', 'geojson'], area, (source) =>
+      source.type === 'geojson'
+        ? openGeoJson(id, source as GeoJSONSourceSpecification, store, gaps)
+        : this.open(source as TileSet, () => decodeMvt),
+    );
+  }
+
+  pictures(id: string, area: Box): Promise<ViewTile<Bitmap>[]> {
+    return this.tiles(id, ['raster'], area, (source) => this.open(source as TileSet, () => decodeBitmap));
+  }
+
+  elevations(id: string, area: Box): Promise<ViewTile<ElevationTile>[]> {
+    return this.tiles(id, ['raster-dem'], area, (source) => this.open(source as TileSet, elevationDecoder));
+  }
+
+  private async open<T>(source: TileSet, decoderOf: (set: TileSet) => Decoder<T>): Promise<Pyramid<T> | undefined> {
+    const { store, gaps, view } = this.frame;
+    const set = await resolveTileSet(source, store, gaps);
+    return set && pyramidOf(set, view.ratio, store, decoderOf(set));
+  }
+
+  private async tiles<T>(
+    id: string,
+    types: SourceSpecification['type'][],
+    area: Box,
+    open: (source: SourceSpecification) => Promise<Pyramid<T> | undefined>,
+  ): Promise<ViewTile<T>[]> {
+    const { style, view, gaps } = this.frame;
+    const source = style.sources?.[id];
+    if (!source || !types.includes(source.type)) {
+      gaps.missing.add(`a ${types.join(' or ')} source called "${id}"`);
+      return [];
+    }
+    const key = `${id} ${area.left} ${area.top} ${area.right} ${area.bottom}`;
+    let loading = this.asked.get(key) as Promise<ViewTile<T>[]> | undefined;
+    if (!loading) {
+      loading = open(source).then((pyramid) => (pyramid ? loadViewTiles(view, pyramid, area, gaps) : []));
+      this.asked.set(key, loading);
+    }
+    return loading;
+  }
+}

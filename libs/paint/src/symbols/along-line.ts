@@ -1,0 +1,86 @@
+import { project } from '../geometry/matrix.js';
+import type { ShapedGlyph } from '../text/shape.js';
+import type { Content, TextPart } from './content.js';
+import { circlesRoom, type Room } from './room.js';
+import type { Site } from './site.js';
+import type { Pose, Track } from './track.js';
+
+/** Text set along its line, the right way up. */
+export interface LineText {
+  part: TextPart;
+  track: Track;
+  /** From the text's own lengths to the site's plane. */
+  scale: number;
+  /** Where the middles of the first and last glyphs are on the track. */
+  start: number;
+  end: number;
+}
+
+/** A line must lean by more than rounding error to count as leaning. */
+const LEAN_PX = 1e-4;
+
+const CIRCLE_SPACING_IN_RADII = 2.5;
+
+/** Undefined if the line is too short in this picture. */
+export function setAlongLine(site: Site, { arrangements }: Content): LineText | undefined {
+  const [horizontal, vertical] = arrangements;
+  const level = horizontal?.text && setOnTrack(site, horizontal.text, false);
+  if (!level || !site.rules.keepsUpright) return level;
+  const [across, down] = directionInPicture(site, level);
+  if (vertical?.text && Math.abs(down) > Math.abs(across) + LEAN_PX) return setOnTrack(site, vertical.text, down < 0);
+  return across < -LEAN_PX ? setOnTrack(site, level.part, true) : level;
+}
+
+/** Where a glyph's middle is, from the label's anchor, at the text's own size. */
+export function middleOf({ x, slack, mark, run }: ShapedGlyph, part: TextPart): number {
+  return part.corner[0] + part.offset[0] + x + slack * part.justification + (mark.advance * run.scale) / 2;
+}
+
+function setOnTrack(site: Site, part: TextPart, isReversed: boolean): LineText | undefined {
+  // On the ground, glyphs are spaced by a slightly different rule than they are sized by, as in MapLibre.
+  const scale = part.scale * (site.rules.liesOnMap ? 2 / (1 + 1 / site.depth) : site.growth);
+  let [start, end] = [Infinity, -Infinity];
+  for (const glyph of part.shaped.glyphs) {
+    const along = middleOf(glyph, part) * scale;
+    start = Math.min(start, along);
+    end = Math.max(end, along);
+  }
+  const drop = part.offset[1] * scale;
+  const whole = site.track(Math.max(-start, end) + 2 * Math.abs(drop) + 1);
+  const track = (isReversed ? whole.reversed() : whole).lowered(drop);
+  return track.poseAt(start) && track.poseAt(end) ? { part, track, scale, start, end } : undefined;
+}
+
+function directionInPicture(site: Site, { track, start, end }: LineText): [across: number, down: number] {
+  const first = track.poseAt(start)!;
+  const last = end > start ? track.poseAt(end)! : stepFrom(first);
+  const [x0, y0] = project(site.planeMatrix, first.x, first.y);
+  const [x1, y1] = project(site.planeMatrix, last.x, last.y);
+  return [x1 - x0, y1 - y0];
+}
+
+function stepFrom({ x, y, radians }: Pose): Pose {
+  return { x: x + Math.cos(radians), y: y + Math.sin(radians), radians };
+}
+
+/** The direction of an icon that follows its line. */
+export function iconRadians(site: Site): number {
+  const pose = site.track(1).poseAt(0);
+  if (!pose) return site.levelRadians();
+  const ahead = stepFrom(pose);
+  const across = project(site.planeMatrix, ahead.x, ahead.y)[0] - project(site.planeMatrix, pose.x, pose.y)[0];
+  return site.rules.keepsUpright && across < -LEAN_PX ? pose.radians + Math.PI : pose.radians;
+}
+
+export function roomAlongLine(site: Site, { track, start, end }: LineText, clearance: number): Room {
+  const radius = clearance * (0.5 + 0.5 / site.depth);
+  const inset = Math.min(radius / 4, (end - start) / 2);
+  const length = end - start - 2 * inset;
+  const gaps = Math.ceil(length / Math.max(1, radius * CIRCLE_SPACING_IN_RADII) - 1e-9);
+  const centres: number[] = [];
+  for (let step = 0; step <= gaps; step++) {
+    const { x, y } = track.poseAt(start + inset + (length * step) / Math.max(1, gaps))!;
+    centres.push(...project(site.planeMatrix, x, y));
+  }
+  return circlesRoom(centres, radius);
+}

@@ -1,0 +1,47 @@
+// What labels need to know of writing systems, from the Unicode properties that JavaScript has built in.
+
+const RIGHT_TO_LEFT =
+  /[\p{sc=Hebrew}\p{sc=Arabic}\p{sc=Syriac}\p{sc=Thaana}\p{sc=Nko}\p{sc=Samaritan}\p{sc=Mandaic}\p{sc=Adlam}]/u;
+const CURSIVE = /[\p{sc=Arabic}\p{sc=Syriac}\p{sc=Nko}\p{sc=Mandaic}\p{sc=Mongolian}]/u;
+const IDEOGRAPHIC =
+  /[\p{sc=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Bopomofo}\p{sc=Yi}\u3000-\u303f\u3200-\u33ff\ufe10-\ufe1f\ufe30-\ufe4f\uff00-\uffef]/u;
+const STACKED = /[\p{sc=Hangul}\p{sc=Canadian_Aboriginal}]/u;
+
+/** Brackets, dashes and length marks of East Asian text, which turn with the line when it is vertical. */
+const TURNING_MARK =
+  /[\u3008-\u3011\u3014-\u301f\u3030\u30fc\ufe49-\ufe4f\uff08\uff09\uff0d\uff1a-\uff1e\uff3b\uff3d\uff3f\uff5b-\uffdf\uffe3\uffe8-\uffef]/u;
+
+/** Devanagari to Sinhala, Tibetan, Myanmar and Khmer: one glyph for each code point does not spell them properly. */
+const NEEDS_FONT_SHAPING = /[\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]/;
+
+const FIRST_IDEOGRAPHIC = 0x2e80;
+
+export function hasRightToLeft(text: string): boolean {
+  return RIGHT_TO_LEFT.test(text);
+}
+
+/** Letter spacing would tear joined letters apart. */
+export function isCursive(text: string): boolean {
+  return CURSIVE.test(text);
+}
+
+/** Whether a line may end after this character, though no space follows. */
+export function isIdeographic(code: number): boolean {
+  return code >= FIRST_IDEOGRAPHIC && IDEOGRAPHIC.test(String.fromCodePoint(code));
+}
+
+/** Whether a character stays upright in vertical text. */
+export function standsUpright(code: number): boolean {
+  if (code < 0x1100) return false;
+  const character = String.fromCodePoint(code);
+  return (IDEOGRAPHIC.test(character) || STACKED.test(character)) && !TURNING_MARK.test(character);
+}
+
+export function isWhitespace(code: number): boolean {
+  return code === 0x20 || (code >= 0x09 && code <= 0x0d) || code === 0x3000;
+}
+
+/** Answers the `is-supported-script` expression. */
+export function isSupportedScript(text: string): boolean {
+  return !NEEDS_FONT_SHAPING.test(text);
+}
