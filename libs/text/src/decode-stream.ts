@@ -24,7 +24,8 @@ const CODE_PAGES: [encoding: string, plausible: RegExp][] = [
   ['shift_jis', /[一-龯]*[ぁ-ヿ][ぁ-ヿ一-龯]*/g],
   ['gb18030', /(?<![A-Za-z])[一-龯]{2,}/g],
 ];
-const NOT_ASCII = /[^\0-\x7f]/g;
+const NOT_ASCII = /\P{ASCII}/gu;
+const REPLACEMENT = '\ufffd';
 
 function guessCodePage(sample: Uint8Array): string {
   const countIn = (text: string) => text.match(NOT_ASCII)?.length ?? 0;
@@ -35,13 +36,10 @@ function guessCodePage(sample: Uint8Array): string {
   return CODE_PAGES[shares.indexOf(Math.max(...shares))]![0];
 }
 
-function isUtf8(sample: Uint8Array, isWhole: boolean): boolean {
-  try {
-    new TextDecoder('utf-8', { fatal: true }).decode(sample, { stream: !isWhole });
-    return true;
-  } catch {
-    return false;
-  }
+/** Text in a code page makes few valid sequences by chance. UTF-8 with a stray byte is still UTF-8, and is refused. */
+function isMostlyUtf8(sample: Uint8Array): boolean {
+  const characters = new TextDecoder().decode(sample, { stream: sample.length === SAMPLE_BYTES }).match(NOT_ASCII) ?? [];
+  return characters.filter((character) => character === REPLACEMENT).length * 3 <= characters.length;
 }
 
 type Decoder = InstanceType<typeof TextDecoder>;
@@ -53,7 +51,7 @@ function chooseDecoder(sample: Uint8Array, isFirst: boolean, options: DecodeOpti
   if (unicode !== 'utf-8' || hasMark) return new TextDecoder(unicode, { fatal: true });
   if (options.encoding) return decoderFor(options.encoding);
   if (sample.every((byte) => byte < 0x80)) return undefined;
-  if (isUtf8(sample, sample.length < SAMPLE_BYTES)) return new TextDecoder('utf-8', { fatal: true });
+  if (isMostlyUtf8(sample)) return new TextDecoder('utf-8', { fatal: true });
   const guess = guessCodePage(sample);
   options.onGuess?.(guess);
   return new TextDecoder(guess);
@@ -90,21 +88,27 @@ export async function* decodeStream(chunks: ByteChunks, options: DecodeOptions =
   let decoder: Decoder | undefined;
   let isFirst = true;
   let endedInReturn = false;
+ let line = 1;
   for await (const block of evenBlocks(chunks)) {
     decoder ??= chooseDecoder(block, isFirst, options);
     isFirst = false;
-    const text = decodeBlock(decoder ?? ascii, block);
-    yield (endedInReturn ? text.replace(/^\n/, '') : text).replace(/\r\n?/g, '\n');
+    const text = decodeBlock(decoder ?? ascii, block, line);
+    const tidy = (endedInReturn ? text.replace(/^\n/, '') : text).replace(/\r\n?/g, '\n');
+ yield tidy;
+ line += tidy.split('\n').length - 1;
     endedInReturn = text.endsWith('\r');
   }
 }
 
-function decodeBlock(decoder: Decoder, block: Uint8Array): string {
+function decodeBlock(decoder: Decoder, block: Uint8Array, firstLine: number): string {
   try {
     // Streaming matters for the last block too: without it, some releases of Node read windows-1252 as Latin-1.
     return decoder.decode(block, { stream: true }) + (block.length < SAMPLE_BYTES ? decoder.decode() : '');
   } catch (error) {
-    const message = `Part of the file is not valid ${decoder.encoding}. Save it again as UTF-8, or name its encoding.`;
+    // The block may start within a character, which is not the fault.
+    const lenient = new TextDecoder(decoder.encoding).decode(block).replace(/^\ufffd{1,3}/, '');
+    const line = firstLine + lenient.split(REPLACEMENT)[0]!.split(/\r\n?|\n/).length - 1;
+    const message = `Line ${line} is not valid ${decoder.encoding}. Type it again, or name the file's encoding.`;
     throw new TilewrightError('invalid', 'encoding_invalid', message, { cause: error });
   }
 }

@@ -51,6 +51,11 @@ describe('a table of points', () => {
     expect((await points(row('c1e8deede1'), { encoding: 'windows-1253' }))[0].properties.name).toBe('Αθήνα');
   });
 
+  it('is refused, with the line, when it is UTF-8 but for a stray byte', async () => {
+    const bytes = Buffer.concat([Buffer.from('name,lon,lat\nZürich,1,2\nGenève,1,2\n'), Buffer.from('Bâle,1,2', 'latin1')]);
+    await expect(points(bytes)).rejects.toThrow('Line 4 is not valid utf-8');
+  });
+
   it('may have its first accent far into the file', async () => {
     const rows = await points(Buffer.from(`name,lon,lat\r\n${'Bern,7,46\r\n'.repeat(20_000)}Genève,6,46`, 'latin1'));
     expect(rows.at(-1)).toMatchObject({ line: 20_002, properties: { name: 'Genève' } });

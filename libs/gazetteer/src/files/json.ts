@@ -59,7 +59,7 @@ export async function* readJsonDocument(
     try {
       step();
     } catch (error) {
-      throw invalidJson(line, messageOf(error).split(/ (?:at position|in state)/)[0]!);
+      throw invalidJson(line, messageOf(error).split(/ (?:at (?:chunk )?position|in state)/)[0]!);
     }
   }
 

@@ -11,13 +11,21 @@ export interface ReadOptions extends DecodeOptions {
   onBadRow?: (row: BadRow) => void;
 }
 
-/** Files that are often mistaken for text, by their first bytes. */
-const OTHER_KINDS: [start: RegExp, remedy: string][] = [
-  [/^(?:PK\x03\x04|\xd0\xcf\x11\xe0)/, 'It is a workbook or a ZIP archive. Save the sheet as CSV, or unpack it.'],
-  [/^[^]{6}OSMHeader/, 'It is an OSM extract. Index it with "tilewright build --search-index".'],
-  [/^SQLite format 3/, 'It is an SQLite database. Export its places as CSV or GeoJSON.'],
-  [/^\x1f\x8b/, 'It is gzipped. Give it a name that ends in .gz.'],
+/** Files that are often mistaken for text, by what their first bytes hold. */
+const OTHER_KINDS: [signature: string, remedy: string][] = [
+  ['PK\x03\x04', 'It is a workbook or a ZIP archive. Save the sheet as CSV, or unpack it.'],
+  ['\xd0\xcf\x11\xe0', 'It is a workbook. Save the sheet as CSV.'],
+  ['OSMHeader', 'It is an OSM extract. Index it with "tilewright build --search-index".'],
+  ['SQLite format 3', 'It is an SQLite database. Export its places as CSV or GeoJSON.'],
+  ['\x1f\x8b\x08', 'It is gzipped. Give it a name that ends in .gz.'],
 ];
+const SIGNATURE_BYTES = 16;
+
+const JSON_START = /^(?:\{|\[\s*[{\]])/;
+const JSON_NAME = /\.(?:geo|nd)?json(?:l|seq|s)?(?:\.gz)?$/i;
+const COLLECTION = /"type"\s*:\s*"FeatureCollection"|"features"\s*:\s*\[\s*[{\]]/;
+/** A line that starts an object with a key. Indented JSON has a brace alone on its first line. */
+const OBJECT_LINE = /^\{ *".*(?:\},? *$|[\r\n]+\{)|^\{ *"[^\r\n]*(?![^])/m;
 
 /** The first item, and all of them again. The input may be a pipe, which can be read only once. */
 async function peek<T>(items: AsyncGenerator<T>): Promise<[first: T | undefined, all: AsyncGenerator<T>]> {
@@ -32,20 +40,20 @@ async function peek<T>(items: AsyncGenerator<T>): Promise<[first: T | undefined,
 async function* readRecords(file: string, options: DecodeOptions): AsyncGenerator<FileRecord[]> {
   const [head = new Uint8Array(), bytes] = await peek(readBytes(file));
   const start = Buffer.from(head).toString('latin1');
-  const remedy = OTHER_KINDS.find(([pattern]) => pattern.test(start))?.[1];
+  const remedy = OTHER_KINDS.find(([signature]) => start.slice(0, SIGNATURE_BYTES).includes(signature))?.[1];
   if (remedy) throw new TilewrightError('unsupported-media', 'places_unsupported', remedy);
 
   // With the zeros of UTF-16 and any byte-order mark gone, JSON's own characters read the same in every encoding.
   const ascii = start.replace(/[^ -~\r\n]/g, '').trimStart();
-  if (!/^(?:\{|\[\s*[{\]])/.test(ascii)) {
+  if (!JSON_START.test(ascii) && !JSON_NAME.test(file)) {
     for await (const rows of readPointTable(bytes, options)) {
       yield rows.map((row) => ('problem' in row ? row : { ...row, position: { lon: row.lon, lat: row.lat } }));
     }
     return;
   }
   const { readJsonDocument, readJsonLines } = await import('./json.js');
-  const isCollection = /"type"\s*:\s*"FeatureCollection"|"features"\s*:\s*\[\s*[{\]]/.test(ascii);
-  const hasObjectOnEachLine = !isCollection && /^\{.*(?:\},?\s*?(?:[\r\n]|$)|[\r\n]+\{|$)/.test(ascii);
+  const isCollection = COLLECTION.test(ascii);
+  const hasObjectOnEachLine = !isCollection && !ascii.startsWith('[') && OBJECT_LINE.test(ascii);
   const texts = decodeStream(bytes, options);
   yield* hasObjectOnEachLine ? readJsonLines(texts) : readJsonDocument(texts, isCollection);
 }

@@ -1,4 +1,5 @@
 // What the columns of a table, the keys of a JSON line and the properties of a feature say about a place.
+import { stripVTControlCharacters } from 'node:util';
 import { LRUCache } from 'lru-cache';
 import { headingKey, parseCount } from '#libs/text';
 import { describedBy } from '../osm/tags.js';
@@ -37,8 +38,12 @@ const UNTIDY = /[^ -~]| {2}|^ | $/;
 const MAX_NAME_CHARACTERS = 1000;
 const MAX_LAYOUTS = 1000;
 
+function tidied(text: string): string {
+  return stripVTControlCharacters(text).replace(/[\s\p{Cc}]+/gu, ' ').trim().normalize();
+}
+
 function textOf(value: unknown): string {
-  if (typeof value === 'string') return UNTIDY.test(value) ? value.replace(/\s+/g, ' ').trim().normalize() : value;
+  if (typeof value === 'string') return UNTIDY.test(value) ? tidied(value) : value;
   if (typeof value === 'number') return String(value);
   return Array.isArray(value) ? value.map(textOf).join(';') : '';
 }

@@ -4,7 +4,7 @@ import { CELL_ZOOMS, token } from '../format.js';
 import { splitCategory } from '../place.js';
 import type { IndexFile } from './index-file.js';
 import type { Filter } from './query.js';
-import { wholeNamesOf, type Term } from './reading.js';
+import { wholeNamesOf, type Form, type Term } from './reading.js';
 
 const MAX_CELLS = 25;
 const MAX_TERMS_OF_NAME_AND_TOWN = 6;
@@ -22,15 +22,15 @@ export interface Expressions {
   inNameOrAddress?: string;
 }
 
+/** Leaves out the forms that a shorter prefix finds anyway. */
+function widestForms(forms: Form[]): Form[] {
+  return forms.filter(({ word }) => !forms.some((other) => other.isPrefix && other.word !== word && word.startsWith(other.word)));
+}
+
 export function expressionsOf(index: IndexFile, terms: Term[]): Expressions {
+  const startingWith = (prefix: string) => (index.isCommonPrefix(prefix) ? has(token.prefix(prefix)) : `${has(prefix)}*`);
   const formsOf = ({ forms }: Term, toToken: (word: string) => string) =>
-    anyOf(
-      forms.map(({ word, isPrefix }) => {
-        const wanted = toToken(word);
-        if (!isPrefix) return has(wanted);
-        return index.isCommonPrefix(wanted) ? has(token.prefix(wanted)) : `${has(wanted)}*`;
-      }),
-    );
+    anyOf(widestForms(forms).map(({ word, isPrefix }) => (isPrefix ? startingWith : has)(toToken(word))));
   const named = (part: Term[]) => anyOf(wholeNamesOf(part).map((name) => has(token.wholeName(name))));
   const inName = terms.map((term) => formsOf(term, (word) => word));
   if (terms.length === 1) return { wholeName: named(terms), inName: inName[0]! };

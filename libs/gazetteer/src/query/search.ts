@@ -34,7 +34,9 @@ export function search(index: IndexFile, query: SearchQuery): Hit[] {
   if (joined.length < words.length) candidates.add(readingOf(joined));
 
   if (!candidates.hasExact && candidates.size < ENOUGH_MATCHES) {
-    candidates.add(...withTypos(index, words), ...withOtherSpacing(index, words));
+    // A slip often makes the start of another word, but several words hardly match by chance.
+    if (words.length === 1 || candidates.size === 0) candidates.add(...withTypos(index, words));
+    candidates.add(...withOtherSpacing(index, words));
   }
   if (candidates.size === 0) candidates.add(...withUnspacedCut(words), ...withWordLeftOut(index, words));
   return candidates.best();

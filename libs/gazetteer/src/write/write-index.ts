@@ -25,7 +25,13 @@ export interface WrittenIndex {
 
 type Places = Iterable<Place> | AsyncIterable<Place>;
 
-const ROWS_PER_TURN = 2000;
+const ROWS_PER_TURN = 1000;
+
+/**
+ * Segments are written large and merged once, at the end. A query skips through a long list by pages and reads within
+ * one, so small pages make a rare word beside a common one fast.
+ */
+const FTS_SETTINGS = "('hashsize', 32000000), ('automerge', 0), ('crisismerge', 200), ('pgsz', 480)";
 
 /** Places wait on disk between the steps, so memory does not grow with their number. */
 const SCRATCH_SCHEMA = `
@@ -169,10 +175,8 @@ class IndexWriter {
   }
 
   private async writeEntries(commonPrefixes: Set<string>): Promise<void> {
-    this.db.exec(`
-      INSERT INTO entries (rank, lon, lat, spellings, context, details) SELECT * FROM ranked ORDER BY rank DESC, rowid;
-      INSERT INTO tokens (tokens, rank) VALUES ('hashsize', 32000000), ('automerge', 0), ('crisismerge', 200);
-    `);
+    this.db.exec('INSERT INTO entries SELECT NULL, * FROM ranked ORDER BY rank DESC, rowid');
+    this.db.exec(`INSERT INTO tokens (tokens, rank) VALUES ${FTS_SETTINGS}`);
     const insert = this.db.prepare('INSERT INTO tokens (rowid, list) VALUES (?, ?)');
     const entries = "SELECT id, lon, lat, spellings, context, details ->> 'category' AS category FROM entries";
     await this.forEachRow<format.EntryRow & { category: string | null }>(entries, (row) => {
