@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import http from 'node:http';
 import { once } from 'node:events';
 import sharp from 'sharp';
-import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { decodeGlyphs } from '#libs/glyphs';
 import { MODES, needing, scratchFolder, sharedData, startServer, tilePyramid, writeMbtiles } from '#libs/testbed';
 import { raw } from './testing/http.js';
@@ -210,7 +210,7 @@ describe(...needing(['shared-data'], 'stock styles'), () => {
       sharedData('tiles/vector/protomaps-monaco.pmtiles'),
     ];
     const server = await startServer(paths);
-    try {
+    onTestFinished(() => server.process.stop());
       for (const id of styles) {
         expect(await (await server.fetch(`/styles/${id}/style.json`)).json()).toMatchObject({
           sources: { openmaptiles: { url: `${server.url}/data/omt-z0-1.json` } },
@@ -220,8 +220,22 @@ describe(...needing(['shared-data'], 'stock styles'), () => {
         const sprite = await (await server.fetch(`/styles/${id}/sprite@2x.png`)).bytes();
         expect(fs.readFileSync(sharedData('styles', id, 'sprite@2x.png')).equals(sprite)).toBe(true);
       }
-    } finally {
-      await server.process.stop();
-    }
+  });
+});
+
+describe('with no config', () => {
+  it('OpenMapTiles data gets the light and dark styles with their icons, and other data a style of its own', async () => {
+    const folder = scratchFolder();
+    const layers = ['water', 'place', 'boundary', 'transportation', 'transportation_name'].map((id) => ({ id, fields: {} }));
+    const metadata = { format: 'pbf', json: JSON.stringify({ vector_layers: layers }) };
+    writeMbtiles(`${folder}/island.mbtiles`, tilePyramid(0), { metadata });
+    writeMbtiles(`${folder}/dots.mbtiles`, tilePyramid(0));
+    const server = await startServer([folder]);
+    onTestFinished(() => server.process.stop());
+    const listed = await (await server.fetch('/styles.json')).json();
+    expect(listed.map(({ id }) => id)).toEqual(['island-light', 'island-dark', 'dots']);
+    const style = await (await server.fetch('/styles/island-dark/style.json')).json();
+    expect(Object.values(style.sources)).toMatchObject([{ url: `${server.url}/data/island.json` }]);
+    expect(await (await fetch(`${style.sprite}.json`)).json()).toHaveProperty('restaurant');
   });
 });

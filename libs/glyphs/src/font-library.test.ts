@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { gzipSync } from 'node:zlib';
+import opentype from 'opentype.js';
 import { describe, expect, it } from 'vitest';
 import decompress from 'woff2-encoder/decompress';
 import { needing, scratchFolder, sharedData } from '#libs/testbed';
@@ -85,6 +86,33 @@ describe('folders of glyph PBFs', () => {
 });
 
 describe('font files', () => {
+  it('measures an OTF in pixels of a 24 px em, under its own name and that of its file', async () => {
+    const path = new opentype.Path();
+    path.moveTo(100, -100);
+    path.lineTo(600, -100);
+    path.lineTo(600, 700);
+    path.lineTo(100, 700);
+    path.close();
+    const glyphs = [
+      new opentype.Glyph({ name: '.notdef', advanceWidth: 500, path: new opentype.Path() }),
+      new opentype.Glyph({ name: 'A', unicode: 65, advanceWidth: 740, path }),
+    ];
+    const font = new opentype.Font({
+      familyName: 'Blocks',
+      styleName: 'Wide',
+      unitsPerEm: 1200,
+      ascender: 1010,
+      descender: -200,
+      glyphs,
+    });
+    const library = libraryOf({ 'my-font.otf': new Uint8Array(font.toArrayBuffer()) });
+    const glyph = await glyphOf(library, 'Blocks Wide', 'A');
+    // A pixel is 50 units. fontnik rounds the ascender up, to 21, and the advance down.
+    expect(glyph).toMatchObject({ width: 10, height: 16, left: 2, top: 14 - 21, advance: 14 });
+    expect([...glyph.bitmap.subarray(16 * 10, 16 * 10 + 6)]).toEqual([111, 143, 175, 207, 239, 255]);
+    expect(await glyphOf(library, 'my-font', 'A')).toEqual(glyph);
+  });
+
   it('names a TTF and a WOFF2 by what is in them, joins subsets, and leaves out a damaged file', async () => {
     const library = libraryOf({
       'a.woff2': webFont('noto-sans-thaana', 'thaana'),

@@ -7,7 +7,7 @@ import { warnOnce } from '#libs/telemetry';
 import type { NamedFace } from './font-file.js';
 import type { FontEntry } from './font-folders.js';
 import { fontKey, lookOf } from './font-names.js';
-import { fontThread } from './font-thread.js';
+import { describeOnThread, drawOnThread } from './font-thread.js';
 import { decodeGlyphs, rangeName, type Glyph } from './glyph-pbf.js';
 import { NOTO_SANS_NAMES, notoSansFaces } from './noto-sans.js';
 
@@ -36,19 +36,19 @@ function rangesFont({ path: folder }: FontEntry): Font {
 
 /** Files of one name are one font, as web fonts come in a file for each script. */
 function outlinesFont(name: string, faces: NamedFace[]): Font {
-  return { name, id: `outlines ${name}`, glyphs: (start) => fontThread.draw(faces, start) };
+  return { name, id: `outlines ${name}`, glyphs: (start) => drawOnThread(faces, start) };
 }
 
 /** The built-in font that looks most like the one named. */
 export function notoSansLike(name: string): Font {
   const look = lookOf(name);
   const id = `built-in ${look.weight} ${look.italic}`;
-  return { name, id, glyphs: (start) => fontThread.draw(notoSansFaces(look, start), start) };
+  return { name, id, glyphs: (start) => drawOnThread(notoSansFaces(look, start), start) };
 }
 
 async function describe({ path: file, stamp }: FontEntry): Promise<NamedFace[]> {
   try {
-    return await fontThread.describe({ file, stamp });
+    return await describeOnThread({ file, stamp });
   } catch (error) {
     warnOnce(`The font ${file} is left out: ${messageOf(error)}. Replace it with a TTF, OTF or WOFF2 file.`);
     return [];

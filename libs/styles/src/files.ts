@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises';
-import path from 'node:path';
 import { TilewrightError } from '#libs/errors';
+import { reachFile } from '#libs/reach';
 
 export interface ServedFile {
   path: string;
@@ -22,10 +22,9 @@ export async function statFile(file: string): Promise<ServedFile | undefined> {
 
 /** The file that a request names. One that is hidden, or outside the folder by `..` or by a link, is not found. */
 export async function fileUnder(folder: string | undefined, name: string): Promise<ServedFile> {
-  if (!folder || /(^|[/\\])\./.test(name)) throw fileNotFound(name);
-  const realPaths = Promise.all([fs.realpath(folder), fs.realpath(path.join(folder, name))]);
-  const [root, real] = await realPaths.catch(() => []);
-  const file = root && real?.startsWith(path.join(root, path.sep)) ? await statFile(real) : undefined;
+  if (!folder || /^\/|(^|[/\\])\./.test(name)) throw fileNotFound(name);
+  const real = await reachFile(name, { roots: [folder], setting: '"files"' }).catch(() => undefined);
+  const file = real && (await statFile(real));
   if (!file) throw fileNotFound(name);
   return file;
 }

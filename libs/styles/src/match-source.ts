@@ -30,8 +30,12 @@ function byPath(
   const exact = listed.find((source) => source.path === whole);
   if (exact || !mustBeLocal) return exact?.id;
   const name = path.basename(given);
-  const sameName = listed.find((source) => source.path && path.basename(source.path) === name);
-  return (sameName ?? listed.find((source) => source.id === name.split('.')[0]))?.id;
+  const endingIn = (tail: string) => listed.find((source) => source.path?.endsWith(`/${tail}`));
+  return (
+    endingIn(path.posix.normalize(given)) ??
+    endingIn(name) ??
+    listed.find((source) => source.id === name.split('.')[0])
+  )?.id;
 }
 
 /** Versions (`a@v`) and composites (`a,b`) are not listed, so the directory is asked. One that fails to open exists. */

@@ -9,6 +9,7 @@ const LOCAL_GLYPHS = 'tilewright://fonts/{fontstack}/{range}.pbf';
 describe('tile sources', () => {
   const sources = {
     swiss: { ...vector('lakes'), path: '/srv/my tiles/zurich.2024.mbtiles' },
+    older: { ...vector('lakes'), path: '/srv/old/zurich.2024.mbtiles' },
     far: { ...vector('peaks'), path: 'https://cdn.example/far.pmtiles' },
   };
   const baseOf = async (source, rest = {}) =>
@@ -18,6 +19,7 @@ describe('tile sources', () => {
     ['mbtiles://{swiss}', 'swiss'],
     ['pmtiles://{swiss}', 'swiss'],
     ['mbtiles://swiss', 'swiss'],
+    ['mbtiles://old/zurich.2024.mbtiles', 'older'],
     ['mbtiles://zurich.2024.mbtiles', 'swiss'],
     ['mbtiles:///srv/my%20tiles/zurich.2024.mbtiles', 'swiss'],
     ['..\\tiles\\zurich.2024.mbtiles', 'swiss'],
