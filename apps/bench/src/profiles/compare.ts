@@ -1,0 +1,56 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { VectorTile } from '@mapbox/vector-tile';
+import Database from 'better-sqlite3';
+import { PbfReader } from 'pbf';
+import { type Outcome, runCli, runToEnd, scratchFolder } from '#libs/testbed';
+import type { Bounds } from '#libs/tile';
+
+export const EXAMPLES = '/usr/share/doc/tilemaker/examples';
+const ZOOM = 14;
+
+export interface LayerCounts {
+  layer: string;
+  ours: number;
+  theirs: number;
+}
+
+/** Builds zoom 14 of an extract with both programs, on tilemaker's installed OpenMapTiles profile. */
+export async function compareWithTilemaker(input: string, box: Bounds): Promise<LayerCounts[]> {
+  const config = JSON.parse(fs.readFileSync(`${EXAMPLES}/config-openmaptiles.json`, 'utf8')) as {
+    layers: Record<string, { source?: string }>;
+    settings: object;
+  };
+  // The shapefiles are downloads. Without them tilemaker has no sea, and so ours is turned off too.
+  for (const layer of Object.values(config.layers)) layer.source &&= 'empty.geojson';
+  config.settings = { ...config.settings, minzoom: ZOOM };
+  const cwd = scratchFolder({ 'config.json': JSON.stringify(config) });
+  fs.writeFileSync(path.join(cwd, 'empty.geojson'), '{"type": "FeatureCollection", "features": []}');
+
+  const args = [input, '--process', `${EXAMPLES}/process-openmaptiles.lua`, '--config', 'config.json', '--threads', '1', '--bbox', box.join()];
+  requireSuccess(await runToEnd('tilemaker', [...args, '--skip-integrity', '--output', 'theirs.mbtiles'], { cwd }));
+  requireSuccess(await runCli(['build', ...args, '--output', 'ours.mbtiles'], { cwd }));
+
+  const ours = countFeatures(path.join(cwd, 'ours.mbtiles'));
+  const theirs = countFeatures(path.join(cwd, 'theirs.mbtiles'));
+  const layers = [...new Set([...ours.keys(), ...theirs.keys()])].sort();
+  return layers.map((layer) => ({ layer, ours: ours.get(layer) ?? 0, theirs: theirs.get(layer) ?? 0 }));
+}
+
+function requireSuccess({ status, stderr }: Outcome): void {
+  if (status !== 0) throw new Error(`A build failed:\n${stderr.slice(-2000)}`);
+}
+
+function countFeatures(file: string): Map<string, number> {
+  const database = new Database(file, { readonly: true });
+  const tiles = database.prepare('SELECT tile_data FROM tiles WHERE zoom_level = ?').pluck().all(ZOOM) as Buffer[];
+  database.close();
+  const counts = new Map<string, number>();
+  for (const bytes of tiles) {
+    for (const [name, layer] of Object.entries(new VectorTile(new PbfReader(gunzipSync(bytes))).layers)) {
+      counts.set(name, (counts.get(name) ?? 0) + layer.length);
+    }
+  }
+  return counts;
+}
