@@ -21,11 +21,17 @@ export function passedQuery(call: Call): [string, string][] {
   return lang ? [['lang', lang]] : [];
 }
 
-/** With no `sizePx`, the tiles' URL names none either. */
+/** A template with `{z}/{x}/{y}`. With no `sizePx`, it names none either. */
+export function rasterTileUrl(call: Call, styleId: string, format: ImageFormat, sizePx?: number): string {
+  return call.urls.to(
+    `/styles/${segment(styleId)}/${sizePx ? `${sizePx}/` : ''}{z}/{x}/{y}.${format}`,
+    passedQuery(call),
+  );
+}
+
 export function rasterTileJson(call: Call, { id, name, tilejson }: KnownStyle, sizePx?: number): RasterTileJson {
   const format = parseImageFormat(String(tilejson.format)) ?? 'png';
-  const path = `/styles/${segment(id)}/${sizePx ? `${sizePx}/` : ''}{z}/{x}/{y}.${format}`;
-  const tiles = [call.urls.to(path, passedQuery(call))];
+  const tiles = [rasterTileUrl(call, id, format, sizePx)];
   const ours = {
     tilejson: '3.0.0',
     id,

@@ -23,7 +23,11 @@ function encode({ data, width, height, opaque }: Picture, encoding: Encoding): P
   }
 }
 
-export async function drawImage(map: StyledMap, { view, encoding }: RenderJob): Promise<RenderedImage> {
+export async function drawImage(map: StyledMap, { view, encoding, decorations }: RenderJob): Promise<RenderedImage> {
   const picture = await map.render(view);
+  if (decorations) {
+    const { decorate } = await import('#libs/static-map');
+    picture.data = await decorate(picture, { ...view, camera: picture.camera ?? view.camera }, decorations);
+  }
   return { data: await encode(picture, encoding), failed: picture.failed };
 }
