@@ -76,7 +76,7 @@ export function scaleAndThin(path: Path, scale: number, tolerance: number): numb
   return kept;
 }
 
-/** A corner of an offset path lies at most this many offsets from the path. */
+/** A sharper corner of an offset path is cut off, unless it is on the inside and has room. */
 const MAX_OFFSET_MITER = 2;
 
 /** The parallel path to the right, with y down. The path must not repeat a point. */
@@ -86,7 +86,7 @@ export function offsetPath(path: Path, offset: number, closed = false): number[]
     const dx = path[at + 2]! - path[at]!;
     const dy = path[at + 3]! - path[at + 1]!;
     const length = distance(dx, dy);
-    return { x: -dy / length, y: dx / length };
+    return { x: -dy / length, y: dx / length, length };
   };
 
   const moved: number[] = [];
@@ -96,7 +96,8 @@ export function offsetPath(path: Path, offset: number, closed = false): number[]
     const [sumX, sumY] = [before.x + after.x, before.y + after.y];
     const [x, y] = [path[at]!, path[at + 1]!];
     const miter = 2 / distance(sumX, sumY);
-    if (miter <= MAX_OFFSET_MITER) {
+    const isInside = (before.x * after.y - before.y * after.x) * offset > 0;
+    if (miter <= MAX_OFFSET_MITER || (isInside && Math.abs(offset) * miter < Math.min(before.length, after.length))) {
       const reach = (offset * miter * miter) / 2;
       moved.push(x + sumX * reach, y + sumY * reach);
     } else {

@@ -18,14 +18,14 @@ export function drawBackground(bitmap: Bitmap, frame: Frame, layer: Layer): void
   const { view, sprites, gaps } = frame;
   const values = valuesOf(frame, layer);
   const opacity = values.share('background-opacity');
-  const patternName = values.imageName('background-pattern');
-  if (!patternName) {
+  if (!layer.has('background-pattern')) {
     const color = pack(values.color('background-color'), opacity);
     for (let y = 0; y < bitmap.height; y++) bitmap.fillSpan(y, 0, bitmap.width, color);
     return;
   }
 
-  const image = sprites.find(patternName, gaps);
+  const name = values.imageName('background-pattern');
+  const image = name && sprites.find(name, gaps);
   if (!image) return;
   for (const place of coverTiles(view, EVERY_TILE, view.area)) {
     const tile = new ViewTile(view, place, place.coord, undefined);

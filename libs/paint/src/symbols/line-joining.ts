@@ -23,20 +23,20 @@ export function joinLines<T>(lines: NamedLine<T>[]): NamedLine<T>[] {
     byStart.delete(key);
   }
 
-  const followers = new Set(next.values());
+  // Each chain takes the place of its earliest line, as the order of the data is the order of importance.
+  const previous = new Map([...next].map(([line, follower]) => [follower, line]));
   const used = new Set<NamedLine<T>>();
-  const chainFrom = (first: NamedLine<T>): NamedLine<T>[] => {
-    if (used.has(first)) return [];
-    used.add(first);
-    const pieces = [first.path];
-    for (let line = next.get(first); line && !used.has(line); line = next.get(line)) {
+  return lines.flatMap((earliest) => {
+    if (used.has(earliest)) return [];
+    let first = earliest;
+    for (let line = previous.get(first); line && line !== earliest; line = previous.get(line)) first = line;
+    const pieces: Path[] = [];
+    for (let line: NamedLine<T> | undefined = first; line && !used.has(line); line = next.get(line)) {
       used.add(line);
-      pieces.push(line.path.slice(2));
+      pieces.push(line === first ? line.path : line.path.slice(2));
     }
-    return [pieces.length === 1 ? first : { ...first, path: pieces.flat() }];
-  };
-  // What is left after the chains that have a first line are the closed loops.
-  return [...lines.filter((line) => !followers.has(line)).flatMap(chainFrom), ...lines.flatMap(chainFrom)];
+    return [pieces.length === 1 ? earliest : { ...earliest, path: pieces.flat() }];
+  });
 }
 
 /** The parts of a line that lie in the tile. */

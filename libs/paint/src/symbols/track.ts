@@ -1,5 +1,5 @@
 import { depthAt, project, type Matrix3 } from '../geometry/matrix.js';
-import { distance, distancesAlong, NEAR_DEPTH, offsetPath, scaleAndThin, type Path } from '../geometry/path.js';
+import { distance, distancesAlong, NEAR_DEPTH, offsetPath, projectPath, scaleAndThin, type Path } from '../geometry/path.js';
 import type { Anchor } from './anchors.js';
 
 /** A point on a track, and the direction of reading there. */
@@ -27,12 +27,15 @@ export class Track {
     const { path, at } = anchor.line!;
     const walk = (first: number, step: number) => {
       const points: number[] = project(matrix, anchor.x, anchor.y);
+      let from: Path = [anchor.x, anchor.y];
       for (let next = first, walked = 0; walked <= reach && next >= 0 && next < path.length; next += step) {
-        if (depthAt(matrix, path[next]!, path[next + 1]!) < NEAR_DEPTH) break;
-        const [x, y] = project(matrix, path[next]!, path[next + 1]!);
+        const to = path.slice(next, next + 2);
+        const [x = 0, y = 0] = projectPath(matrix, [...from, ...to]).slice(2);
         const length = distance(x - points.at(-2)!, y - points.at(-1)!);
         if (length > 1e-4) points.push(x, y);
-        walked += length;
+        // A segment that passes the eye has been cut there, and is the last.
+        walked += depthAt(matrix, to[0]!, to[1]!) < NEAR_DEPTH ? Infinity : length;
+        from = to;
       }
       return points;
     };

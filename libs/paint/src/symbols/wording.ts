@@ -11,6 +11,9 @@ import { isCursive } from '../text/scripts.js';
 /** Far more than a map has room for. Wrapping takes time by the square of the length. */
 export const MAX_LABEL_CHARACTERS = 1000;
 
+// eslint-disable-next-line no-control-regex
+const PARAGRAPH_END = /\r\n?|[\x1c-\x1e\x85\u2028\u2029]/g;
+
 const DROPS = { top: 0, center: 0.5, bottom: 1 };
 
 export function iconOf(values: Values, feature: Feature, sprites: Sprites, gaps: Gaps): SpriteImage | undefined {
@@ -63,5 +66,5 @@ function withTokens(values: Values, name: 'text-field' | 'icon-image', { propert
 function inCase(text: string, transform: string): string {
   const changed =
     transform === 'uppercase' ? text.toUpperCase() : transform === 'lowercase' ? text.toLowerCase() : text;
-  return changed.replaceAll('\r\n', '\n');
+  return changed.replace(PARAGRAPH_END, '\n');
 }

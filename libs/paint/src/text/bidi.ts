@@ -5,6 +5,9 @@ import type { Character } from './characters.js';
 // The package's types describe an ES module, and Node loads its CommonJS build.
 const bidi = (bidiModule.default as unknown as () => Bidi)();
 
+/** Some fonts have a visible glyph for these. */
+const STEERS_LAYOUT = /[\p{Bidi_Control}\p{Join_Control}]/u;
+
 /** One UTF-16 unit for each character, so that indexes match. Astral characters count as left-to-right letters. */
 function unitsOf(characters: Character[]): string {
   return characters.map(({ code }) => (code > 0xffff ? 'a' : String.fromCharCode(code))).join('');
@@ -25,6 +28,6 @@ export function visualLines(characters: Character[], lineEnds: number[]): Charac
     for (const [first = 0, last = 0] of bidi.getReorderSegments(text, embedding, start, end - 1)) {
       ordered.splice(first, last - first + 1, ...ordered.slice(first, last + 1).reverse());
     }
-    return ordered.slice(start, end);
+    return ordered.slice(start, end).filter(({ code }) => !STEERS_LAYOUT.test(String.fromCodePoint(code)));
   });
 }

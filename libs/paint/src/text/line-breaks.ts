@@ -5,7 +5,7 @@ import { isIdeographic, isWhitespace } from './scripts.js';
 
 const codesOf = (text: string) => new Set([...text].map((character) => character.charCodeAt(0)));
 
-const BREAKS_AFTER = codesOf('\n\r &)+-/\u00ad\u00b7\u200b\u2010\u2013\u2027');
+const BREAKS_AFTER = codesOf('\n &)+-/\u00ad\u00b7\u200b\u2010\u2013\u2027');
 const OPENING = codesOf('(（');
 const CLOSING = codesOf(')）');
 const NEWLINE = 0x0a;
