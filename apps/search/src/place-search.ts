@@ -12,8 +12,14 @@ const DEFAULT_LIMIT = 10;
 const querySeconds = histogram('search_query_duration_seconds', 'Time to query one search index, waiting included');
 
 function selected(selection: Api.PlaceSelection | undefined) {
-  const { limit, languages, categories, layers } = selection ?? {};
-  return { limit: Math.min(limit || DEFAULT_LIMIT, MAX_LIMIT), languages, categories, layers: layers as Layer[] };
+  const { limit, languages, categories, layers, countryCodes } = selection ?? {};
+  return {
+    limit: Math.min(limit || DEFAULT_LIMIT, MAX_LIMIT),
+    languages,
+    categories,
+    countryCodes,
+    layers: layers as Layer[],
+  };
 }
 
 function foundPlaceOf({ score: _score, bounds, address, osm, ...rest }: Hit & { index: string }): Api.FoundPlace {

@@ -43,7 +43,8 @@ export const token = {
   cell: ({ z, x, y }: TileCoord) => `#${z}/${x}/${y}`,
   /** Either part may be empty, for any. */
   category: (key: string, value: string) => `:${compact(key)}:${compact(value)}`,
-  layer: (layer: string) => `/${layer}`,
+  layer: (layer: string) => `/${compact(layer)}`,
+  country: (code: string) => `//${compact(code)}`,
 };
 
 export function cellTokens({ lon, lat }: Pick<Entry, 'lon' | 'lat'>): string[] {

@@ -41,6 +41,10 @@ export function wrapLon(lon: number): number {
   return Math.abs(lon) <= 180 ? lon : lon - 360 * Math.round(lon / 360);
 }
 
+export function boxOf({ bounds, lon, lat }: { bounds?: Bounds; lon: number; lat: number }): Bounds {
+  return bounds ?? [lon, lat, lon, lat];
+}
+
 export function unite(a: Readonly<Bounds>, b: Readonly<Bounds>): Bounds {
   return [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2]), Math.max(a[3], b[3])];
 }

@@ -35,6 +35,8 @@ export interface Place extends Entry {
   sizeM?: number;
   /** A piece of a street or river. Those of one name in one town become one entry. */
   isSegment?: boolean;
+  /** For an OSM relation that has only relations for members. It is put where they are, whatever `lon` and `lat` say. */
+  memberRelationIds?: readonly number[];
   /** Makes it an area that other places lie in. Rings, outer and inner alike, are lon, lat, lon, lat… */
   boundary?: { adminLevel: number; rings: number[][] };
 }
@@ -59,7 +61,18 @@ const PLACE_VALUES: Partial<Record<Layer, string[]>> = {
 };
 const PLACE_LAYERS = new Map(LAYERS.flatMap((layer) => PLACE_VALUES[layer]?.map((value) => [value, layer]) ?? []));
 const POINTS_ON_ROADS = new Set(['bus_stop', 'platform', 'crossing', 'traffic_signals', 'elevator', 'services']);
-const LANDSCAPE_KEYS = new Set(['', 'natural', 'waterway', 'water', 'landuse', 'boundary', 'route', 'mountain_pass']);
+const LANDSCAPE_KEYS = new Set([
+  '',
+  'natural',
+  'waterway',
+  'water',
+  'landuse',
+  'boundary',
+  'route',
+  'route_master',
+  'type',
+  'mountain_pass',
+]);
 
 export function layerOf(category: string | undefined): Layer {
   const [key, value] = splitCategory(category);

@@ -38,7 +38,8 @@ function guessCodePage(sample: Uint8Array): string {
 
 /** Text in a code page makes few valid sequences by chance. UTF-8 with a stray byte is still UTF-8, and is refused. */
 function isMostlyUtf8(sample: Uint8Array): boolean {
-  const characters = new TextDecoder().decode(sample, { stream: sample.length === SAMPLE_BYTES }).match(NOT_ASCII) ?? [];
+  const characters =
+    new TextDecoder().decode(sample, { stream: sample.length === SAMPLE_BYTES }).match(NOT_ASCII) ?? [];
   return characters.filter((character) => character === REPLACEMENT).length * 3 <= characters.length;
 }
 
@@ -88,14 +89,14 @@ export async function* decodeStream(chunks: ByteChunks, options: DecodeOptions =
   let decoder: Decoder | undefined;
   let isFirst = true;
   let endedInReturn = false;
- let line = 1;
+  let line = 1;
   for await (const block of evenBlocks(chunks)) {
     decoder ??= chooseDecoder(block, isFirst, options);
     isFirst = false;
     const text = decodeBlock(decoder ?? ascii, block, line);
     const tidy = (endedInReturn ? text.replace(/^\n/, '') : text).replace(/\r\n?/g, '\n');
- yield tidy;
- line += tidy.split('\n').length - 1;
+    yield tidy;
+    line += tidy.split('\n').length - 1;
     endedInReturn = text.endsWith('\r');
   }
 }

@@ -52,7 +52,10 @@ describe('a table of points', () => {
   });
 
   it('is refused, with the line, when it is UTF-8 but for a stray byte', async () => {
-    const bytes = Buffer.concat([Buffer.from('name,lon,lat\nZürich,1,2\nGenève,1,2\n'), Buffer.from('Bâle,1,2', 'latin1')]);
+    const bytes = Buffer.concat([
+      Buffer.from('name,lon,lat\nZürich,1,2\nGenève,1,2\n'),
+      Buffer.from('Bâle,1,2', 'latin1'),
+    ]);
     await expect(points(bytes)).rejects.toThrow('Line 4 is not valid utf-8');
   });
 

@@ -15,6 +15,7 @@ const SELECTION_PARAMETERS = {
   category: 'Only places of these kinds: `amenity:casino`, `amenity` or `casino`. `!` leaves a kind out',
   osm_tag: "Photon's name for `category`",
   layer: `Only places of these layers: ${LAYERS.join(', ')}`,
+  countrycode: 'Only places in these countries, such as `DE`',
   index: 'The indexes to search. By default, all that the API key may read',
 };
 
@@ -85,6 +86,7 @@ function selectionOf(call: Call, defaultLimit: number): PlaceSelection {
     languages: languagesOf(call),
     categories: [...listOf(call, 'category'), ...listOf(call, 'osm_tag')],
     layers,
+    countryCodes: listOf(call, 'countrycode'),
   };
 }
 

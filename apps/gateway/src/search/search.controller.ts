@@ -1,4 +1,4 @@
-import { Controller, Inject } from '@nestjs/common';
+import { Controller, Inject, type OnModuleInit } from '@nestjs/common';
 import type { CacheEntry } from '#libs/cache';
 import {
   SEARCH,
@@ -9,7 +9,7 @@ import {
 } from '#libs/contracts';
 import { VERSION } from '#libs/install';
 import { counter } from '#libs/telemetry';
-import { etagOf, json, ResponseCache, Route, type Call, type Content } from '../http/index.js';
+import { etagOf, Front, json, ResponseCache, Route, routeOf, type Call, type Content } from '../http/index.js';
 import { IndexCatalog } from './index-catalog.js';
 import {
   REVERSE_PARAMETERS,
@@ -40,12 +40,26 @@ const lookups = counter('search_cache_lookups_total', 'Searches, by whether the 
 const versionsOf = (indexes: SearchIndexInfo[]) => indexes.map(({ id, version }) => `${id}=${version}`).join();
 
 @Controller()
-export class SearchController {
+export class SearchController implements OnModuleInit {
   constructor(
     @Inject(SEARCH.token) private readonly service: SearchService,
     @Inject(IndexCatalog) private readonly catalog: IndexCatalog,
     @Inject(ResponseCache) private readonly cache: ResponseCache,
+    @Inject(Front) private readonly front: Front,
   ) {}
+
+  /** Geocoder controls write Photon's paths with a slash at the end, which the router takes for other paths. */
+  onModuleInit(): void {
+    for (const method of ['search', 'photon', 'suggest', 'reverse'] as const) {
+      const route = routeOf(this, method);
+      const paths = [route.path, `${route.path}/`];
+      this.front.addShortcut({
+        route,
+        match: (path) => (paths.includes(path) ? {} : undefined),
+        handle: (call) => this[method](call),
+      });
+    }
+  }
 
   @Route('GET', '/search', {
     summary: "Places by name or address, as Photon's GeoJSON",

@@ -39,7 +39,10 @@ const MAX_NAME_CHARACTERS = 1000;
 const MAX_LAYOUTS = 1000;
 
 function tidied(text: string): string {
-  return stripVTControlCharacters(text).replace(/[\s\p{Cc}]+/gu, ' ').trim().normalize();
+  return stripVTControlCharacters(text)
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .trim()
+    .normalize();
 }
 
 function textOf(value: unknown): string {

@@ -20,7 +20,7 @@ export function placesOf(element: OsmElement): Place[] {
   const described = describedBy(tags);
   const hasAddress = described.address?.housenumber && described.address.street;
   const location = described.name || hasAddress ? locate(element) : undefined;
-  if (!location) return [];
+  if (!location) return described.name ? groupOf(element, described) : [];
 
   const places: Place[] = [];
   if (described.name) places.push({ ...described, ...location, ...shapeOf(element, described.category) });
@@ -35,6 +35,14 @@ export function placeOfEntry(entry: SearchEntry, element: OsmElement): Place | u
   if (!location || !isOnGlobe(location.lon, location.lat) || !described.name) return undefined;
   const category = entry.category ?? described.category;
   return { ...described, ...location, category, qrank: entry.qrank, isSegment: isSegment(element, category) };
+}
+
+function groupOf(
+  element: OsmElement & Pick<Place, 'memberRelationIds'>,
+  described: Omit<Place, 'lon' | 'lat'>,
+): Place[] {
+  const { memberRelationIds } = element;
+  return memberRelationIds?.length ? [{ ...described, lon: 0, lat: 0, osm: idOf(element), memberRelationIds }] : [];
 }
 
 function idOf({ type, id }: OsmElement): Place['osm'] {

@@ -6,7 +6,19 @@ import type { Address, Place } from '../place.js';
 const CATEGORY_KEYS = [
   ...['place', 'aeroway', 'amenity', 'shop', 'tourism', 'leisure', 'historic', 'office', 'craft', 'healthcare'],
   ...['highway', 'railway', 'aerialway', 'natural', 'waterway', 'mountain_pass', 'public_transport', 'man_made'],
-  ...['emergency', 'military', 'club', 'power', 'boundary', 'route', 'landuse', 'building', 'bridge', 'tunnel'],
+  ...[
+    'emergency',
+    'military',
+    'club',
+    'power',
+    'boundary',
+    'route',
+    'route_master',
+    'landuse',
+    'building',
+    'bridge',
+    'tunnel',
+  ],
   ...['barrier', 'sport', 'piste:type', 'entrance', 'type'],
 ];
 

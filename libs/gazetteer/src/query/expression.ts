@@ -24,11 +24,14 @@ export interface Expressions {
 
 /** Leaves out the forms that a shorter prefix finds anyway. */
 function widestForms(forms: Form[]): Form[] {
-  return forms.filter(({ word }) => !forms.some((other) => other.isPrefix && other.word !== word && word.startsWith(other.word)));
+  return forms.filter(
+    ({ word }) => !forms.some((other) => other.isPrefix && other.word !== word && word.startsWith(other.word)),
+  );
 }
 
 export function expressionsOf(index: IndexFile, terms: Term[]): Expressions {
-  const startingWith = (prefix: string) => (index.isCommonPrefix(prefix) ? has(token.prefix(prefix)) : `${has(prefix)}*`);
+  const startingWith = (prefix: string) =>
+    index.isCommonPrefix(prefix) ? has(token.prefix(prefix)) : `${has(prefix)}*`;
   const formsOf = ({ forms }: Term, toToken: (word: string) => string) =>
     anyOf(widestForms(forms).map(({ word, isPrefix }) => (isPrefix ? startingWith : has)(toToken(word))));
   const named = (part: Term[]) => anyOf(wholeNamesOf(part).map((name) => has(token.wholeName(name))));
@@ -66,9 +69,14 @@ function inCategory(category: string): string {
 }
 
 /** Returns what narrows an expression to the entries that pass a filter. */
-export function narrowingOf({ categories = [], layers = [] }: Filter): (expression: string) => string {
+export function narrowingOf({
+  categories = [],
+  layers = [],
+  countryCodes = [],
+}: Filter): (expression: string) => string {
   const wanted = categories.filter((category) => !category.includes('!')).map(inCategory);
   const unwanted = categories.filter((category) => category.includes('!')).map(inCategory);
-  const required = [wanted, layers.map((layer) => has(token.layer(layer)))].filter((any) => any.length > 0).map(anyOf);
+  const choices = [wanted, layers.map(token.layer).map(has), countryCodes.map(token.country).map(has)];
+  const required = choices.filter((any) => any.length > 0).map(anyOf);
   return (expression) => allOf([expression, ...required]) + (unwanted.length > 0 ? ` NOT ${anyOf(unwanted)}` : '');
 }

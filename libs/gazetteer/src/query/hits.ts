@@ -8,6 +8,9 @@ const SAME_PLACE_M = 150;
 /** Two sources put the centre of a town farther apart. */
 const SAME_TOWN_M = 5000;
 
+/** OSM maps one stop as several objects. */
+const STOP = /^(?:public_transport:|highway:(?:bus_stop|platform)|railway:(?:station|stop|halt|tram_stop|platform))/;
+
 function inLanguage(names: Record<string, string> | undefined, languages: string[]): string | undefined {
   const language = names && languages.find((wanted) => Object.hasOwn(names, wanted));
   return language && names[language];
@@ -27,7 +30,8 @@ export function areDuplicates(a: Hit, b: Hit): boolean {
   if (labelOf(a) !== labelOf(b)) return false;
   const apartM = distanceM([a.lon, a.lat], [b.lon, b.lat]);
   if (a.layer === 'city' && b.layer === 'city') return apartM < SAME_TOWN_M;
-  return a.category === b.category && apartM < SAME_PLACE_M;
+  const areStops = [a, b].every(({ category = '' }) => STOP.test(category));
+  return (areStops || a.category === b.category) && apartM < SAME_PLACE_M;
 }
 
 /** The best of the hits of several indexes. */

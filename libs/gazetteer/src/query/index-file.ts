@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { Database, Statement } from 'better-sqlite3';
 import { messageOf, TilewrightError } from '#libs/errors';
 import type { Bounds } from '#libs/tile';
@@ -14,9 +15,9 @@ function checkFormat(db: Database): void {
   const version = db.pragma('user_version', { simple: true }) as number;
   if (version <= FORMAT_VERSION) return;
   const message =
-    `The search index ${db.name} has format ${version}, and this release reads up to ${FORMAT_VERSION}. ` +
+    `The search index ${path.basename(db.name)} has format ${version}, and this release reads up to ${FORMAT_VERSION}. ` +
     'Upgrade Tilewright, or make the index again.';
-  throw new TilewrightError('invalid', 'search_index_too_new', message);
+  throw new TilewrightError('internal', 'search_index_too_new', message);
 }
 
 /** An open index, and all the SQL that reads it. Every call blocks its thread. */
@@ -37,9 +38,9 @@ export class IndexFile {
       db?.close();
       if (error instanceof TilewrightError) throw error;
       const message =
-        `Cannot open ${file} as a search index: ${messageOf(error)}. ` +
+        `Cannot open ${path.basename(file)} as a search index: ${messageOf(error)}. ` +
         'Make one with "tilewright index" or "tilewright build --search-index".';
-      throw new TilewrightError('invalid', 'search_index_invalid', message, { cause: error });
+      throw new TilewrightError('internal', 'search_index_invalid', message, { cause: error });
     }
   }
 

@@ -8,6 +8,8 @@ export interface Filter {
   /** An entry needs one of those without `!`, and none of those with it: `key:value`, `key`, `:value` or `!key`. */
   categories?: string[];
   layers?: Layer[];
+  /** ISO 3166-1 alpha-2. */
+  countryCodes?: string[];
 }
 
 interface Query extends Filter {

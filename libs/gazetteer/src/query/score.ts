@@ -17,7 +17,7 @@ const WEIGHTS = {
   wholeName: 0.35,
   /** Among guesses, the name that one correction gives. */
   wholeQuery: 1,
-  noUnfinishedWord: 0.05,
+  noUnfinishedWord: 0.12,
   usesAddress: -0.1,
   otherName: -0.08,
   /** A whole name in another order, or with an abbreviation. */

@@ -1,5 +1,5 @@
 import type { Bounds } from '#libs/tile';
-import { distanceM, unite } from '../globe.js';
+import { boxOf, distanceM, unite } from '../globe.js';
 import { labelOf, splitCategory, type Place } from '../place.js';
 import { compact } from '../text/words.js';
 import { rankOf } from './rank.js';
@@ -22,10 +22,6 @@ export function mergeKeyOf(place: Place): string | undefined {
 export function merge(places: Place[]): Place[] {
   const groups = places[0]!.address?.city ? [places] : groupByNearness(places);
   return groups.map(mergeGroup);
-}
-
-function boxOf({ bounds, lon, lat }: Place): Bounds {
-  return bounds ?? [lon, lat, lon, lat];
 }
 
 function areNear(a: Bounds, b: Bounds): boolean {

@@ -16,7 +16,7 @@ const CLASSES: [rank: number, categories: string][] = [
   [0.25, 'highway tourism historic amenity leisure waterway mountain_pass aerialway'],
   [0.15, 'highway:service highway:footway highway:path highway:steps highway:track highway:cycleway highway:bus_stop'],
   [0.15, 'amenity:parking amenity:parking_entrance amenity:bicycle_rental amenity:atm amenity:charging_station'],
-  [0.1, 'highway:platform public_transport railway tourism:information route type power barrier entrance'],
+  [0.1, 'highway:platform public_transport railway tourism:information route route_master type power barrier entrance'],
   [0.02, 'place:house'],
 ];
 const CLASS_RANKS = new Map(CLASSES.flatMap(([rank, names]) => names.split(' ').map((name) => [name, rank])));

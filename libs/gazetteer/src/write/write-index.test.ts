@@ -122,6 +122,22 @@ describe('streets', () => {
   });
 });
 
+it('puts a relation of relations where its members are, and drops one that has none here', async () => {
+  const group = (name, id, memberRelationIds) => ({ name, osm: { type: 'R', id }, memberRelationIds });
+  const { hits } = await indexOf([
+    group('Line Network', 1, [2, 9]),
+    group('Line 6', 2, [3, 4]),
+    group('Line Abroad', 5, [9, 5]),
+    segment('Outward', 1, 2, { osm: { type: 'R', id: 3 } }),
+    segment('Homeward', 2, 4, { osm: { type: 'R', id: 4 } }),
+  ]);
+  const where = { lon: 1.5, bounds: [1, 0.5, 4, 0.5] };
+  expect(hits('line')).toMatchObject([
+    { name: 'Line 6', ...where },
+    { name: 'Line Network', ...where },
+  ]);
+});
+
 describe('rank', () => {
   const places = [
     { name: 'Spring Shop', category: 'shop:bakery', wikidata: 'Q7' },

@@ -8,6 +8,7 @@ import { messageOf, TilewrightError } from '#libs/errors';
 import * as format from '../format.js';
 import { labelOf, type Entry, type Place } from '../place.js';
 import { Areas } from './areas.js';
+import { RelationGroups } from './groups.js';
 import { merge, mergeKeyOf } from './merge.js';
 import { readQRanks } from './qrank.js';
 import { rankOf } from './rank.js';
@@ -120,17 +121,19 @@ class IndexWriter {
   private async receive(places: Places): Promise<void> {
     const { qrankFile, signal } = this.options;
     const insert = this.db.prepare('INSERT INTO received VALUES (?)');
+    const groups = new RelationGroups(this.db);
     const areas: Place[] = [];
     const wikidataIds = new Set<string>();
     let count = 0;
     for await (const place of places) {
       if (qrankFile && place.wikidata) wikidataIds.add(place.wikidata);
+      if (groups.holdsBack(place)) continue;
       if (Areas.accepts(place)) areas.push({ ...place });
       else insert.run(JSON.stringify(place));
       if (++count % ROWS_PER_TURN === 0) await this.pause();
     }
     this.areas = new Areas(areas);
-    for (const place of this.areas.places) insert.run(JSON.stringify(place));
+    for (const place of [...this.areas.places, ...groups.placed()]) insert.run(JSON.stringify(place));
     if (qrankFile) this.qranks = await readQRanks(qrankFile, wikidataIds, signal);
   }
 
@@ -178,9 +181,11 @@ class IndexWriter {
     this.db.exec('INSERT INTO entries SELECT NULL, * FROM ranked ORDER BY rank DESC, rowid');
     this.db.exec(`INSERT INTO tokens (tokens, rank) VALUES ${FTS_SETTINGS}`);
     const insert = this.db.prepare('INSERT INTO tokens (rowid, list) VALUES (?, ?)');
-    const entries = "SELECT id, lon, lat, spellings, context, details ->> 'category' AS category FROM entries";
-    await this.forEachRow<format.EntryRow & { category: string | null }>(entries, (row) => {
+    const entries = `SELECT id, lon, lat, spellings, context,
+      details ->> '$.category' AS category, details ->> '$.address.countrycode' AS countrycode FROM entries`;
+    await this.forEachRow<format.EntryRow & Record<'category' | 'countrycode', string | null>>(entries, (row) => {
       const tokens = [this.kinds.memo(row.category ?? ''), ...format.cellTokens(row)];
+      if (row.countrycode) tokens.push(format.token.country(row.countrycode));
       for (const { compact } of format.unpackSpellings(row.spellings)) tokens.push(format.token.wholeName(compact));
       for (const word of wordTokensOf(row)) {
         tokens.push(word);

@@ -30,6 +30,8 @@ export interface PlaceSelection {
   categories: string[];
   /** Photon's layers, such as `city`. */
   layers: string[];
+  /** ISO 3166-1 alpha-2. */
+  countryCodes: string[];
 }
 
 export interface SearchPlacesRequest {
@@ -371,7 +373,7 @@ export const SearchIndexInfo: MessageFns<SearchIndexInfo> = {
 };
 
 function createBasePlaceSelection(): PlaceSelection {
-  return { indexes: [], limit: 0, languages: [], categories: [], layers: [] };
+  return { indexes: [], limit: 0, languages: [], categories: [], layers: [], countryCodes: [] };
 }
 
 export const PlaceSelection: MessageFns<PlaceSelection> = {
@@ -390,6 +392,9 @@ export const PlaceSelection: MessageFns<PlaceSelection> = {
     }
     for (const v of message.layers) {
       writer.uint32(42).string(v!);
+    }
+    for (const v of message.countryCodes) {
+      writer.uint32(50).string(v!);
     }
     return writer;
   },
@@ -445,6 +450,14 @@ export const PlaceSelection: MessageFns<PlaceSelection> = {
             }
 
             message.layers.push(reader.string());
+            continue;
+          }
+          case 6: {
+            if (tag !== 50) {
+              break;
+            }
+
+            message.countryCodes.push(reader.string());
             continue;
           }
         }
