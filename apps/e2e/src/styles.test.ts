@@ -211,22 +211,25 @@ describe(...needing(['shared-data'], 'stock styles'), () => {
     ];
     const server = await startServer(paths);
     onTestFinished(() => server.process.stop());
-      for (const id of styles) {
-        expect(await (await server.fetch(`/styles/${id}/style.json`)).json()).toMatchObject({
-          sources: { openmaptiles: { url: `${server.url}/data/omt-z0-1.json` } },
-          glyphs: `${server.url}/fonts/{fontstack}/{range}.pbf`,
-          sprite: `${server.url}/styles/${id}/sprite`,
-        });
-        const sprite = await (await server.fetch(`/styles/${id}/sprite@2x.png`)).bytes();
-        expect(fs.readFileSync(sharedData('styles', id, 'sprite@2x.png')).equals(sprite)).toBe(true);
-      }
+    for (const id of styles) {
+      expect(await (await server.fetch(`/styles/${id}/style.json`)).json()).toMatchObject({
+        sources: { openmaptiles: { url: `${server.url}/data/omt-z0-1.json` } },
+        glyphs: `${server.url}/fonts/{fontstack}/{range}.pbf`,
+        sprite: `${server.url}/styles/${id}/sprite`,
+      });
+      const sprite = await (await server.fetch(`/styles/${id}/sprite@2x.png`)).bytes();
+      expect(fs.readFileSync(sharedData('styles', id, 'sprite@2x.png')).equals(sprite)).toBe(true);
+    }
   });
 });
 
 describe('with no config', () => {
   it('OpenMapTiles data gets the light and dark styles with their icons, and other data a style of its own', async () => {
     const folder = scratchFolder();
-    const layers = ['water', 'place', 'boundary', 'transportation', 'transportation_name'].map((id) => ({ id, fields: {} }));
+    const layers = ['water', 'place', 'boundary', 'transportation', 'transportation_name'].map((id) => ({
+      id,
+      fields: {},
+    }));
     const metadata = { format: 'pbf', json: JSON.stringify({ vector_layers: layers }) };
     writeMbtiles(`${folder}/island.mbtiles`, tilePyramid(0), { metadata });
     writeMbtiles(`${folder}/dots.mbtiles`, tilePyramid(0));

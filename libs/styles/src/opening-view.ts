@@ -1,18 +1,30 @@
-import { latToWorldY, worldYToLat, type TileMetadata } from '#libs/tile';
+import { latToWorldY, worldYToLat, type Bounds, type LonLat, type TileMetadata } from '#libs/tile';
 
-/** Where a map of a tileset should open: at its own centre, or else with its bounds in a window of about 1000 px. */
-export function openingView({ center, bounds, minzoom, maxzoom }: TileMetadata): {
-  center?: [number, number];
-  zoom?: number;
-} {
-  if (!bounds) return center ? { center: [center[0], center[1]], zoom: center[2] } : {};
-  const [west, south, east, north] = bounds;
+interface View {
+  center: LonLat;
+  zoom: number;
+}
+
+/** For a window of about 1000 px. */
+function fit([west, south, east, north]: Bounds): View {
   const spanDegrees = east - west + (west > east ? 360 : 0);
   const [top, bottom] = [latToWorldY(north), latToWorldY(south)];
-  const fitted = 1 - Math.log2(Math.max(spanDegrees / 360, bottom - top, 1e-9));
-  // Tools that were given no centre write 0,0 or zoom 0, wherever the data is.
-  const isMeant = center && center[2] >= fitted - 2 && center[1] >= south && center[1] <= north;
-  const zoom = Math.max(minzoom, Math.min(isMeant ? center[2] : Math.round(fitted * 10) / 10, maxzoom + 1));
-  if (isMeant) return { center: [center[0], center[1]], zoom };
-  return { center: [((west + spanDegrees / 2 + 540) % 360) - 180, worldYToLat((top + bottom) / 2)], zoom };
+  const zoom = 1 - Math.log2(Math.max(spanDegrees / 360, bottom - top, 1e-9));
+  const lon = ((west + spanDegrees / 2 + 540) % 360) - 180;
+  return { center: [lon, worldYToLat((top + bottom) / 2)], zoom: Math.round(zoom * 10) / 10 };
+}
+
+/** Tools that were given no centre write 0,0, or zoom 0, or as tippecanoe does, one tile of the last zoom. */
+function isChosen({ center, zoom }: View, whole: View, { minzoom, maxzoom }: TileMetadata): boolean {
+  const isOneTile = zoom === maxzoom && zoom > whole.zoom + 3 && minzoom <= whole.zoom;
+  return center.some((degrees) => degrees !== 0) && zoom >= whole.zoom - 2 && !isOneTile;
+}
+
+/** Where a map of a tileset should open: at the centre that its maker chose, or else with all of it in sight. */
+export function openingView(metadata: TileMetadata): View | undefined {
+  const { center, bounds, minzoom, maxzoom } = metadata;
+  const own: View | undefined = center && { center: [center[0], center[1]], zoom: center[2] };
+  const whole = bounds && fit(bounds);
+  const view = own && (!whole || isChosen(own, whole, metadata)) ? own : whole;
+  return view && { ...view, zoom: Math.max(minzoom, Math.min(view.zoom, maxzoom + 1)) };
 }
