@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import type { Config } from '#libs/config';
 import type { RenderRequest } from '#libs/contracts';
 import { TilewrightError } from '#libs/errors';
-import { checkSize, IMAGE_FORMATS, TILE_SIZES_PX, tileView } from '#libs/render';
-import type { Encoding, RenderJob, View } from '#libs/render';
+import { captionsOf, checkSize, encoderSettingsOf, IMAGE_FORMATS, TILE_SIZES_PX, tileView } from '#libs/render';
+import type { RenderJob, View } from '#libs/render';
 import type { Decorations } from '#libs/static-map';
 import { isValidCoord } from '#libs/tile';
 
@@ -22,23 +22,6 @@ function viewOf({ tile, map, scale, lang }: RenderRequest): View {
   return { mode: 'static', camera, width, height, pixelRatio: scale, lang };
 }
 
-function encoderSettingsOf({ render }: Config): Omit<Encoding, 'format'> {
-  return {
-    jpegQuality: render.jpeg_quality,
-    jpegProgressive: render.jpeg_progressive,
-    webpQuality: render.webp_quality,
-    pngOptions: render.png_options,
-  };
-}
-
-function captionsOf({ render, styles }: Config, styleId?: string): Pick<Decorations, 'watermark' | 'attribution'> {
-  const own = styles.find(({ id }) => id === styleId);
-  return {
-    watermark: own?.watermark ?? render.watermark,
-    attribution: own?.static_attribution ?? render.static_attribution,
-  };
-}
-
 /** A request may add to the attribution of the config, but not take it away. */
 function decorationsOf({ style, map }: RenderRequest, config: Config): Decorations | undefined {
   const { watermark, attribution: configured } = captionsOf(config, style);
@@ -55,7 +38,11 @@ export function jobOf(request: RenderRequest, config: Config): RenderJob {
   if (!format) throw invalid(`one of the formats ${IMAGE_FORMATS.join(', ')}`);
   const view = viewOf(request);
   checkSize(view.width, view.height, view.pixelRatio, config.render);
-  return { view, encoding: { format, ...encoderSettingsOf(config) }, decorations: decorationsOf(request, config) };
+  return {
+    view,
+    encoding: { format, ...encoderSettingsOf(config.render) },
+    decorations: decorationsOf(request, config),
+  };
 }
 
 /** Differs whenever the config makes another image of the same request. */
@@ -63,6 +50,6 @@ export function settingsDigest(config: Config): string {
   const { icons, icon_hosts, inline_icons } = config.render;
   const captioned = config.styles.filter((style) => style.watermark ?? style.static_attribution);
   const captions = [captionsOf(config), ...captioned.map(({ id }) => [id, captionsOf(config, id)])];
-  const settings = [encoderSettingsOf(config), captions, icons, icon_hosts, inline_icons];
+  const settings = [encoderSettingsOf(config.render), captions, icons, icon_hosts, inline_icons];
   return createHash('sha256').update(JSON.stringify(settings)).digest('base64url').slice(0, 8);
 }

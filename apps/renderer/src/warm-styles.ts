@@ -5,7 +5,7 @@ import { LRUCache } from 'lru-cache';
 import type { Config } from '#libs/config';
 import { STYLE, TILE_SOURCE, type StyleInfo, type StyleService, type TileSourceService } from '#libs/contracts';
 import { EventBus } from '#libs/events';
-import { openStyle, type OpenStyle } from '#libs/render';
+import { openStyle, remoteTimeoutMsOf, type OpenStyle } from '#libs/render';
 import { LiveConfig } from '#libs/service-kit';
 import { ServedHoldings } from './served-holdings.js';
 
@@ -17,7 +17,6 @@ export interface WarmStyle {
 }
 
 const MAX_STYLES = 100;
-const MAX_REMOTE_TIMEOUT_MS = 10_000;
 
 /** Pictures are cached for a source's whole lifetime, so the tiles under them may add only a little to it. */
 const SHARE_OF_LIFETIME = 0.1;
@@ -68,9 +67,7 @@ export class WarmStyles {
     const holdings = new ServedHoldings(this.tileService, this.styleService);
     const document = JSON.parse(info.styleJson) as StyleSpecification;
     const snapshot = { name: info.id, revision: randomUUID(), document, maxAgeMs: maxAgeMsOf(info, config) };
-    // A server that hangs must leave time to draw the rest.
-    const remoteTimeoutMs = Math.min(MAX_REMOTE_TIMEOUT_MS, (config.render.render_timeout_secs * 1000) / 3);
-    const style = openStyle(snapshot, { holdings, remoteTimeoutMs });
+    const style = openStyle(snapshot, { holdings, remoteTimeoutMs: remoteTimeoutMsOf(config.render) });
     return { style, version: info.version, sources: info.sources, holdings };
   }
 

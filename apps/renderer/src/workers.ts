@@ -1,8 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import type { Config } from '#libs/config';
 import { messageOf } from '#libs/errors';
-import { chooseEngine, RenderPool, trialRender, type ChosenEngine, type PoolSettings } from '#libs/render';
+import {
+  chooseEngine,
+  poolSettingsOf,
+  RenderPool,
+  trialRender,
+  type ChosenEngine,
+  type PoolSettings,
+} from '#libs/render';
 import { Lifecycle, LiveConfig, Platform } from '#libs/service-kit';
 import { gauge, log, warnOnce } from '#libs/telemetry';
 
@@ -65,14 +71,8 @@ export class Workers implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private get settings(): PoolSettings {
-    const render: Config['render'] = this.config.current.render;
-    return {
-      size: render.pool_size,
-      queueSize: render.queue_size,
-      timeoutMs: render.render_timeout_secs * 1000,
-      memoryBytes: render.worker_memory_mb * 2 ** 20,
-      idleMs: this.platform.mode === 'pod' ? undefined : IDLE_MS,
-    };
+    const idleMs = this.platform.mode === 'pod' ? undefined : IDLE_MS;
+    return { ...poolSettingsOf(this.config.current.render), idleMs };
   }
 
   private use(engine: ChosenEngine): Running {

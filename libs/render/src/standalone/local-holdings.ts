@@ -1,0 +1,76 @@
+import fs from 'node:fs/promises';
+import type { Config } from '#libs/config';
+import { TilewrightError } from '#libs/errors';
+import type { TileSource } from '#libs/sources';
+import { StyleCatalog, type ServedSource } from '#libs/styles';
+import { sourceParamsJson, type Packed, type TileCoord, type TileMetadata } from '#libs/tile';
+import type { Holdings } from '../resources/holdings.js';
+
+/** The sources that a style may draw. */
+export interface SourceShelf {
+  /** `path` is the file or URL of a source that has one. Styles that name a file are matched by it. */
+  entries: readonly { id: string; path?: string }[];
+  /** Called once at most for each id. What it gives is closed with the rendered source. Vector tiles must be MVT. */
+  open(id: string): Promise<TileSource>;
+}
+
+export type StyleSetup = Pick<Config, 'styles' | 'fonts' | 'sprites' | 'files'>;
+
+/** All that styles draw with, read in this process. */
+export class LocalHoldings implements Holdings {
+  readonly styles: StyleCatalog;
+  private readonly opened = new Map<string, Promise<TileSource>>();
+
+  constructor(
+    { styles, fonts, sprites, files }: StyleSetup,
+    private readonly shelf: SourceShelf,
+  ) {
+    this.styles = new StyleCatalog({
+      styles,
+      sources: { list: async () => [...shelf.entries], describe: (id) => this.describe(id) },
+      fontFolders: fonts ? [fonts] : [],
+      spritesFolder: sprites,
+      filesFolder: files,
+    });
+  }
+
+  async describeSource(id: string): Promise<TileMetadata> {
+    return (await this.source(id)).metadata;
+  }
+
+  async tile(id: string, coord: TileCoord, query?: string): Promise<Packed | undefined> {
+    const params = JSON.parse(sourceParamsJson(new URLSearchParams(query))) as Record<string, unknown>;
+    const tile = await (await this.source(id)).getTile(coord, { params });
+    return tile && { data: tile.data, compression: tile.compression };
+  }
+
+  glyphs(fontstack: string, start: number): Promise<Uint8Array> {
+    return this.styles.fonts.glyphs(fontstack, start);
+  }
+
+  async sprite(style: string, sprite: string, scale: number): Promise<{ indexJson: string; png: Uint8Array }> {
+    const { index, png } = await this.styles.sprite(style, sprite, scale);
+    return { indexJson: JSON.stringify(index), png };
+  }
+
+  async file(path: string, style?: string): Promise<Uint8Array> {
+    return fs.readFile((await this.styles.file(path, style)).path);
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([...this.opened.values()].map(async (source) => (await source).close()));
+  }
+
+  private async describe(id: string): Promise<ServedSource> {
+    const { version, metadata, cacheTtlSecs } = await this.source(id);
+    return { id, type: 'local', version, metadata, cacheTtlSecs };
+  }
+
+  private async source(id: string): Promise<TileSource> {
+    if (!this.shelf.entries.some((entry) => entry.id === id)) {
+      throw new TilewrightError('not-found', 'source_not_found', `There is no source "${id}". Check its name.`);
+    }
+    if (!this.opened.has(id)) this.opened.set(id, this.shelf.open(id));
+    return this.opened.get(id)!;
+  }
+}
