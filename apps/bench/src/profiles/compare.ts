@@ -28,7 +28,17 @@ export async function compareWithTilemaker(input: string, box: Bounds): Promise<
   const cwd = scratchFolder({ 'config.json': JSON.stringify(config) });
   fs.writeFileSync(path.join(cwd, 'empty.geojson'), '{"type": "FeatureCollection", "features": []}');
 
-  const args = [input, '--process', `${EXAMPLES}/process-openmaptiles.lua`, '--config', 'config.json', '--threads', '1', '--bbox', box.join()];
+  const args = [
+    input,
+    '--process',
+    `${EXAMPLES}/process-openmaptiles.lua`,
+    '--config',
+    'config.json',
+    '--threads',
+    '1',
+    '--bbox',
+    box.join(),
+  ];
   requireSuccess(await runToEnd('tilemaker', [...args, '--skip-integrity', '--output', 'theirs.mbtiles'], { cwd }));
   requireSuccess(await runCli(['build', ...args, '--output', 'ours.mbtiles'], { cwd }));
 
