@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { freePort, MODES, needing, runCli, scratchFolder, sharedData, startServer } from '#libs/testbed';
 
 const SHOPS =
@@ -38,7 +38,8 @@ describe.each(MODES)('search, $mode', ({ flags }) => {
     await server.process.until(async () => ['succeeded', 'failed'].includes((await admin(`builds/${id}`)).state));
     expect(await admin(`builds/${id}`)).toMatchObject({ state: 'succeeded' });
   }
-  const untilFound = (path, names) => expect.poll(() => namesIn(get(path)), { timeout: 30_000 }).toEqual(names);
+  const untilFound = (path, names) =>
+    vi.waitFor(async () => expect(await namesIn(get(path))).toEqual(names), { timeout: 30_000 });
 
   beforeAll(async () => {
     const adminPort = await freePort();
