@@ -1,0 +1,20 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, it } from 'vitest';
+import { scratchFolder, startServer } from '#libs/testbed';
+import { townIn, townXml } from './testing/builds.js';
+
+it('builds an extract before it serves it, and again only once the file has changed', async () => {
+  const cwd = scratchFolder({ 'town.osm': townXml('Oldtown') });
+  async function serve(...flags) {
+    const server = await startServer(['town.osm', ...flags], { cwd });
+    const town = await townIn(server.url, 'town');
+    const { features } = await (await server.fetch(`/search?q=${town}`)).json();
+    expect(await server.process.stop()).toBe(0);
+    return { town, found: features[0]?.properties.name, hasBuilt: /Building town\.osm: \d+%/.test(server.process.stderr) };
+  }
+  expect(await serve()).toEqual({ town: 'Oldtown', found: 'Oldtown', hasBuilt: true });
+  expect(await serve()).toEqual({ town: 'Oldtown', found: 'Oldtown', hasBuilt: false });
+  fs.writeFileSync(path.join(cwd, 'town.osm'), townXml('Hamlet', 1));
+  expect(await serve('--split')).toEqual({ town: 'Hamlet', found: 'Hamlet', hasBuilt: true });
+});
