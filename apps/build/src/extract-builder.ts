@@ -1,39 +1,18 @@
-import { hash } from 'node:crypto';
-import fs from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Config } from '#libs/config';
-import { fromErrorRecord, isAway, messageOf, TilewrightError } from '#libs/errors';
+import { fromErrorRecord, isAway, messageOf } from '#libs/errors';
 import { isFinished, type JobRecord } from '#libs/jobs';
 import { ProgressBar } from '#libs/progress';
 import { Lifecycle, LiveConfig, Platform } from '#libs/service-kit';
 import { log, warnOnce } from '#libs/telemetry';
 import { checkTilesetId } from '#libs/tilesets';
+import { stampOf, type Extract } from './extract-stamp.js';
 import type { BuildSpec } from './kinds/build/request.js';
 import { Workshop } from './workshop.js';
 
-type Extract = Config['build']['extracts'][number];
-
 const OUTAGE_RETRY_MS = 2000;
-
-/** Changes when the extract or its profile does. It reads none of them, so a start with nothing to build is quick. */
-async function stampOf(extract: Extract, { build }: Config): Promise<string> {
-  const profile = build.profiles.find(({ id }) => id === extract.profile);
-  const facts: unknown[] = [extract.profile];
-  for (const file of [extract.path, profile?.process, profile?.config]) {
-    if (!file) continue;
-    const { size, mtimeMs } = await fs.stat(file).catch((cause: unknown) => {
-      throw new TilewrightError(
-        'invalid',
-        'input_not_found',
-        `Cannot read ${file} (${messageOf(cause)}). Check its path.`,
-      );
-    });
-    facts.push(size, mtimeMs);
-  }
-  return hash('sha256', JSON.stringify(facts)).slice(0, 32);
-}
 
 /** Builds `[[build.extracts]]` whose tilesets are missing or out of date, at start-up and after each reload. */
 @Injectable()
@@ -65,7 +44,9 @@ export class ExtractBuilder implements OnApplicationBootstrap {
         await this.buildThroughOutages(extract, config);
       } catch (error) {
         if (this.lifecycle.stopping.aborted) return;
-        log.error({ tileset: extract.id }, `${path.basename(extract.path)} was not built: ${messageOf(error)}`);
+        const message = `${path.basename(extract.path)} was not built: ${messageOf(error)}`;
+        if (this.platform.mode === 'pod') log.error({ tileset: extract.id }, message);
+        else console.error(message);
       }
     }
   }
@@ -122,7 +103,7 @@ export class ExtractBuilder implements OnApplicationBootstrap {
     try {
       for await (const { job, log: lines } of jobs.watch(id, { fromLine, signal: this.lifecycle.stopping })) {
         for (const { message } of lines) if (!message.startsWith('Step ')) bar?.print(message);
-        if (job.state === 'running') bar?.update(job.progress.phase, job.progress.fraction);
+        if (!isFinished(job)) bar?.update(job.progress.phase, job.progress.fraction);
         if (job.state === 'succeeded') bar?.print(`Built "${extract.id}". It is kept for the next start.`);
       }
       return await jobs.get(id);

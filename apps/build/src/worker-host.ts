@@ -15,6 +15,7 @@ import { Workshop } from './workshop.js';
 
 const RETRY_DELAY_MS = 2000;
 const FIRST_HOUSEKEEPING_MS = 30_000;
+const HOUSEKEEPING_AFTER_STEP_MS = 1000;
 const HOUSEKEEPING_INTERVAL_MS = 600_000;
 /** The rest is for the service itself and the page cache. */
 const MEMORY_SHARE = 0.8;
@@ -76,6 +77,7 @@ export class WorkerHost implements OnApplicationBootstrap, OnApplicationShutdown
       settings: { config, memoryLimitMb, isShared } satisfies StepSettings,
       colour: build.colour,
       isLive: async () => !this.lifecycle.stopping.aborted && (await isLiveColour(config)),
+      afterStep: () => this.keepHouseIn(HOUSEKEEPING_AFTER_STEP_MS),
       concurrency: build.concurrency,
       timeLimitSecs: build.time_limit_secs,
       memoryLimitMb,
@@ -94,6 +96,7 @@ export class WorkerHost implements OnApplicationBootstrap, OnApplicationShutdown
   }
 
   private keepHouseIn(delayMs: number): void {
+    clearTimeout(this.housekeeping);
     this.housekeeping = setTimeout(() => {
       this.keepHouseIn(HOUSEKEEPING_INTERVAL_MS);
       removeLeftovers(this.workshop, this.config.current.build.keep_uploads_hours * 3600_000).catch((error: unknown) =>

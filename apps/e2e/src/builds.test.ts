@@ -36,7 +36,7 @@ afterAll(() => origin.close());
 
 const cli = (...args) => runCli([...args, '-c', 'config.toml'], { cwd });
 
-describe('a tileset from build to rollback', () => {
+describe('a tileset from build to rollback', { timeout: 180_000 }, () => {
   let first;
 
   it('goes live, with its search index, once an uploaded extract is built', async () => {
@@ -44,7 +44,9 @@ describe('a tileset from build to rollback', () => {
     const accepted = await admin.call('POST', '/builds', send(), { 'idempotency-key': 'first' });
     expect(accepted).toMatchObject({ status: 202, body: { state: 'queued', progress: 0 } });
     expect(accepted.headers.get('location')).toBe(`/admin/v1/builds/${accepted.body.id}`);
-    expect((await admin.call('POST', '/builds', send(), { 'idempotency-key': 'first' })).body.id).toBe(accepted.body.id);
+    expect((await admin.call('POST', '/builds', send(), { 'idempotency-key': 'first' })).body.id).toBe(
+      accepted.body.id,
+    );
 
     first = await admin.ended(accepted.body.id);
     expect(first).toMatchObject({ state: 'succeeded', progress: 1, summary: { promoted: true, nodes: 81, ways: 40 } });
@@ -57,7 +59,9 @@ describe('a tileset from build to rollback', () => {
     const response = await eventsAfter('1');
     const text = await response.text();
     expect(response.headers.get('content-type')).toBe('text/event-stream');
-    expect([...text.matchAll(/event: log\ndata: (.*)/g)].map(([, data]) => JSON.parse(data))).toEqual(first.log.slice(1));
+    expect([...text.matchAll(/event: log\ndata: (.*)/g)].map(([, data]) => JSON.parse(data))).toEqual(
+      first.log.slice(1),
+    );
     expect(text).toMatch(/event: done\ndata: .*"state":"succeeded".*\n\n$/);
     expect((await eventsAfter('done')).status).toBe(204);
   });
@@ -112,7 +116,11 @@ describe('a submitted Lua profile', () => {
 
   it('cannot read a file outside its job', async () => {
     const text = lua(`print(assert(io.open(${JSON.stringify(path.join(cwd, 'private.txt'))})):read("*a"))`);
-    const job = await admin.build({ tileset: 'spy', input: 'old.osm', profile: { process: { text }, config: { text: LAYERS } } });
+    const job = await admin.build({
+      tileset: 'spy',
+      input: 'old.osm',
+      profile: { process: { text }, config: { text: LAYERS } },
+    });
     expect(job).toMatchObject({ state: 'failed', error: { message: expect.stringContaining('process.lua:3') } });
     expect(JSON.stringify(job)).not.toContain('not for profiles');
   });
@@ -121,7 +129,8 @@ describe('a submitted Lua profile', () => {
 describe('a job', () => {
   it('is cancelled while it downloads, and succeeds when retried', async () => {
     origin.intercept = () => undefined;
-    const { id } = (await admin.call('POST', '/builds', { tileset: 'web', input: `${origin.url}/town.osm?key=secret` })).body;
+    const { id } = (await admin.call('POST', '/builds', { tileset: 'web', input: `${origin.url}/town.osm?key=secret` }))
+      .body;
     await until(() => expect(origin.requests).toHaveLength(1));
     expect((await cli('jobs', 'cancel', id)).status).toBe(0);
     await until(() => expect(origin.requests[0].socket.destroyed).toBe(true));
@@ -137,17 +146,26 @@ describe('a job', () => {
     const job = await admin.build({ tileset: 'web', input: `${origin.url}/town.osm` });
     await other.close();
     expect([job.error.code, other.requests]).toEqual(['host_not_allowed', []]);
-    expect(await cli('jobs', 'watch', job.id)).toMatchObject({ status: 1, stderr: expect.stringContaining('allowed_hosts') });
+    expect(await cli('jobs', 'watch', job.id)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('allowed_hosts'),
+    });
   });
 
   it('is submitted by a schedule, and says so when its input is not OSM data', async () => {
     const { input } = (await admin.call('POST', '/builds/uploads?name=page.osm.pbf', '<html>Not found</html>')).body;
     const schedule = { cron: '* * * * * *', request: { tileset: 'timed', input } };
     expect((await admin.call('PUT', '/builds/schedules/often', schedule)).status).toBe(200);
-    const { id } = await until(async () => (await admin.call('GET', '/builds?tileset=timed')).body[0] ?? Promise.reject());
+    const { id } = await until(
+      async () => (await admin.call('GET', '/builds?tileset=timed')).body[0] ?? Promise.reject(),
+    );
     expect((await admin.call('DELETE', '/builds/schedules/often')).status).toBe(204);
     const job = await admin.ended(id);
-    expect(job).toMatchObject({ schedule: 'often', state: 'failed', error: { message: expect.stringContaining('page.osm.pbf') } });
+    expect(job).toMatchObject({
+      schedule: 'often',
+      state: 'failed',
+      error: { message: expect.stringContaining('page.osm.pbf') },
+    });
     expect(job.error.message).not.toContain(cwd);
   });
 });
@@ -169,7 +187,11 @@ describe('a request that cannot be met', () => {
     [{ profile: 'mine.js' }, 400, /JavaScript profile cannot be submitted/],
     [{ profile: { process: 'mine.mjs' } }, 400, /JavaScript profile cannot be submitted/],
     [{ profile: { process: { text: '' } } }, 400, /layer config/],
-    [{ profile: { process: { text: '' }, config: { text: '' }, files: { '../a': { text: '' } } } }, 400, /below the script/],
+    [
+      { profile: { process: { text: '' }, config: { text: '' }, files: { '../a': { text: '' } } } },
+      400,
+      /below the script/,
+    ],
   ])('is refused at once for %j', async (change, status, detail) => {
     const answer = await admin.call('POST', '/builds', { ...valid, ...change });
     expect(answer).toMatchObject({ status, body: { detail: expect.stringMatching(detail) } });

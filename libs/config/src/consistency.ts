@@ -49,6 +49,7 @@ export function findInconsistencies(document: ConfigDocument, data: unknown): Pr
     ...findRepeats(document, sources, 'id'),
     ...findRepeats(document, entriesOf(data, [['styles']]), 'id'),
     ...findRepeats(document, entriesOf(data, [['search', 'indexes']]), 'id'),
+    ...findRepeats(document, entriesOf(data, [['build', 'profiles']]), 'id'),
     ...findRepeats(document, entriesOf(data, [['auth', 'keys']]), 'key'),
     ...findEmptyZoomRanges(document, sources),
   ];

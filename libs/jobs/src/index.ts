@@ -1,5 +1,5 @@
 export * from './backend.js';
-export * from './jobs.js';
+export { Jobs, type JobUpdate, type LogLine } from './jobs.js';
 export * from './process/serve-step.js';
 export * from './record.js';
 export * from './schedules.js';

@@ -21,7 +21,7 @@ export interface JobUpdate {
 
 const WATCH_INTERVAL_MS = 200;
 const ID_BYTES = 8;
-const MAX_LINE_CHARS = 2000;
+export const MAX_LINE_CHARS = 2000;
 
 export const JOB_SECONDS = [1, 5, 15, 60, 300, 900, 3600, 4 * 3600, 24 * 3600];
 const submitted = counter('jobs_submitted_total', 'Jobs accepted, by kind');

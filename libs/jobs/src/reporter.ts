@@ -1,6 +1,6 @@
 import { traced } from '#libs/telemetry';
 import type { Claim } from './claim.js';
-import type { Jobs } from './jobs.js';
+import { MAX_LINE_CHARS, type Jobs } from './jobs.js';
 
 const FLUSH_INTERVAL_MS = 300;
 /** A profile that prints for every object must not fill the store. */
@@ -21,7 +21,7 @@ export class Reporter {
 
   log(message: string): void {
     this.lineCount++;
-    if (this.lineCount <= MAX_LINES) this.lines.push(message);
+    if (this.lineCount <= MAX_LINES) this.lines.push(message.slice(0, MAX_LINE_CHARS));
   }
 
   progress(phase: string, fraction: number): void {

@@ -14,6 +14,8 @@ export interface WorkerOptions extends Omit<AttemptOptions, 'interrupt'> {
   leaseMs: number;
   /** Whether to take new jobs now. Steps of the jobs that this colour began are taken in any case. */
   isLive(): Promise<boolean>;
+  /** Called when a step has left this worker, however it went. */
+  afterStep?(): void;
 }
 
 const POLL_INTERVAL_MS = 200;
@@ -75,6 +77,7 @@ export class JobWorker {
       // If this fails too, the lease runs out, to the same effect.
       await lease.giveBack(options.retryDelayMs).catch(() => undefined);
     }
+    options.afterStep?.();
   }
 
   private async upkeep(): Promise<void> {

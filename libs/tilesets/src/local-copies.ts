@@ -9,6 +9,13 @@ import { decode, encode, fileKey, type Manifest, type StoredFile } from './layou
 const SNAPSHOT = 'live.json';
 /** A copy outlasts its last use by this long, for readers that still have its path and for a quick rollback. */
 const UNUSED_AFTER_MS = 10 * 60_000;
+/** An object that is wrong stays wrong, and may be gigabytes to download again. */
+const REJECTED_FOR_MS = 10 * 60_000;
+
+function notAsWritten(key: string): TilewrightError {
+  const message = `${key} is missing from the object store, or is not what was written. Build it again.`;
+  return new TilewrightError('upstream', 'version_incomplete', message);
+}
 
 const copyName = ({ sha256, name }: StoredFile) => sha256 + path.extname(name);
 
@@ -16,6 +23,9 @@ const copyName = ({ sha256, name }: StoredFile) => sha256 + path.extname(name);
 export class LocalCopies {
   private readonly fetching = new Map<string, Promise<string>>();
   private readonly usedAtMs = new Map<string, number>();
+  /** When each object was last found to be wrong. */
+  private readonly rejectedAtMs = new Map<string, number>();
+  private snapshot?: string;
 
   constructor(
     private readonly folder: string,
@@ -55,10 +65,13 @@ export class LocalCopies {
   }
 
   async writeSnapshot(live: Manifest[]): Promise<void> {
+    const text = encode({ live });
+    if (text === this.snapshot) return;
     const draft = path.join(this.folder, randomUUID());
     await fs.mkdir(this.folder, { recursive: true });
-    await fs.writeFile(draft, encode({ live }));
+    await fs.writeFile(draft, text);
     await fs.rename(draft, path.join(this.folder, SNAPSHOT));
+    this.snapshot = text;
   }
 
   /** Undefined if there is none that this release can read. */
@@ -72,12 +85,13 @@ export class LocalCopies {
   private async download(objects: ObjectStore, key: string, file: StoredFile): Promise<string> {
     const present = await this.find(file);
     if (present) return present;
+    if (Date.now() - (this.rejectedAtMs.get(key) ?? 0) < REJECTED_FOR_MS) throw notAsWritten(key);
     const [draft, copy] = [path.join(this.folder, randomUUID()), path.join(this.folder, copyName(file))];
     try {
       const isFound = await downloadFile(objects, key, draft, { signal: this.signal });
       if (!isFound || (await sha256Of(draft)) !== file.sha256) {
-        const message = `${key} is missing from the object store, or is not what was written. Build it again.`;
-        throw new TilewrightError('upstream', 'version_incomplete', message);
+        this.rejectedAtMs.set(key, Date.now());
+        throw notAsWritten(key);
       }
       await fs.rename(draft, copy);
       this.noteUse([file]);

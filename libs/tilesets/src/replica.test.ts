@@ -69,6 +69,7 @@ describe('a replica of tilesets in S3', () => {
     const data_dir = scratchFolder();
     const replica = replicaOf(url, { data_dir, poll_secs: 0.05 });
     await until(async () => expect(await tilesOf(replica)).toContain(data_dir));
+    await until(() => expect(fs.readdirSync(data_dir, { recursive: true }).join()).toContain('live.json'));
     relay.isDown = true;
     onTestFinished(() => void (relay.isDown = false));
 

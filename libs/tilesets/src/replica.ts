@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, toTilewrightError } from '#libs/errors';
+import { messageOf, TilewrightError, toTilewrightError } from '#libs/errors';
 import type { EventBus } from '#libs/events';
 import { isS3Url, openStore, storageUrlOf } from '#libs/storage';
 import { warnOnce } from '#libs/telemetry';
@@ -20,8 +20,13 @@ export interface ReplicaSettings {
 /** Which file of each live version a replica copies from S3 before it is asked for. */
 export type ReplicaRole = 'tiles' | 'search';
 
-/** With a note of what was live to fall back on, the first look at the store is awaited no longer than this. */
-const FIRST_LOOK_PATIENCE_MS = 3000;
+/** A store that hangs must not keep the process from serving its other sources. */
+const FIRST_LOOK_PATIENCE_MS = 10_000;
+
+function notAnswered(): TilewrightError {
+  const message = 'The object store has not answered yet, so the tilesets are not known. Check [storage] url.';
+  return new TilewrightError('unavailable', 'storage_failed', message, { retryAfterSecs: 1 });
+}
 
 /** `config` is a `LiveConfig`. Following the store begins at once, in the background. */
 export function openTilesetReplica(config: { readonly current: ReplicaSettings }, events: EventBus, role: ReplicaRole) {
@@ -43,6 +48,7 @@ export class TilesetReplica {
   private localTiles = new Map<string, string>();
   private readonly listeners: (() => void)[] = [];
   private upkeep = Promise.resolve();
+  private isUpkeepWaiting = false;
   /** Set while nothing at all is known, when "no such tileset" would be a guess. */
   private ignorance?: unknown;
 
@@ -133,9 +139,10 @@ export class TilesetReplica {
       const copy = await this.copies?.find(tilesFileOf(manifest));
       if (copy) this.localTiles.set(fileKey(manifest, manifest.tiles), copy);
     }
-    const firstLook = this.look().then((failure) => (this.ignorance = remembered ? undefined : failure));
+    if (!remembered) this.ignorance = notAnswered();
+    const firstLook = this.look();
     void firstLook.then(() => this.poll());
-    await (remembered ? Promise.race([firstLook, sleep(FIRST_LOOK_PATIENCE_MS, 0, { ref: false })]) : firstLook);
+    await Promise.race([firstLook, sleep(FIRST_LOOK_PATIENCE_MS, undefined, { ref: false })]);
   }
 
   private async poll(): Promise<void> {
@@ -143,35 +150,37 @@ export class TilesetReplica {
     while (await sleep(this.config.current.build.poll_secs * 1000, true, options).catch(() => false)) await this.look();
   }
 
-  /** Gives the failure, if there is one. */
-  private async look(): Promise<unknown> {
+  private async look(): Promise<void> {
     try {
       await this.watcher.refreshAll();
     } catch (error) {
       warnOnce(`Tilesets stay as they were last seen: ${messageOf(error)}`);
-      return error;
+      if (this.ignorance) this.ignorance = error;
+      return;
     }
     this.ignorance = undefined;
     this.previews.clear();
     this.scheduleUpkeep();
-    return undefined;
   }
 
   private noteChange(): void {
-    this.scheduleUpkeep({ hasChanged: true });
+    this.scheduleUpkeep();
     for (const listener of this.listeners) listener();
   }
 
-  private scheduleUpkeep({ hasChanged = false } = {}): void {
+  /** One round runs at a time, and at most one waits, however long a download takes. */
+  private scheduleUpkeep(): void {
     const { copies } = this;
-    if (!copies) return;
+    if (!copies || this.isUpkeepWaiting) return;
+    this.isUpkeepWaiting = true;
     const warn = (error: unknown) => {
       if (!this.closing.signal.aborted) warnOnce(`A tileset has no local copy yet: ${messageOf(error)}`);
     };
     this.upkeep = this.upkeep
       .then(async () => {
-        if (hasChanged) await copies.writeSnapshot([...this.watcher.live.values()]);
+        this.isUpkeepWaiting = false;
         await this.copyLiveFiles(warn);
+        await copies.writeSnapshot([...this.watcher.live.values()]);
         await copies.removeUnused();
       })
       .catch(warn);

@@ -1,5 +1,6 @@
 import { Listeners } from '#apps/gateway';
-import { TILE_SOURCE, type TileSourceService } from '#libs/contracts';
+import { BUILD, TILE_SOURCE, type BuildService, type TileSourceService } from '#libs/contracts';
+import { TilewrightError } from '#libs/errors';
 import { VERSION } from '#libs/install';
 import { formatAddress, LiveConfig, type Address, type RunningServices } from '#libs/service-kit';
 
@@ -16,12 +17,22 @@ function listed(label: string, urls: string[], listUrl: string): string[][] {
   return shown.map((url, i) => [i === 0 ? label : '', url]);
 }
 
+/** A server that was given only extracts, and could build none, would run with nothing to serve. */
+async function requireSomeExtract(running: RunningServices): Promise<void> {
+  const { build, styles } = running.get(LiveConfig).current;
+  if (build.extracts.length === 0 || styles.length > 0) return;
+  const { tilesets } = await running.get<BuildService>(BUILD.token).listTilesets({});
+  if (tilesets.some(({ id, live }) => live && build.extracts.some((extract) => extract.id === id))) return;
+  throw new TilewrightError('invalid', 'nothing_to_serve', 'No extract could be built, so there is nothing to serve.');
+}
+
 /** Tells the user where to look, once the server is ready. */
 export async function announce(running: RunningServices): Promise<void> {
   if (!(await running.lifecycle.untilReady())) return;
   const { publicAddress, adminAddress } = running.get(Listeners);
   const { server } = running.get(LiveConfig).current;
   const { sources } = await running.get<TileSourceService>(TILE_SOURCE.token).listSources({});
+  if (sources.length === 0 && !adminAddress) await requireSomeExtract(running);
   const base = urlOf(publicAddress!);
   const tileJsonUrls = sources.map(({ id }) => `${base}/data/${encodeURIComponent(id)}.json`);
   const rows = [

@@ -10,7 +10,10 @@ export function townXml(name, roads = 40) {
   const ways = [];
   for (let i = 1; i <= roads; i++) {
     const lon = (14.4 + i * 0.003).toFixed(4);
-    nodes.push(`<node id="${i * 2}" lat="35.88" lon="${lon}"/>`, `<node id="${i * 2 + 1}" lat="35.95" lon="${(14.4 + i * 0.0037).toFixed(4)}"/>`);
+    nodes.push(
+      `<node id="${i * 2}" lat="35.88" lon="${lon}"/>`,
+      `<node id="${i * 2 + 1}" lat="35.95" lon="${(14.4 + i * 0.0037).toFixed(4)}"/>`,
+    );
     const tags = `<tag k="highway" v="primary"/><tag k="name" v="Street ${i}"/>`;
     ways.push(`<way id="${i}"><nd ref="${i * 2}"/><nd ref="${i * 2 + 1}"/>${tags}</way>`);
   }

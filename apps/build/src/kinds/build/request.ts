@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 const MAX_INPUTS = 64;
 const MAX_PROFILE_FILES = 400;
-const MAX_ZOOM = 22;
+const MAX_ZOOM = 20;
 export const MAX_PARTS = 256;
 
 /** An upload, a URL, an `s3://` key or a path on the server. */

@@ -20,6 +20,7 @@ interface Plan {
 
 /** The tiler spills to disk at its budget, which must leave room for Node itself and for what the tiler cannot count. */
 const BUDGET_SHARE = 0.7;
+const LEAST_BUDGET_MB = 256;
 /** Where in a whole job's progress each stage ends. */
 const FETCHED = 0.03;
 const READ = 0.45;
@@ -29,7 +30,7 @@ function runOptions(step: BuildStep, from: number, to: number) {
   const { config, memoryLimitMb } = step.settings;
   return {
     threads: config.build.threads,
-    memoryBytes: Math.floor(memoryLimitMb * BUDGET_SHARE) * 2 ** 20,
+    memoryBytes: Math.max(LEAST_BUDGET_MB, Math.floor(memoryLimitMb * BUDGET_SHARE)) * 2 ** 20,
     storeFolder: path.join(step.scratch, 'store'),
     onProgress: ({ phase, fraction }: { phase: string; fraction: number }) =>
       step.progress(phase, from + (to - from) * fraction),

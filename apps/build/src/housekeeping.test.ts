@@ -1,0 +1,49 @@
+import fs from 'node:fs';
+import { expect, it } from 'vitest';
+import { Jobs, openJobBackend, workPrefixOf } from '#libs/jobs';
+import { openStore } from '#libs/storage';
+import { scratchFolder } from '#libs/testbed';
+import { TilesetStore } from '#libs/tilesets';
+import { removeLeftovers } from './housekeeping.js';
+import { storeUpload, uploadKeyOf } from './inputs/uploads.js';
+import { Workshop } from './workshop.js';
+
+const HOUR_MS = 3600_000;
+
+async function openScratchWorkshop() {
+  const jobs = new Jobs(await openJobBackend({ folder: scratchFolder() }));
+  return new Workshop(jobs, new TilesetStore(await openStore(scratchFolder())), false, scratchFolder());
+}
+
+async function* chunks(name, ...parts) {
+  for (const part of parts) yield { name, data: Buffer.from(part) };
+}
+
+it('removes only the uploads and work files that nothing needs', async () => {
+  const workshop = await openScratchWorkshop();
+  const { jobs, schedules, tilesets } = workshop;
+  const requestWith = async (name) => {
+    const { input } = await storeUpload(workshop, chunks(name, name), 1);
+    if (name !== 'recent') fs.utimesSync(tilesets.objects.location(uploadKeyOf(input)), 0, 0);
+    return { kind: 'build', subject: 's', spec: { input } };
+  };
+  await requestWith('recent');
+  await requestWith('unused');
+  await schedules.put({ id: 'a', cron: '0 0 * * *', timezone: 'UTC', ...(await requestWith('scheduled')) });
+  const { job: queued } = await jobs.submit(await requestWith('queued'));
+  const cancelled = await jobs.cancel((await jobs.submit(await requestWith('retryable'))).job.id);
+  await tilesets.objects.put(`${workPrefixOf(queued)}needed-work`, '');
+  await tilesets.objects.put(`${workPrefixOf(cancelled)}spent-work`, '');
+
+  await removeLeftovers(workshop, HOUR_MS);
+  const names = (await tilesets.objects.list('')).map(({ key }) => key.split('/').at(-1));
+  expect(names.sort()).toEqual(['needed-work', 'queued', 'recent', 'retryable', 'scheduled']);
+});
+
+it('keeps nothing of an upload that passes the limit', async () => {
+  const workshop = await openScratchWorkshop();
+  const upload = storeUpload(workshop, chunks('big.osm', Buffer.alloc(2 ** 20), 'x'), 1);
+  await expect(upload).rejects.toMatchObject({ kind: 'too-large', message: expect.stringContaining('max_input_mb') });
+  expect(await workshop.tilesets.objects.list('')).toEqual([]);
+  expect(fs.readdirSync(workshop.scratchFolder, { recursive: true })).toEqual(['uploads']);
+});
