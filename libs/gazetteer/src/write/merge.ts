@@ -33,11 +33,11 @@ function groupByNearness(places: Place[]): Place[][] {
   for (const place of places) {
     const box = boxOf(place);
     const near = groups.filter((group) => areNear(group.box, box));
-    groups = groups.filter((group) => !near.includes(group));
-    groups.push({
-      box: near.map((group) => group.box).reduce(unite, box),
-      members: [...near.flatMap((group) => group.members), place],
-    });
+    const [home = { box, members: [] }, ...bridged] = near;
+    home.box = near.map((group) => group.box).reduce(unite, box);
+    home.members.push(place);
+    for (const group of bridged) home.members = home.members.concat(group.members);
+    groups = near.length === 0 ? [...groups, home] : groups.filter((group) => !bridged.includes(group));
   }
   return groups.map((group) => group.members);
 }
