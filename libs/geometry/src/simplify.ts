@@ -9,16 +9,18 @@ export interface Simplification {
   clipBox?: Box;
 }
 
-/** For the path in hand: 1 for each point that stays. */
-let stays = new Uint8Array(1024);
+// The line in hand, and 1 for each of its points that stays. These are hot loops, and most lines are short.
+let line = new Float64Array(0);
+let stays = new Uint8Array(0);
+const spans: number[] = [];
 
 /** Marks the points between two that stay. Arguments count points, not numbers. */
-function markDouglasPeucker(path: Path, first: number, last: number, tolerance: number): void {
-  const spans = [first, last];
+function markDouglasPeucker(first: number, last: number, tolerance: number): void {
+  spans.push(first, last);
   while (spans.length > 0) {
     const end = spans.pop()!;
     const start = spans.pop()!;
-    const farthest = farthestPoint(path, start, end, tolerance);
+    const farthest = farthestPoint(start, end, tolerance);
     if (farthest < 0) continue;
     stays[farthest] = 1;
     if (farthest - start > 1) spans.push(start, farthest);
@@ -27,17 +29,17 @@ function markDouglasPeucker(path: Path, first: number, last: number, tolerance: 
 }
 
 /** The point farthest from the segment between `start` and `end`, or -1 when all are within `tolerance`. */
-function farthestPoint(path: Path, start: number, end: number, tolerance: number): number {
-  const startX = path[2 * start]!;
-  const startY = path[2 * start + 1]!;
-  const spanX = path[2 * end]! - startX;
-  const spanY = path[2 * end + 1]! - startY;
+function farthestPoint(start: number, end: number, tolerance: number): number {
+  const startX = line[2 * start]!;
+  const startY = line[2 * start + 1]!;
+  const spanX = line[2 * end]! - startX;
+  const spanY = line[2 * end + 1]! - startY;
   const inverseSquaredSpan = spanX === 0 && spanY === 0 ? 0 : 1 / (spanX * spanX + spanY * spanY);
   let farthest = -1;
   let greatest = tolerance * tolerance;
   for (let point = start + 1; point < end; point++) {
-    const x = path[2 * point]! - startX;
-    const y = path[2 * point + 1]! - startY;
+    const x = line[2 * point]! - startX;
+    const y = line[2 * point + 1]! - startY;
     const along = (x * spanX + y * spanY) * inverseSquaredSpan;
     const share = along < 0 ? 0 : along > 1 ? 1 : along;
     const offX = x - spanX * share;
@@ -51,11 +53,11 @@ function farthestPoint(path: Path, start: number, end: number, tolerance: number
   return farthest;
 }
 
-function markVisvalingam(path: Path, first: number, last: number, tolerance: number): void {
+function markVisvalingam(first: number, last: number, tolerance: number): void {
   const count = last - first + 1;
   const before = Array.from({ length: count }, (_, i) => i - 1);
   const after = Array.from({ length: count }, (_, i) => i + 1);
-  const coordinate = (i: number, axis: number) => path[2 * (first + i) + axis]!;
+  const coordinate = (i: number, axis: number) => line[2 * (first + i) + axis]!;
   const triangleAt = (i: number) => {
     const [x, y, a, b] = [coordinate(i, 0), coordinate(i, 1), before[i]!, after[i]!];
     return (
@@ -82,24 +84,39 @@ function markVisvalingam(path: Path, first: number, last: number, tolerance: num
   }
 }
 
-function simplifyLine(line: Path, { tolerance, algorithm, clipBox }: Simplification): Path {
-  const count = line.length / 2;
-  if (stays.length < count) stays = new Uint8Array(2 * count);
+/** Takes a path in hand, a ring with its first point again at the end. Returns how many points that makes. */
+function load(path: Path, isRing: boolean): number {
+  const count = path.length / 2 + (isRing ? 1 : 0);
+  if (stays.length < count) {
+    line = new Float64Array(4 * count);
+    stays = new Uint8Array(2 * count);
+  }
+  for (let i = 0; i < path.length; i++) line[i] = path[i]!;
+  line[path.length] = path[0]!;
+  line[path.length + 1] = path[1]!;
   for (let point = 0; point < count; point++) stays[point] = 0;
-  stays[0] = 1;
+  return count;
+}
 
-  const mark = algorithm === 'visvalingam' ? markVisvalingam : markDouglasPeucker;
+function simplifyPath(path: Path, isRing: boolean, { tolerance, algorithm, clipBox }: Simplification): Path {
+  const count = load(path, isRing);
+  stays[0] = 1;
   for (let anchor = 0, point = 1; point < count; point++) {
-    const isPinned = clipBox !== undefined && !isStrictlyInside(clipBox, line[2 * point]!, line[2 * point + 1]!);
-    if (!isPinned && point < count - 1) continue;
+    const isPinned =
+      point === count - 1 || (clipBox && !isStrictlyInside(clipBox, path[2 * point]!, path[2 * point + 1]!));
+    if (!isPinned) continue;
     stays[point] = 1;
-    if (point - anchor > 1) mark(line, anchor, point, tolerance);
+    if (point - anchor > 1 && algorithm === 'visvalingam') markVisvalingam(anchor, point, tolerance);
+    else if (point - anchor > 1) markDouglasPeucker(anchor, point, tolerance);
     anchor = point;
   }
 
+  let firstDropped = 0;
+  while (firstDropped < count && stays[firstDropped]) firstDropped++;
+  if (firstDropped === count) return path;
   const result: Path = [];
-  for (let point = 0; point < count; point++) {
-    if (stays[point]) extendPath(result, line[2 * point]!, line[2 * point + 1]!);
+  for (let i = 0; i < path.length; i += 2) {
+    if (stays[i >> 1]) extendPath(result, path[i]!, path[i + 1]!);
   }
   return result;
 }
@@ -110,8 +127,9 @@ export function simplify(shape: Shape, how: Simplification): Shape {
   if (kind === 'point' || how.tolerance <= 0) return shape;
   const paths: Path[] = [];
   for (const path of shape.paths) {
-    const line = kind === 'area' ? path.concat(path[0]!, path[1]!) : path;
-    keepPath(paths, line.length > 4 ? simplifyLine(line, how) : line, kind);
+    const simpler = path.length > 4 ? simplifyPath(path, kind === 'area', how) : path;
+    if (simpler === path) paths.push(path);
+    else keepPath(paths, simpler, kind);
   }
   return { kind, paths };
 }

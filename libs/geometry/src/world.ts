@@ -13,7 +13,7 @@ export function lonE7ToX(lonE7: number): number {
 
 // A logarithm and a sine for each node are costly, so y comes from a Taylor series about the nearest tabled latitude.
 const STEP_E7 = 2 ** 17;
-const LIMIT_E7 = Math.floor(MAX_LATITUDE * E7);
+const LIMIT_E7 = Math.ceil(MAX_LATITUDE * E7);
 const MIDDLE_STEP = Math.ceil(LIMIT_E7 / STEP_E7);
 /** For each step: y, and its first derivative and half its second by `latE7`. Filled on first use. */
 const series = new Float64Array(3 * (2 * MIDDLE_STEP + 1));

@@ -29,7 +29,7 @@ export function surveyNodes({ ids, lonsE7, latsE7 }: NodeGroup): Survey | undefi
     if (lat < sides[at + 1]!) sides[at + 1] = lat;
     if (lon > sides[at + 2]!) sides[at + 2] = lon;
     if (lat > sides[at + 3]!) sides[at + 3] = lat;
-    if ((ids[i]! | 0) % SAMPLE_EVERY === 0) samples.push([lonE7ToX(lon), latE7ToY(lat)]);
+    if ((ids[i]! & 0x3fffffff) % SAMPLE_EVERY === 0) samples.push([lonE7ToX(lon), latE7ToY(lat)]);
   }
   const boxes = [sides.subarray(0, 4), sides.subarray(4)]
     .filter(([west]) => west !== NOWHERE)

@@ -1,4 +1,4 @@
-import { clip, squareBox, transformed, type Box, type Shape } from '#libs/geometry';
+import { areaOf, clip, squareBox, transformed, type Box, type Shape } from '#libs/geometry';
 import { encodeMvt, type MvtFeature } from '#libs/mvt';
 import type { TileCoord } from '#libs/tile';
 import { cellUnitsAt, type Band } from '../features/cells.js';
@@ -98,7 +98,10 @@ class LayerCutter {
     if (!whole) this.spanning.set(feature, (whole = this.prepare(feature, 0, 0, this.cellBox)));
     const { minX, minY, maxX, maxY } = this.rules.clipBox;
     const box = { minX: minX + originX, minY: minY + originY, maxX: maxX + originX, maxY: maxY + originY };
-    return transformed(clip(whole, box), 1, originX, originY);
+    const part = transformed(clip(whole, box), 1, originX, originY);
+    // Tiles that an area fills get the very same ring, so that the archive stores them once.
+    const isFull = part.kind === 'area' && areaOf(part.paths) === (maxX - minX) * (maxY - minY);
+    return isFull ? { kind: 'area', paths: [[minX, minY, maxX, minY, maxX, maxY, minX, maxY]] } : part;
   }
 }
 
