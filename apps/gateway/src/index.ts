@@ -8,6 +8,7 @@ import { SearchModule } from './search/search.module.js';
 import { StatusModule } from './status/status.module.js';
 import { StylesModule } from './styles/styles.module.js';
 import { TilesModule } from './tiles/tiles.module.js';
+import { UploadsModule } from './uploads/uploads.module.js';
 import { ViewerModule } from './viewer/viewer.module.js';
 
 export { Listeners } from './http/listeners.js';
@@ -22,6 +23,7 @@ export { Listeners } from './http/listeners.js';
     BuildsModule,
     StylesModule,
     RenderedModule,
+    UploadsModule,
     ViewerModule,
   ],
 })

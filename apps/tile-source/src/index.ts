@@ -1,16 +1,20 @@
 import { Module, type Type } from '@nestjs/common';
-import { TILE_SOURCE } from '#libs/contracts';
+import { TILE_SOURCE, UPLOADS } from '#libs/contracts';
 import type { ServiceDefinition } from '#libs/service-kit';
 import { SOURCE_PROVIDERS, type SourceProvider } from './provider.js';
 import { ConfigSources } from './providers/config-sources.js';
 import { PublishedTilesets } from './providers/published-tilesets.js';
+import { UploadedSources } from './providers/uploaded-sources.js';
 import { SourceCatalog } from './source-catalog.js';
 import { TileSourceServer } from './tile-source.server.js';
+import { UploadRegistry } from './uploads/upload-registry.js';
+import { UploadServer } from './uploads/upload.server.js';
 
 /** Where sources come from. The first that knows an id has it. */
 const PROVIDERS: Type<SourceProvider>[] = [
   // A new provider is one file in providers/ and one line here.
   ConfigSources,
+  UploadedSources,
   // Last, since it cannot say whether it knows an id if the object store has never answered.
   PublishedTilesets,
 ];
@@ -21,8 +25,10 @@ const PROVIDERS: Type<SourceProvider>[] = [
     { provide: SOURCE_PROVIDERS, inject: PROVIDERS, useFactory: (...providers: SourceProvider[]) => providers },
     SourceCatalog,
     { provide: TILE_SOURCE.token, useClass: TileSourceServer },
+    UploadRegistry,
+    { provide: UPLOADS.token, useClass: UploadServer },
   ],
-  exports: [TILE_SOURCE.token],
+  exports: [TILE_SOURCE.token, UPLOADS.token],
 })
 class TileSourceModule {}
 

@@ -1,36 +1,83 @@
-import fs from 'node:fs/promises';
 import { Controller } from '@nestjs/common';
-import mime from 'mime';
-import { builtFile } from '#libs/install';
 import { Route, type Call, type Content } from '../http/index.js';
 import { routeNotFound } from '../http/problem.js';
+import { ViewerFiles } from './viewer-files.js';
 
 const YEAR_SECS = 365 * 24 * 3600;
 
+const PAGE = { access: 'open', produces: 'text/html' } as const;
+
+/** Only the viewer's own files run or style the page. Tiles, fonts and sprites come from wherever a style says. */
+const POLICY = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "worker-src 'self'",
+  "style-src 'self'",
+  "font-src 'self'",
+  "img-src 'self' data: blob:",
+  "connect-src 'self' https: http: data:",
+  "media-src 'self' https: http:",
+  "base-uri 'none'",
+  "form-action 'none'",
+];
+
+function pageHeaders({ listener }: Call): Record<string, string> {
+  // Other sites may frame a map, but never the console's buttons.
+  const policy = listener.isAdmin ? [...POLICY, "frame-ancestors 'none'"] : POLICY;
+  return {
+    'content-security-policy': policy.join('; '),
+    // The page's URL may hold a key.
+    'referrer-policy': 'strict-origin',
+    'x-content-type-options': 'nosniff',
+  };
+}
+
+/** Every page is the same document, which reads its own URL. */
 @Controller()
 export class ViewerController {
-  private readonly files = new Map<string, Content>();
+  private readonly files = new ViewerFiles();
 
-  @Route('GET', '/', { summary: 'The web viewer', access: 'open', produces: 'text/html' })
-  page(call: Call): Promise<Content> {
-    return this.read(call, 'index.html');
+  @Route('GET', '/', { summary: "The viewer's list of styles and sources", ...PAGE })
+  home(call: Call): Promise<Content> {
+    return this.page(call);
+  }
+
+  @Route('GET', '/map/', { summary: 'A map of the first style', ...PAGE })
+  map(call: Call): Promise<Content> {
+    return this.page(call);
+  }
+
+  @Route('GET', '/styles/{style}/', { summary: 'A map of a style', query: { raster: 'Draw on the server' }, ...PAGE })
+  style(call: Call): Promise<Content> {
+    return this.page(call);
+  }
+
+  @Route('GET', '/data/{source}/', { summary: "An inspector of a source's tiles", ...PAGE })
+  inspector(call: Call): Promise<Content> {
+    return this.page(call);
+  }
+
+  @Route('GET', '/docs/', { summary: 'The API reference', ...PAGE })
+  reference(call: Call): Promise<Content> {
+    return this.page(call);
+  }
+
+  @Route('GET', '/console/', { summary: "The operator's console, which works on the admin port", ...PAGE })
+  console(call: Call): Promise<Content> {
+    return this.page(call);
   }
 
   @Route('GET', '/assets/{file}', { summary: "The viewer's scripts and styles", access: 'open', produces: '*/*' })
   async asset(call: Call): Promise<Content> {
-    const file = call.param('file');
-    if (!/^[\w-]+(\.\w+)+$/.test(file)) throw routeNotFound(call);
+    const content = call.site.config.server.ui && (await this.files.asset(call.param('file')));
+    if (!content) throw routeNotFound(call);
     // Each name holds a hash of its content.
-    return { ...(await this.read(call, `assets/${file}`)), maxAgeSecs: YEAR_SECS };
+    return { ...content, maxAgeSecs: YEAR_SECS, headers: { 'x-content-type-options': 'nosniff' } };
   }
 
-  private async read(call: Call, file: string): Promise<Content> {
-    if (!call.site.config.server.ui) throw routeNotFound(call);
-    let content = this.files.get(file);
-    if (!content) {
-      const data = await fs.readFile(builtFile(`apps/viewer/${file}`)).catch(() => Promise.reject(routeNotFound(call)));
-      this.files.set(file, (content = { data, type: mime.getType(file) ?? undefined }));
-    }
-    return content;
+  private async page(call: Call): Promise<Content> {
+    const data = call.site.config.server.ui && (await this.files.page(call.path));
+    if (!data) throw routeNotFound(call);
+    return { data, type: 'text/html; charset=utf-8', headers: pageHeaders(call) };
   }
 }

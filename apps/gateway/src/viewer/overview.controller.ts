@@ -1,0 +1,65 @@
+import { Controller, Inject } from '@nestjs/common';
+import { messageOf, redact } from '#libs/errors';
+import { VERSION } from '#libs/install';
+import { Peers } from '#libs/service-kit';
+import { json, Route, type Call, type Content } from '../http/index.js';
+import { routeNotFound } from '../http/problem.js';
+import { KnownStyles } from '../styles/index.js';
+import { SourceCatalog, tileJsonOf } from '../tiles/index.js';
+
+@Controller()
+export class OverviewController {
+  constructor(
+    @Inject(SourceCatalog) private readonly sources: SourceCatalog,
+    @Inject(KnownStyles) private readonly styles: KnownStyles,
+    @Inject(Peers) private readonly peers: Peers,
+  ) {}
+
+  @Route('GET', '/viewer.json', { summary: 'Every source and style, and for each that fails, the reason' })
+  async overview(call: Call): Promise<Content> {
+    const { ui, compat } = call.site.config.server;
+    if (!ui) throw routeNotFound(call);
+    // A service that is away should not hide what the other has.
+    const problems: string[] = [];
+    const orNone = (error: unknown) => {
+      problems.push(redact(messageOf(error)));
+      return [];
+    };
+    const [sources, styles] = await Promise.all([
+      this.listSources(call).catch(orNone),
+      this.peers.has('style') ? this.listStyles(call).catch(orNone) : [],
+    ]);
+    return json({
+      version: VERSION,
+      base_url: call.urls.base,
+      is_admin_port: call.listener.isAdmin,
+      has_renderer: this.peers.has('renderer'),
+      has_search: this.peers.has('search'),
+      compat,
+      sources,
+      styles,
+      problems,
+    });
+  }
+
+  private async listSources(call: Call): Promise<object[]> {
+    return (await this.sources.list(call.grant)).map(({ id, type, source, error }) => ({
+      id,
+      type,
+      tilejson: source && tileJsonOf(call, source),
+      warnings: source?.warnings.map(redact) ?? [],
+      error: error && redact(error.message),
+    }));
+  }
+
+  private async listStyles(call: Call): Promise<object[]> {
+    return (await this.styles.list(call.grant)).map(({ id, name, sources, serveData, serveRendered, error }) => ({
+      id,
+      name,
+      sources,
+      serve_data: serveData,
+      serve_rendered: serveRendered,
+      error: error && redact(error),
+    }));
+  }
+}

@@ -1,0 +1,36 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { SourceEntry } from '#libs/contracts';
+import { openSource } from '#libs/sources';
+import type { SourceDefinition, SourceProvider } from '../provider.js';
+import { uploadIdOf } from '../uploads/shelf.js';
+import { UploadRegistry } from '../uploads/upload-registry.js';
+
+/** The files that came through `/api/upload`, to this replica or to any other. */
+@Injectable()
+export class UploadedSources implements SourceProvider {
+  constructor(@Inject(UploadRegistry) private readonly registry: UploadRegistry) {}
+
+  async list(): Promise<SourceEntry[]> {
+    return (await this.registry.list()).map(({ source, type }) => ({ id: source, type }));
+  }
+
+  find(source: string): Promise<SourceDefinition | undefined> | undefined {
+    const id = uploadIdOf(source);
+    return id === undefined ? undefined : this.define(id);
+  }
+
+  private async define(id: string): Promise<SourceDefinition | undefined> {
+    const upload = await this.registry.find(id);
+    if (!upload) return undefined;
+    const { type, fileName } = upload;
+    return {
+      type,
+      key: id,
+      metadataPatch: { name: fileName },
+      open: async ({ options }) => {
+        const path = (await this.registry.shelf()).locationOf(upload);
+        return openSource({ path, type }, { ...options, cacheFolder: this.registry.copyFolderOf(id) });
+      },
+    };
+  }
+}

@@ -1,0 +1,109 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { uploadsOff, type Upload } from '#libs/contracts';
+import { messageOf } from '#libs/errors';
+import { EventBus } from '#libs/events';
+import { LiveConfig, Platform } from '#libs/service-kit';
+import { openStore } from '#libs/storage';
+import { log, warnOnce } from '#libs/telemetry';
+import { isUploadId, uploadIdOf, UploadShelf } from './shelf.js';
+
+/** With no event to say so, this is how late a replica learns of another's deletion. */
+const FRESH_MS = 1000;
+const MAX_REMEMBERED = 1000;
+const ABANDONED_AFTER_MS = 24 * 3_600_000;
+
+/** Under `upload_dir`: files on their way in, and copies of those in a remote store. */
+const INCOMING = 'incoming';
+const COPIES = 'copies';
+
+/** What this replica knows of the uploads. While the store is away, its last answers stand. */
+@Injectable()
+export class UploadRegistry implements OnModuleInit {
+  private readonly known = new LRUCache<string, { upload?: Upload }>({
+    max: MAX_REMEMBERED,
+    ttl: FRESH_MS,
+    allowStaleOnFetchRejection: true,
+    noDeleteOnStaleGet: true,
+    ignoreFetchAbort: true,
+    fetchMethod: (id) => this.lookUp(id),
+  });
+
+  constructor(
+    @Inject(LiveConfig) private readonly config: LiveConfig,
+    @Inject(Platform) private readonly platform: Platform,
+    @Inject(EventBus) events: EventBus,
+  ) {
+    config.onReload(() => ({ commit: () => this.known.clear() }));
+    events.subscribe('source-changed', ({ source }) => this.known.delete(uploadIdOf(source) ?? ''));
+  }
+
+  async onModuleInit(): Promise<void> {
+    if (!this.isOn) return;
+    await this.tidy().catch((error: unknown) => log.warn(`Earlier uploads were not cleared: ${messageOf(error)}`));
+  }
+
+  get isOn(): boolean {
+    return this.config.current.server.upload_dir !== undefined;
+  }
+
+  async shelf(): Promise<UploadShelf> {
+    const folder = this.folder();
+    return new UploadShelf(await openStore(this.config.current.storage.url ?? folder));
+  }
+
+  incomingFolderOf(id: string): string {
+    return path.join(this.folder(), INCOMING, id);
+  }
+
+  copyFolderOf(id: string): string {
+    return path.join(this.folder(), COPIES, id);
+  }
+
+  async find(id: string): Promise<Upload | undefined> {
+    return this.isOn ? (await this.known.fetch(id))?.upload : undefined;
+  }
+
+  /** The oldest first. A record that cannot be read does not hide the others. */
+  async list(): Promise<Upload[]> {
+    if (!this.isOn) return [];
+    const ids = await (await this.shelf()).ids();
+    const skip = (error: unknown) => void warnOnce(`An upload could not be listed: ${messageOf(error)}`);
+    const uploads = await Promise.all(ids.map((id) => this.find(id).catch(skip)));
+    return uploads.filter((upload) => upload !== undefined).sort((a, b) => a.createdAt.localeCompare(b.createdAt));
+  }
+
+  private folder(): string {
+    const folder = this.config.current.server.upload_dir;
+    if (!folder) throw uploadsOff();
+    return folder;
+  }
+
+  private async lookUp(id: string): Promise<{ upload?: Upload }> {
+    const upload = await (await this.shelf()).read(id);
+    if (!upload) await fs.rm(this.copyFolderOf(id), { recursive: true, force: true });
+    return { upload };
+  }
+
+  /** A lone server's uploads end with it. What replicas may share outlasts any one of them. */
+  private async tidy(): Promise<void> {
+    const isAlone = this.platform.mode !== 'pod' && !this.config.current.storage.url;
+    for (const kind of [INCOMING, COPIES]) {
+      await removeOldFolders(path.join(this.folder(), kind), isAlone ? -Infinity : ABANDONED_AFTER_MS);
+    }
+    if (!isAlone) return;
+    const shelf = await this.shelf();
+    for (const id of await shelf.ids()) await shelf.remove(id);
+  }
+}
+
+/** Only those that are named as uploads are, since `upload_dir` may hold the user's own files too. */
+async function removeOldFolders(parent: string, minAgeMs: number): Promise<void> {
+  const names = await fs.readdir(parent).catch(() => []);
+  for (const name of names.filter(isUploadId)) {
+    const folder = path.join(parent, name);
+    if (Date.now() - (await fs.stat(folder)).mtimeMs > minAgeMs) await fs.rm(folder, { recursive: true, force: true });
+  }
+}
