@@ -51,6 +51,7 @@ export function layersOf({ layers, settings }: TilemakerConfig, apiVersion: 2 | 
     // A limit is meant to keep the greatest.
     zOrderDescending: !(layer.z_order_ascending ?? layer.feature_limit === 0),
     declutter: declutterOf(layer),
+    touchingOnly: true,
   }));
 }
 

@@ -38,7 +38,7 @@ function openFile(name: string): OpenFile {
   }
 }
 
-/** Some writers put in a box of zeros, or one a little larger than the world. */
+/** Some writers put in a box of zeros, or one of the whole world whatever the data. Neither says anything. */
 function usableBoxes(boxes: Bounds[]): Bounds[] {
   return boxes
     .map(([west, south, east, north]): Bounds => [
@@ -47,7 +47,8 @@ function usableBoxes(boxes: Bounds[]): Bounds[] {
       Math.min(east, 180),
       Math.min(north, 90),
     ])
-    .filter(([west, south, east, north]) => Math.abs(west - east) > 0 && south < north);
+    .filter(([west, south, east, north]) => Math.abs(west - east) > 0 && south < north)
+    .filter(([west, south, east, north]) => east - west < 359 || north - south < 170);
 }
 
 function decoderFor(start: Uint8Array): TextDecoder {

@@ -34,6 +34,8 @@ export interface OsmElement extends Tagged {
   readonly isClosed: boolean;
   /** Whether it is a relation of `type=multipolygon`. */
   readonly isMultipolygon: boolean;
+  /** The ids of a relation's members that are relations. */
+  readonly memberRelationIds: readonly number[];
 
   /** On the ground. 0 for what is not an area. */
   areaM2(): number;

@@ -31,6 +31,8 @@ export interface Layer {
   zOrderDescending?: boolean;
   /** How far past a tile's edge features are kept. 64 by default. */
   buffer?: number;
+  /** Leaves out features that lie wholly in the buffer, as tilemaker does. */
+  touchingOnly?: boolean;
   /**
    * Keeps only the first `limit` points, in z-order, in each square of `size`. A size of 0 keeps all. Each gets its
    * place in its square, from 1, as the attribute named by `rankAttribute`.

@@ -268,6 +268,7 @@ describe('a build that does not finish', () => {
     [{ inputs: [] }, 'no_input'],
     [{ waterPolygonsFile: 'missing.shp' }, 'file_not_found'],
     [{ bounds: [0, 5, 1, 4] }, 'invalid_bounds'],
+    [{ inputs: ['a.osm'], searchIndexFile: './a.osm' }, 'output_conflict'],
     [{ minZoom: 15 }, 'invalid_zooms'],
     [{ memoryBytes: 1e6 }, 'memory_too_small'],
     [{ sandbox: true }, 'profile_forbidden'],

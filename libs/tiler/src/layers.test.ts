@@ -10,6 +10,7 @@ const squareAt = (x, y, size) => boxRing(...at(x, y + size), ...at(x + size, y))
 
 const LAYERS = {
   plain: {},
+  touching: { touchingOnly: true },
   extra: { writeTo: 'plain' },
   ordered: { zOrderDescending: true, featureLimit: 2 },
   merged: { mergeLines: true, mergePolygons: true, mergePoints: true, minArea: 150, minLength: 15 },
@@ -30,6 +31,9 @@ beforeAll(async () => {
   const osm = new OsmFile([0, 0, 0.02, 0.02]);
   osm.node(at(100, 100), { layer: 'extra', name: 'extra' });
   osm.node(at(200, 100), { layer: 'plain', name: 'plain' });
+  osm.node(at(-20, 100), { layer: 'touching', name: 'in the buffer' });
+  osm.way([at(-20, 200), at(-20, 300)], { layer: 'touching', name: 'along the buffer' });
+  osm.way([at(-200, 400), at(20, 400)], { layer: 'touching', name: 'coming in' });
   for (const z of ['1', '3', '-2', '2.5']) osm.node(at(100, 100), { layer: 'ordered', name: z, z });
 
   osm.way([at(110, 100), at(120, 100)], { layer: 'merged', a: '1', b: '2' });
@@ -54,8 +58,21 @@ beforeAll(async () => {
 });
 
 it('has layers in the order of the profile, and one that writes to another after it', () => {
-  expect(Object.keys(built.layers(TILE))).toEqual(['plain', 'ordered', 'merged', 'simple', 'grid', 'towns']);
+  expect(Object.keys(built.layers(TILE))).toEqual([
+    'plain',
+    'touching',
+    'ordered',
+    'merged',
+    'simple',
+    'grid',
+    'towns',
+  ]);
   expect(namesIn(built.features(TILE, 'plain'))).toEqual(['plain', 'extra']);
+});
+
+it('can leave out what lies wholly in the buffer', () => {
+  expect(shapesIn('touching', 'line')).toEqual([[[-64, 400, 20, 400]]]);
+  expect(namesIn(built.features(TILE, 'touching'))).toEqual(['coming in']);
 });
 
 it('keeps the first features in z-order, up to the limit', () => {

@@ -21,7 +21,14 @@ export interface ZoomRules {
 
 export interface LayerPlan extends Pick<
   Layer,
-  'name' | 'minZoom' | 'maxZoom' | 'description' | 'simplifyAlgorithm' | 'zOrderDescending' | 'declutter'
+  | 'name'
+  | 'minZoom'
+  | 'maxZoom'
+  | 'description'
+  | 'simplifyAlgorithm'
+  | 'zOrderDescending'
+  | 'declutter'
+  | 'touchingOnly'
 > {
   /** The name that it has in a tile. */
   output: string;

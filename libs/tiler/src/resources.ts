@@ -12,6 +12,7 @@ export const LEAST_MEMORY_BYTES = 256 * MB;
 
 export interface Resources {
   threads: number;
+  memoryBytes: number;
   /** How much of the store may be in memory. */
   storeBytes: number;
   storeFolder: string;
@@ -38,5 +39,11 @@ export function resourcesFor({
   const threads = Math.max(1, Math.min(asked || os.availableParallelism(), affordable));
   const spareBytes = memoryBytes - MAIN_THREAD_BYTES - threads * WORKER_BYTES;
   const runBytes = Math.min(32 * MB, Math.max(4 * MB, spareBytes / threads / 256));
-  return { threads, storeBytes: spareBytes - threads * runBytes, storeFolder: storeFolder ?? os.tmpdir(), runBytes };
+  return {
+    threads,
+    memoryBytes,
+    storeBytes: spareBytes - threads * runBytes,
+    storeFolder: storeFolder ?? os.tmpdir(),
+    runBytes,
+  };
 }

@@ -37,10 +37,7 @@ export function placeOfEntry(entry: SearchEntry, element: OsmElement): Place | u
   return { ...described, ...location, category, qrank: entry.qrank, isSegment: isSegment(element, category) };
 }
 
-function groupOf(
-  element: OsmElement & Pick<Place, 'memberRelationIds'>,
-  described: Omit<Place, 'lon' | 'lat'>,
-): Place[] {
+function groupOf(element: OsmElement, described: Omit<Place, 'lon' | 'lat'>): Place[] {
   const { memberRelationIds } = element;
   return memberRelationIds?.length ? [{ ...described, lon: 0, lat: 0, osm: idOf(element), memberRelationIds }] : [];
 }

@@ -32,6 +32,7 @@ const layer = z.strictObject({
   mergeLines: byZoom(z.boolean()).optional(),
   mergePolygons: byZoom(z.boolean()).optional(),
   mergePoints: byZoom(z.boolean()).optional(),
+  touchingOnly: z.boolean().optional(),
   zOrderDescending: z.boolean().optional(),
   buffer: amount.max(4096).optional(),
   pointGrid: z

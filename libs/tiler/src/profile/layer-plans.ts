@@ -41,6 +41,7 @@ export function planLayers(layers: readonly Layer[], { minZoom, maxZoom, latitud
     zOrderDescending: layer.zOrderDescending,
     declutter: layer.declutter,
     buffer: Math.round(layer.buffer ?? DEFAULT_BUFFER),
+    touchingOnly: layer.touchingOnly,
     rankAttribute: layer.pointGrid?.rankAttribute,
     byZoom: Array.from({ length: maxZoom + 1 }, (_, zoom) => rulesAt(layer, zoom, latitude)),
   }));

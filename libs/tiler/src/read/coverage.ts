@@ -1,5 +1,5 @@
 // Where an input's data is. Boxes are in world units; one that crosses 180° reaches past the world's east edge.
-import { latE7ToY, lonE7ToX, toLonLat, WORLD_UNITS, wrapX, type Box, type Point } from '#libs/geometry';
+import { E7, latE7ToY, lonE7ToX, toLonLat, WORLD_UNITS, wrapX, type Box, type Path } from '#libs/geometry';
 import { NOWHERE, type NodeGroup } from '#libs/osm';
 
 /** What is kept of a group of nodes. */
@@ -7,39 +7,46 @@ export interface Survey {
   /** The box of those in each hemisphere that has any, so that data on both sides of 180° gets a narrow box. */
   boxes: Box[];
   /** Some of them, picked by id so that the order of the file does not matter. */
-  samples: Point[];
+  samples: Path;
 }
 
 /** A prime, since ids often come in even steps. */
-const SAMPLE_EVERY = 1009;
+const SAMPLE_EVERY = 127;
 const LEAST_SAMPLES = 20;
 /** The share of nodes on each side that a ferry route or a long border may put far from the rest. */
 const STRAY_SHARE = 0.01;
 
-export function surveyNodes({ ids, lonsE7, latsE7 }: NodeGroup): Survey | undefined {
-  // West, south, east and north of the western hemisphere, then of the eastern.
-  const sides = Int32Array.of(NOWHERE, NOWHERE, -NOWHERE, -NOWHERE, NOWHERE, NOWHERE, -NOWHERE, -NOWHERE);
-  const samples: Point[] = [];
-  for (let i = 0; i < ids.length; i++) {
+/** A hot loop. */
+function boxBetween({ lonsE7, latsE7 }: NodeGroup, westE7: number, eastE7: number): Box | undefined {
+  let west = eastE7;
+  let east = westE7;
+  let south = 90 * E7;
+  let north = -90 * E7;
+  for (let i = 0; i < lonsE7.length; i++) {
     const lon = lonsE7[i]!;
-    const lat = latsE7[i]!;
-    if (lon === NOWHERE) continue;
-    const at = lon < 0 ? 0 : 4;
-    if (lon < sides[at]!) sides[at] = lon;
-    if (lat < sides[at + 1]!) sides[at + 1] = lat;
-    if (lon > sides[at + 2]!) sides[at + 2] = lon;
-    if (lat > sides[at + 3]!) sides[at + 3] = lat;
-    if ((ids[i]! & 0x3fffffff) % SAMPLE_EVERY === 0) samples.push([lonE7ToX(lon), latE7ToY(lat)]);
+    if (lon < westE7 || lon > eastE7) continue;
+    west = Math.min(west, lon);
+    east = Math.max(east, lon);
+    south = Math.min(south, latsE7[i]!);
+    north = Math.max(north, latsE7[i]!);
   }
-  const boxes = [sides.subarray(0, 4), sides.subarray(4)]
-    .filter(([west]) => west !== NOWHERE)
-    .map(([west, south, east, north]) => ({
-      minX: lonE7ToX(west!),
-      minY: latE7ToY(north!),
-      maxX: lonE7ToX(east!),
-      maxY: latE7ToY(south!),
-    }));
-  return boxes.length > 0 ? { boxes, samples } : undefined;
+  return south > north
+    ? undefined
+    : { minX: lonE7ToX(west), minY: latE7ToY(north), maxX: lonE7ToX(east), maxY: latE7ToY(south) };
+}
+
+function samplesOf({ ids, lonsE7, latsE7 }: NodeGroup): Path {
+  const samples: Path = [];
+  for (let i = 0; i < ids.length; i++) {
+    const isPicked = (ids[i]! & 0x3fffffff) % SAMPLE_EVERY === 0 && lonsE7[i] !== NOWHERE;
+    if (isPicked) samples.push(lonE7ToX(lonsE7[i]!), latE7ToY(latsE7[i]!));
+  }
+  return samples;
+}
+
+export function surveyNodes(group: NodeGroup): Survey | undefined {
+  const boxes = [boxBetween(group, -180 * E7, -1), boxBetween(group, 0, 180 * E7)].filter((box) => box !== undefined);
+  return boxes.length > 0 ? { boxes, samples: samplesOf(group) } : undefined;
 }
 
 function envelopeOf(boxes: Box[]): Box {
@@ -65,14 +72,20 @@ export function unionOf(boxes: Box[]): Box {
 
 /** The part of `box` that holds nearly all of the nodes in it. */
 export function coreOf(surveys: Survey[], box: Box): Box {
-  const inside = surveys
-    .flatMap(({ samples }) => samples)
-    .map(([x, y]): Point => [x < box.minX ? x + WORLD_UNITS : x, y])
-    .filter(([x, y]) => x <= box.maxX && y >= box.minY && y <= box.maxY);
-  if (inside.length < LEAST_SAMPLES) return box;
-  const strays = Math.ceil(inside.length * STRAY_SHARE);
-  const xs = Float64Array.from(inside, ([x]) => x).sort();
-  const ys = Float64Array.from(inside, ([, y]) => y).sort();
+  const inside = { xs: [] as number[], ys: [] as number[] };
+  for (const { samples } of surveys) {
+    for (let i = 0; i < samples.length; i += 2) {
+      const x = samples[i]! < box.minX ? samples[i]! + WORLD_UNITS : samples[i]!;
+      const y = samples[i + 1]!;
+      if (x > box.maxX || y < box.minY || y > box.maxY) continue;
+      inside.xs.push(x);
+      inside.ys.push(y);
+    }
+  }
+  if (inside.xs.length < LEAST_SAMPLES) return box;
+  const xs = Int32Array.from(inside.xs).sort();
+  const ys = Int32Array.from(inside.ys).sort();
+  const strays = Math.ceil(xs.length * STRAY_SHARE);
   return { minX: xs[strays]!, minY: ys[strays]!, maxX: xs.at(-1 - strays)!, maxY: ys.at(-1 - strays)! };
 }
 

@@ -63,6 +63,10 @@ export class Element extends TaggedObject implements OsmElement {
     return this.type === 'relation' && this.tags.type === 'multipolygon';
   }
 
+  get memberRelationIds(): number[] {
+    return this.figure.memberRelationIds();
+  }
+
   areaM2(): number {
     return groundAreaM2(this.ownRings());
   }

@@ -47,6 +47,10 @@ export abstract class Figure {
     return undefined;
   }
 
+  memberRelationIds(): number[] {
+    return [];
+  }
+
   /** For an object that has neither area nor length. */
   abstract anyPoint(): Point | undefined;
 
@@ -131,6 +135,10 @@ export class RelationFigure extends Figure {
 
   override memberPoint(roles: readonly string[]): Point | undefined {
     return this.firstPoint(roles.flatMap((role) => this.members.filter((member) => member.role === role)));
+  }
+
+  override memberRelationIds(): number[] {
+    return this.members.filter(({ type }) => type === 'relation').map(({ id }) => id);
   }
 
   anyPoint(): Point | undefined {

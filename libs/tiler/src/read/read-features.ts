@@ -180,7 +180,7 @@ function checkSideInputs({ inputs, waterPolygonsFile, qrankFile }: ReadOptions):
 export async function readFeatures(options: ReadOptions, bench: Workbench): Promise<Features> {
   checkSideInputs(options);
   const { signal, onLog } = bench.options;
-  const { threads, runBytes } = bench.resources;
+  const { threads, runBytes, memoryBytes } = bench.resources;
   const setup: ReaderSetup = {
     store: bench.handle,
     profile: options.profile ?? { kind: 'basemap' },
@@ -195,6 +195,7 @@ export async function readFeatures(options: ReadOptions, bench: Workbench): Prom
   const pool = new Pool<Reader>({
     file: 'libs/tiler/src/read/read.worker.js',
     threads,
+    heapBytes: memoryBytes,
     workerData: setup,
     signal,
     onLog,

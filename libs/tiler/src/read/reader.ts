@@ -67,7 +67,7 @@ export class Reader {
   async startFirst(): Promise<{ shared: unknown; tileset: TilesetSettings }> {
     await this.start(undefined, true);
     const { profile } = this.interests;
-    (await import('../profile/check.js')).checkProfile(profile);
+    if (this.setup.profile.kind !== 'basemap') (await import('../profile/check.js')).checkProfile(profile);
     return {
       shared: await this.guarded('in share', () => structuredClone(profile.share?.())),
       tileset: profile.tileset,

@@ -44,11 +44,11 @@ function boxesOf({ boxes, surveys }: InputCoverage): Box[] {
 
 export function territoriesOf(inputs: InputCoverage[]): Territory[] {
   return inputs
-    .filter((input) => boxesOf(input).length > 0)
-    .map((input) => {
-      const box = unionOf(boxesOf(input));
-      const isGuessed = input.boxes.length === 0;
-      return { box: isGuessed ? coreOf(input.surveys, box) : box, isGuessed };
+    .filter(({ surveys }) => surveys.length > 0)
+    .map(({ boxes, surveys }) => {
+      const data = unionOf(surveys.flatMap((survey) => survey.boxes));
+      const isGuessed = boxes.length === 0;
+      return { box: isGuessed ? coreOf(surveys, data) : unionOf(boxes.map(boundsToBox)), isGuessed };
     });
 }
 

@@ -15,6 +15,8 @@ export interface PoolOptions extends Pick<RunOptions, 'signal' | 'onLog'> {
   /** From the workspace's root. */
   file: string;
   threads: number;
+  /** No one thread may take more. V8 also collects garbage sooner under a low limit. */
+  heapBytes: number;
   workerData: unknown;
 }
 
@@ -84,8 +86,11 @@ export class Pool<Api> {
   }
 
   private start(): Remote<Api> {
-    const { file, workerData, onLog } = this.options;
-    const worker = new Worker(builtFile(file), { workerData });
+    const { file, workerData, heapBytes, onLog } = this.options;
+    const worker = new Worker(builtFile(file), {
+      workerData,
+      resourceLimits: { maxOldGenerationSizeMb: heapBytes / 2 ** 20 },
+    });
     const queue: Waiter[] = [];
     this.workers.push(worker);
     this.queues.push(queue);

@@ -1,4 +1,4 @@
-import { areaOf, clip, squareBox, transformed, type Box, type Shape } from '#libs/geometry';
+import { areaOf, clip, isStrictlyInside, squareBox, transformed, type Box, type Shape } from '#libs/geometry';
 import { encodeMvt, type MvtFeature } from '#libs/mvt';
 import type { TileCoord } from '#libs/tile';
 import { cellUnitsAt, type Band } from '../features/cells.js';
@@ -34,12 +34,20 @@ function layerAtZoom(layer: LayerPlan, zoom: number, extent: number): LayerAtZoo
   };
 }
 
+/** A point on the edge between two tiles is in the one to its east or south. */
+function touchesTile(shape: Shape, extent: number): boolean {
+  const [first] = shape.paths;
+  const tile = squareBox(0, shape.kind === 'point' ? extent - 1 : extent);
+  return isStrictlyInside(tile, first![0]!, first![1]!) || clip(shape, tile).paths.length > 0;
+}
+
 /** Cuts one layer of a cell into the tiles of one zoom. */
 class LayerCutter {
   readonly rules: LayerAtZoom;
 
   private readonly features: Feature[];
   private readonly extent: number;
+  private readonly touchingOnly: boolean;
   /** From the cell's units to this zoom's is a shift by this many bits. */
   private readonly shift: number;
   /** What the cell was clipped to, in this zoom's units. */
@@ -55,6 +63,7 @@ class LayerCutter {
   ) {
     const layer = plan.layers[layerNumber]!;
     this.extent = extentAt(plan, zoom);
+    this.touchingOnly = layer.touchingOnly ?? false;
     this.rules = layerAtZoom(layer, zoom, this.extent);
     this.features = featuresByLayer[layerNumber]!.filter(({ style }) => style.minZoom <= zoom && zoom <= style.maxZoom);
     this.shift = Math.log2((band.size >> (zoom - band.firstZoom)) / this.extent) | 0;
@@ -80,7 +89,7 @@ class LayerCutter {
       const shape = isWithin
         ? this.prepare(feature, originX, originY, rules.clipBox)
         : this.partOf(feature, originX, originY);
-      if (shape.paths.length === 0) continue;
+      if (shape.paths.length === 0 || (this.touchingOnly && !touchesTile(shape, extent))) continue;
       const { style, zOrder } = feature;
       const id = this.plan.tileset.includeIds ? (feature.id ?? osmIdOf(feature.order)) : undefined;
       pieces.push({ style, zOrder, id, shape, attributes: style.attributesAt(this.zoom) });

@@ -27,6 +27,7 @@ export async function makeTiles(
   const pool = new Pool<Tiler>({
     file: 'libs/tiler/src/tiles/tile.worker.js',
     threads,
+    heapBytes: bench.resources.memoryBytes,
     workerData: setup,
     signal: bench.options.signal,
   });

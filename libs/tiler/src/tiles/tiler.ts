@@ -82,10 +82,16 @@ export class Tiler {
         featuresByLayer[feature.style.layer]!.push(feature);
       }
     }
-    // Features of one object tie, and stay as they were emitted: one thread wrote them, at rising addresses.
+    // An object's points go last, since those that were decluttered were stored apart. Its other features tie, and
+    // stay as they were emitted: one thread wrote them, at rising addresses.
     featuresByLayer.forEach((features, number) => {
       const direction = layers[number]!.zOrderDescending ? -1 : 1;
-      features.sort((a, b) => direction * (a.zOrder - b.zOrder) || a.order - b.order);
+      features.sort(
+        (a, b) =>
+          direction * (a.zOrder - b.zOrder) ||
+          a.order - b.order ||
+          Number(a.kind === 'point') - Number(b.kind === 'point'),
+      );
     });
 
     const coord = cellOfKey(extents[0]!);
