@@ -67,7 +67,8 @@ export class WarmStyles {
     const holdings = new ServedHoldings(this.tileService, this.styleService);
     const document = JSON.parse(info.styleJson) as StyleSpecification;
     const snapshot = { name: info.id, revision: randomUUID(), document, maxAgeMs: maxAgeMsOf(info, config) };
-    const style = openStyle(snapshot, { holdings, remoteTimeoutMs: remoteTimeoutMsOf(config.render) });
+    const sparseSources = config.sources.filter(({ sparse }) => sparse).map(({ id }) => id);
+    const style = openStyle(snapshot, { holdings, sparseSources, remoteTimeoutMs: remoteTimeoutMsOf(config.render) });
     return { style, version: info.version, sources: info.sources, holdings };
   }
 

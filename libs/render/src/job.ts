@@ -46,6 +46,6 @@ export interface StyleSnapshot {
 
 /** A style, with the way to all that it draws with. */
 export interface OpenStyle extends StyleSnapshot {
-  /** Undefined if there is no such thing. It rejects on a failure. */
+  /** Undefined if there is no such thing, and empty for a blank tile. It rejects on a failure. */
   load(url: string): Promise<Packed | undefined>;
 }

@@ -10,6 +10,8 @@ export interface StyleAccess {
   holdings: Holdings;
   /** The limit for one request to another server. */
   remoteTimeoutMs: number;
+  /** Where one of these has no raster tile, its parent shows. Any other is blank there, as it is in a browser. */
+  sparseSources?: readonly string[];
 }
 
 function plain(data: Uint8Array | string | undefined): Packed | undefined {
@@ -25,12 +27,14 @@ async function tileJsonOf(holdings: Holdings, source: string, query: string | un
   return JSON.stringify({ tilejson: '3.0.0', tiles, ...traits });
 }
 
-async function loadLocal(holdings: Holdings, local: LocalResource | LocalRequest): Promise<Packed | undefined> {
+async function loadLocal({ holdings, sparseSources }: StyleAccess, local: LocalResource | LocalRequest): Promise<Packed | undefined> {
   switch (local.kind) {
     case 'source':
       return plain(await tileJsonOf(holdings, local.source, local.query));
-    case 'tile':
-      return holdings.tile(local.source, local.coord, local.query);
+    case 'tile': {
+      const tile = await holdings.tile(local.source, local.coord, local.query);
+      return tile ?? (sparseSources?.includes(local.source) ? undefined : plain(''));
+    }
     case 'glyph-range':
       return plain(await holdings.glyphs(local.fontstack, local.start));
     case 'sprite-file': {
@@ -44,15 +48,15 @@ async function loadLocal(holdings: Holdings, local: LocalResource | LocalRequest
   }
 }
 
-async function load(url: string, { holdings, remoteTimeoutMs }: StyleAccess): Promise<Packed | undefined> {
-  if (/^(https?|data):/i.test(url)) return plain(await fetchResource(url, remoteTimeoutMs));
+async function load(url: string, access: StyleAccess): Promise<Packed | undefined> {
+  if (/^(https?|data):/i.test(url)) return plain(await fetchResource(url, access.remoteTimeoutMs));
   const local = parseLocalUrl(url);
   if (!local) {
     const message = `${url} is neither on this server nor an HTTP URL. Correct it in the style.`;
     throw new TilewrightError('internal', 'resource_unsupported', redact(message));
   }
   try {
-    return await loadLocal(holdings, local);
+    return await loadLocal(access, local);
   } catch (error) {
     // A source that does not open may come back under the same version of the style.
     const isAbsent = toTilewrightError(error).kind === 'not-found' && local.kind !== 'source' && local.kind !== 'tile';

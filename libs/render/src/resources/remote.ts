@@ -2,9 +2,9 @@ import { hasCode, messageOf, redact, TilewrightError } from '#libs/errors';
 import { VERSION } from '#libs/install';
 
 /** The most that one tile, sprite or GeoJSON file of a style may be. */
-export const MAX_RESOURCE_BYTES = 128 * 1024 * 1024;
+const MAX_RESOURCE_BYTES = 128 * 1024 * 1024;
 
-const NO_CONTENT_STATUSES = new Set([204, 404, 410]);
+const ABSENT_STATUSES = new Set([404, 410]);
 
 function requestFor(address: string, signal: AbortSignal): Request {
   const url = new URL(address);
@@ -19,9 +19,9 @@ function requestFor(address: string, signal: AbortSignal): Request {
 
 async function read(request: Request): Promise<Uint8Array | undefined> {
   const response = await fetch(request);
-  if (!response.ok || response.status === 204) {
+  if (!response.ok) {
     await response.body?.cancel();
-    if (NO_CONTENT_STATUSES.has(response.status)) return undefined;
+    if (ABSENT_STATUSES.has(response.status)) return undefined;
     throw new Error(`it answered ${response.status}`);
   }
   const chunks: Uint8Array[] = [];

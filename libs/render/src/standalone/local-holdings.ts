@@ -9,7 +9,7 @@ import type { Holdings } from '../resources/holdings.js';
 /** The sources that a style may draw. */
 export interface SourceShelf {
   /** `path` is the file or URL of a source that has one. Styles that name a file are matched by it. */
-  entries: readonly { id: string; path?: string }[];
+  entries: readonly { id: string; path?: string; sparse?: boolean }[];
   /** Called once at most for each id. What it gives is closed with the rendered source. Vector tiles must be MVT. */
   open(id: string): Promise<TileSource>;
 }

@@ -37,7 +37,8 @@ async function drawing(
   const engine = await chooseEngine(render.engine);
   const pool = new RenderPool(engine, poolSettingsOf(render));
   const snapshot = { name: style.id, revision: style.version, document: style.style };
-  const opened = openStyle(snapshot, { holdings, remoteTimeoutMs: remoteTimeoutMsOf(render) });
+  const sparseSources = options.sources.entries.filter(({ sparse }) => sparse).map(({ id }) => id);
+  const opened = openStyle(snapshot, { holdings, sparseSources, remoteTimeoutMs: remoteTimeoutMsOf(render) });
   const { watermark } = captionsOf(config, style.id);
   const finish = {
     encoding: { format, ...encoderSettingsOf(render) },

@@ -1,5 +1,5 @@
 import { parseJson } from './geojson.js';
-import { invalid } from './values.js';
+import { invalid, jsonOf } from './values.js';
 
 /**
  * The parameters in a POST's body: GeoJSON, a JSON object of parameters, or a form. The content decides, because curl
@@ -23,13 +23,4 @@ export function paramsOfBody(body: string): URLSearchParams {
     }
   }
   return params;
-}
-
-/** JSON.parse takes any depth, and JSON.stringify does not. */
-function jsonOf(value: unknown): string {
-  try {
-    return JSON.stringify(value);
-  } catch {
-    throw invalid('The body nests too deeply. Flatten it.');
-  }
 }

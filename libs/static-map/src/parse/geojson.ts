@@ -4,7 +4,7 @@ import type { Line, Marker, Overlays, Point, Shape } from '../overlays.js';
 import { PIN_SCALES, pinAt } from './markers.js';
 import { MAX_WIDTH_PX } from './paths.js';
 import { checkedPoint, fromMetres, type PointBudget } from './points.js';
-import { colorOf, invalid, numberIn, oneOf, quoted } from './values.js';
+import { colorOf, invalid, jsonOf, numberIn, oneOf, quoted } from './values.js';
 
 type Members = Record<string, unknown>;
 
@@ -57,7 +57,7 @@ function markerOf(point: Point, style: Members): Marker {
 
 /** Files from before RFC 7946, and from GDAL, may name their coordinate system. */
 function isInMetres({ crs }: Members): boolean {
-  const name = crs ? JSON.stringify(crs) : 'CRS84';
+  const name = crs ? jsonOf(crs) : 'CRS84';
   if (/CRS84|:4326\b/.test(name)) return false;
   if (/:(3857|900913)\b/.test(name)) return true;
   throw invalid(`The GeoJSON's crs ${quoted(crs)} is not supported. Convert it to WGS84 (EPSG:4326).`);

@@ -9,9 +9,18 @@ export function invalid(message: string): TilewrightError {
   return new TilewrightError('invalid', 'static_map_invalid', message);
 }
 
+/** JSON.parse takes any depth, and JSON.stringify does not. */
+export function jsonOf(value: unknown): string {
+  try {
+    return JSON.stringify(value) ?? 'nothing';
+  } catch {
+    throw invalid('The JSON nests too deeply. Flatten it.');
+  }
+}
+
 /** What the user wrote, for a message. */
 export function quoted(value: unknown): string {
-  const text = typeof value === 'string' ? value : (JSON.stringify(value) ?? 'nothing');
+  const text = typeof value === 'string' ? value : jsonOf(value);
   return `"${text.length > MAX_QUOTED_CHARS ? `${text.slice(0, MAX_QUOTED_CHARS)}…` : text}"`;
 }
 
