@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
-import { freePort, MODES, needing, runCli, scratchFolder, sharedData, startServer } from '#libs/testbed';
+import { freePort, MODES, needing, runCli, scratchFolder, sharedData, startS3, startServer } from '#libs/testbed';
 
 const SHOPS =
   'name;name:fr;category;qrank;lon;lat\nBäckerei Frick;Boulangerie Frick;shop:bakery;120;9,52;47,14\nBar Centrale;;amenity:bar;900;9,19;45,46\n';
@@ -17,7 +17,7 @@ const town = (casino) => `<osm version="0.6">
 
 const namesIn = async (response) => (await (await response).json()).features.map(({ properties }) => properties.name);
 
-describe.each(MODES)('search, $mode', ({ flags }) => {
+describe.each(MODES)('search, $mode', ({ mode, flags }) => {
   let server, folder, adminUrl;
   const get = (path, init?) => server.fetch(`${path}${path.includes('key=') ? '' : '&key=secret-all'}`, init);
   const admin = async (path, body?) =>
@@ -42,6 +42,8 @@ describe.each(MODES)('search, $mode', ({ flags }) => {
     vi.waitFor(async () => expect(await namesIn(get(path))).toEqual(names), { timeout: 30_000 });
 
   beforeAll(async () => {
+    // Split services fetch a tileset's index from S3, and the embedded ones read it from a folder.
+    const s3 = mode === 'split' ? await startS3() : undefined;
     const adminPort = await freePort();
     adminUrl = `http://127.0.0.1:${adminPort}/admin/v1`;
     folder = scratchFolder({
@@ -50,12 +52,13 @@ describe.each(MODES)('search, $mode', ({ flags }) => {
       'config.toml': `
 server = { admin_bind = "127.0.0.1:${adminPort}" }
 search.indexes = [{ id = "shops", path = "shops.search" }, { id = "broken", path = "broken.search" }]
+${s3 ? `storage = { url = "s3://${s3.bucket}" }` : ''}
 [auth]
 admin_token = "secret-admin-token"
 keys = [{ key = "secret-all" }, { key = "secret-shops", sources = ["shops"] }]`,
     });
     await runCli(['index', 'shops.csv', '--output', 'shops.search'], { cwd: folder });
-    server = await startServer(['-c', `${folder}/config.toml`, ...flags]);
+    server = await startServer(['-c', `${folder}/config.toml`, ...flags], { env: s3?.env });
     await build('Casino Royale');
     await untilFound('/search?q=casi', ['Casino Royale']);
   });
@@ -78,7 +81,7 @@ keys = [{ key = "secret-all" }, { key = "secret-shops", sources = ["shops"] }]`,
   });
 
   it('finds a house by its address and by its position', async () => {
-    for (const path of ['/search?q=harbour+street+12+portville', '/reverse?lon=7.4222&lat=43.74241']) {
+    for (const path of ['/search?q=harbour+street+12+portville', '/reverse/?lon=7.4222&lat=43.74241']) {
       const { features } = await (await get(path)).json();
       expect(features).toMatchObject([{ properties: { street: 'Harbour Street', housenumber: '12', type: 'house' } }]);
     }

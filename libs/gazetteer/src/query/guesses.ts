@@ -90,10 +90,9 @@ export function withUnspacedCut(words: string[]): Reading[] {
 /** The street of a house number that is not mapped, or a place without the country that the index does not name. */
 export function withWordLeftOut(vocabulary: Vocabulary, words: string[]): Reading[] {
   if (words.length < 2 || words.length > MAX_WORDS_TO_VARY) return [];
-  const isSpare = (word: string, at: number) =>
-    isNumber(word) ||
-    (words.length > 2 &&
-      readingOf([word]).terms.length === 1 &&
-      !isKnownAnywhere(vocabulary, word, at === words.length - 1));
-  return words.flatMap((word, at) => (isSpare(word, at) ? [readingOf(words.toSpliced(at, 1), true)] : []));
+  const variants = words.flatMap((word, at) => (isNumber(word) ? [words.toSpliced(at, 1)] : []));
+  const last = words.at(-1)!;
+  const isLastSpare = words.filter((word) => !isNumber(word)).length > 2 && !isNumber(last) && !isUnspaced(last);
+  if (isLastSpare && !isKnownTerm(vocabulary, readingOf([last]).terms[0]!)) variants.push(words.slice(0, -1));
+  return variants.map((variant) => readingOf(variant, true));
 }

@@ -88,7 +88,7 @@ describe('matching', () => {
     expect(world.names(typed)[0]).toBe(name);
   });
 
-  it.each(['', '   ', '*', '"', '🙂', '-', 'xylophone', 'cas monte', 'mxseux', 'vaduz'])(
+  it.each(['', '   ', '*', '"', '🙂', '-', 'xylophone', 'cas monte', 'mxseux', 'vaduz', 'nowhereweg 12 vaduz'])(
     'finds nothing for "%s"',
     (typed) => {
       expect(world.names(typed)).toEqual([]);

@@ -1,0 +1,79 @@
+import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LRUCache } from 'lru-cache';
+import type { IndexFacts, IndexRef, QueryPool } from '#libs/gazetteer';
+import type { IndexLocation } from './providers/provider.js';
+
+export interface OpenFile extends IndexFacts {
+  ref: IndexRef;
+}
+
+/** An index that nothing has asked for in this time is closed. That is how replaced versions go. */
+const IDLE_MS = 5 * 60_000;
+/** A new version that takes longer to fetch leaves the one before it in use meanwhile. */
+const PATIENCE_MS = 1000;
+
+interface Opening {
+  file: Promise<OpenFile>;
+  /** Settles when `file` does, or else when patience has run out. */
+  isPrompt: Promise<boolean>;
+  isOpen: boolean;
+}
+
+/** The index files that the threads of a pool hold open. */
+export class OpenFiles {
+  /** By the key of their location. */
+  private readonly files = new LRUCache<string, Opening>({
+    ttl: IDLE_MS,
+    ttlAutopurge: true,
+    updateAgeOnGet: true,
+    dispose: ({ file }) => void file.then(({ ref }) => this.pool.release(ref)).catch(() => undefined),
+  });
+  /** For each id, the key of the location that it was last served from. */
+  private readonly servedKeys = new Map<string, string>();
+
+  constructor(private readonly pool: QueryPool) {}
+
+  get size(): number {
+    return this.files.size;
+  }
+
+  open(location: IndexLocation): Promise<OpenFile> {
+    return this.opening(location).file;
+  }
+
+  /** What answers for `id`, which is now at `location`. */
+  async serving(id: string, location: IndexLocation): Promise<OpenFile> {
+    const opening = this.opening(location);
+    const isReady = (await opening.isPrompt) || opening.isOpen;
+    const previous = isReady ? undefined : this.files.get(this.servedKeys.get(id) ?? '');
+    if (previous) return previous.file;
+
+    const file = await opening.file;
+    this.servedKeys.set(id, location.key);
+    if (fs.existsSync(file.ref.file)) return file;
+    // The copy of a version that was not live has been cleared away, so a new thread could not open it.
+    if (this.files.peek(location.key) === opening) this.files.delete(location.key);
+    return this.open(location);
+  }
+
+  private opening(location: IndexLocation): Opening {
+    const known = this.files.get(location.key);
+    if (known) return known;
+    const file = this.load(location);
+    const settled = file.then(
+      () => (opening.isOpen = true),
+      () => this.files.delete(location.key),
+    );
+    const isPrompt = Promise.race([settled.then(() => true), sleep(PATIENCE_MS, false, { ref: false })]);
+    const opening: Opening = { file, isPrompt, isOpen: false };
+    this.files.set(location.key, opening);
+    return opening;
+  }
+
+  private async load(location: IndexLocation): Promise<OpenFile> {
+    const ref = this.pool.refer(await location.localFile());
+    const { version, entries } = await this.pool.run({ kind: 'describe', index: ref });
+    return { ref, version, entries };
+  }
+}
