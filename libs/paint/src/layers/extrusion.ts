@@ -1,7 +1,6 @@
 // Each roof and wall is a polygon in a plane of its own. A buffer of depths decides which one a pixel shows.
 import { WORLD_METRES, worldYToLat } from '#libs/tile';
 import { shiftOf, valuesOf, type Frame } from '../frame.js';
-import { intersects } from '../geometry/box.js';
 import { determinant, RADIANS, type Matrix3 } from '../geometry/matrix.js';
 import { distance, polygonsOf, projectPath, signedArea, type Path } from '../geometry/path.js';
 import { Bitmap } from '../pixels/bitmap.js';
@@ -66,12 +65,12 @@ export class Extruder {
       const marginPx = distance(...shift) + view.viewport.eyeDistancePx * Math.sin(view.viewport.pitchRadians);
 
       for (const feature of layer.select(tile)) {
-        if (feature.type !== POLYGON || !intersects(feature.box, visible, marginPx / tile.pxPerUnit)) continue;
+        if (feature.type !== POLYGON || !feature.isNear(visible, marginPx / tile.pxPerUnit)) continue;
         const base = Math.max(0, values.number('fill-extrusion-base', feature));
         const height = Math.max(0, values.number('fill-extrusion-height', feature));
         const surfaces = this.surfacesOf(values, feature, tile, [base, height]);
         if (!surfaces) continue;
-        for (const rings of polygonsOf(feature.paths)) {
+        for (const rings of polygonsOf(feature.readPaths())) {
           const winding = Math.sign(signedArea(rings[0]!));
           if (height !== base && !view.isTile) {
             for (const ring of rings) this.drawWalls(solid, matrix, ring, winding, [base, height], surfaces);

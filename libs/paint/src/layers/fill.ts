@@ -1,5 +1,4 @@
 import { shiftOf, valuesOf, type Frame } from '../frame.js';
-import { intersects } from '../geometry/box.js';
 import { distance, projectPath, type Path } from '../geometry/path.js';
 import type { Bitmap } from '../pixels/bitmap.js';
 import { pack, type Packed } from '../pixels/color.js';
@@ -29,10 +28,10 @@ export function drawFill(bitmap: Bitmap, frame: Frame, layer: Layer, tile: ViewT
   const outlines: { rings: Path[]; color: Packed }[] = [];
 
   for (const feature of values.sorted(features, 'fill-sort-key')) {
-    if (feature.type === POINT || !intersects(feature.box, visible, marginUnits)) continue;
+    if (feature.type === POINT || !feature.isNear(visible, marginUnits)) continue;
     const opacity = values.share('fill-opacity', feature);
     if (opacity === 0) continue;
-    const rings = feature.paths.map((ring) => projectPath(matrix, ring));
+    const rings = feature.readPaths().map((ring) => projectPath(matrix, ring));
 
     if (hasPattern) {
       const name = values.imageName('fill-pattern', feature);

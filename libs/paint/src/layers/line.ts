@@ -1,5 +1,4 @@
 import { shiftOf, valuesOf, type Frame } from '../frame.js';
-import { intersects } from '../geometry/box.js';
 import { compose, placing } from '../geometry/matrix.js';
 import { distance, offsetPath, scaleAndThin } from '../geometry/path.js';
 import type { Bitmap } from '../pixels/bitmap.js';
@@ -33,15 +32,15 @@ export function drawLine(bitmap: Bitmap, frame: Frame, layer: Layer, tile: ViewT
   const visible = tile.visibleUnits();
 
   for (const feature of values.sorted(features, 'line-sort-key')) {
-    if (feature.type === POINT || !intersects(feature.box, visible, WIDEST_REACH_PX / tile.pxPerUnit)) continue;
+    if (feature.type === POINT || !feature.isNear(visible, WIDEST_REACH_PX / tile.pxPerUnit)) continue;
     const pen = penOf(values, feature, view.ratio);
     if (!pen) continue;
     const offset = values.number('line-offset', feature) * view.ratio;
     const reachPx = (pen.outer + Math.abs(offset)) * Math.max(2, pen.miterLimit) + shiftPx;
-    if (!intersects(feature.box, visible, reachPx / devicePxPerUnit)) continue;
+    if (!feature.isNear(visible, reachPx / devicePxPerUnit)) continue;
 
     const closed = feature.type === POLYGON;
-    for (const stored of feature.paths) {
+    for (const stored of feature.readPaths()) {
       let path = scaleAndThin(stored, devicePxPerUnit, THINNING_PX);
       if (path.length < (closed ? 6 : 4)) continue;
       if (offset !== 0) path = scaleAndThin(offsetPath(path, offset, closed), 1, 0);

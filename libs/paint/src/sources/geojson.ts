@@ -65,7 +65,7 @@ function pyramidOf(
       store.remember(`geojson-tile ${serial} ${formatCoord(coord)}`, async () => {
         if (++tilesCut % MAX_TILES_PER_INDEX === 0) index = indexOf(data, source, maxZoom);
         const features = index.getTile(coord.z, coord.x, coord.y)?.features.map(toFeature) ?? [];
-        const numbers = features.flatMap(({ paths }) => paths).reduce((sum, path) => sum + path.length, 0);
+        const numbers = features.flatMap((feature) => feature.readPaths()).reduce((sum, path) => sum + path.length, 0);
         return { value: new FeatureTile(() => features), bytes: features.length * FEATURE_BYTES + numbers * 8 };
       }),
   };
@@ -133,5 +133,5 @@ function compile(expression: unknown): StyleExpression {
 
 function toFeature(cut: GeoJSONVTFeature): Feature {
   const paths = cut.type === POINT ? cut.geometry : cut.geometry.map((points) => points.flat());
-  return new Feature(cut.type, cut.id, (cut.tags ?? {}) as Properties, { readPaths: () => paths });
+  return new Feature(cut.type, cut.id, (cut.tags ?? {}) as Properties, { readPaths: () => paths }, 0);
 }

@@ -32,12 +32,12 @@ const POLE_PRECISION = 16;
 /** For `symbol-placement: point`: each point, the start of each line, or the spot deepest inside each polygon. */
 export function pointAnchors(feature: Feature): Anchor[] {
   if (feature.type === POLYGON) {
-    return polygonsOf(feature.paths).map((rings) => {
+    return polygonsOf(feature.readPaths()).map((rings) => {
       const [x = 0, y = 0] = polylabel(rings.map(pointsOf), POLE_PRECISION);
       return { x: Math.round(x), y: Math.round(y) };
     });
   }
-  const points = feature.paths.flatMap((path) => pointsOf(feature.type === LINE ? path.slice(0, 2) : path));
+  const points = feature.readPaths().flatMap((path) => pointsOf(feature.type === LINE ? path.slice(0, 2) : path));
   return points.map(([x, y]) => ({ x, y }));
 }
 

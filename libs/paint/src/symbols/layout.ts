@@ -6,7 +6,7 @@ import { RADIANS } from '../geometry/matrix.js';
 import { distance, scaleAndThin } from '../geometry/path.js';
 import { Fonts } from '../resources/fonts.js';
 import { Gaps } from '../resources/gaps.js';
-import { EXTENT, isInTile, POINT, type FeatureTile } from '../sources/feature.js';
+import { EXTENT, isInTile, POINT, type Feature, type FeatureTile } from '../sources/feature.js';
 import type { ViewTile } from '../sources/view-tile.js';
 import { inLanguage } from '../style/language.js';
 import type { Layer } from '../style/layer.js';
@@ -132,18 +132,19 @@ class LayerLayout {
       const content = contentFor(draft);
       if (!content) return [];
       if (placement === 'point') return this.labelsAt(content, pointAnchors(draft.feature));
-      const anchors = draft.feature.paths.flatMap((path) =>
-        centerAnchors(scaleAndThin(path, 1, 0), this.fitOf(content)),
-      );
+      const anchors = draft.feature
+        .readPaths()
+        .flatMap((path) => centerAnchors(scaleAndThin(path, 1, 0), this.fitOf(content)));
       return this.labelsAt(content, anchors);
     });
   }
 
   /** Tiles repeat the points that lie just outside them, and those are not this tile's to label. */
-  private mayHaveAnchor({ type, paths }: Draft['feature']): boolean {
-    if (type !== POINT) return true;
+  private mayHaveAnchor(feature: Feature): boolean {
+    if (feature.type !== POINT) return true;
     return (
-      this.values.rules.placement === 'point' && paths.some((path) => path.length > 2 || isInTile(path[0]!, path[1]!))
+      this.values.rules.placement === 'point' &&
+      feature.readPaths().some((path) => path.length > 2 || isInTile(path[0]!, path[1]!))
     );
   }
 
@@ -152,7 +153,7 @@ class LayerLayout {
     const overzoom = EXTENT / 512 / this.unitsPerPx;
     const lines = this.drafts.flatMap((owner) => {
       const name = textOf(owner.characters);
-      return owner.feature.paths.map((path) => ({ owner, name, path }));
+      return owner.feature.readPaths().map((path) => ({ owner, name, path }));
     });
 
     const anchorsByName = new Map<string, Anchor[]>();

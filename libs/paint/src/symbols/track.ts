@@ -1,5 +1,13 @@
 import { depthAt, project, type Matrix3 } from '../geometry/matrix.js';
-import { distance, distancesAlong, NEAR_DEPTH, offsetPath, projectPath, scaleAndThin, type Path } from '../geometry/path.js';
+import {
+  distance,
+  distancesAlong,
+  NEAR_DEPTH,
+  offsetPath,
+  projectPath,
+  scaleAndThin,
+  type Path,
+} from '../geometry/path.js';
 import type { Anchor } from './anchors.js';
 
 /** A point on a track, and the direction of reading there. */
