@@ -60,7 +60,7 @@ export class Extruder {
       const values = valuesOf(frame, layer, tile);
       const shift = shiftOf(view, values, 'fill-extrusion');
       const matrix = tile.movedMatrix(shift);
-      const visible = tile.visibleUnits();
+      const visible = tile.unitsOf(view.visibleGround);
       // What stands between the eye and the picture's lower edge may rise into the picture.
       const marginPx = distance(...shift) + view.viewport.eyeDistancePx * Math.sin(view.viewport.pitchRadians);
 

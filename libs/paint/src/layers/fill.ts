@@ -16,7 +16,7 @@ export function drawFill(bitmap: Bitmap, frame: Frame, layer: Layer, tile: ViewT
   const values = valuesOf(frame, layer, tile);
   const shift = shiftOf(frame.view, values, 'fill');
   const matrix = tile.movedMatrix(shift);
-  const visible = tile.visibleUnits();
+  const visible = tile.unitsOf(frame.view.visibleGround);
   const marginUnits = (distance(...shift) + 1) / tile.pxPerUnit;
   const { clip } = tile;
   const plane = new Footprint();

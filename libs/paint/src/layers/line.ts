@@ -29,7 +29,7 @@ export function drawLine(bitmap: Bitmap, frame: Frame, layer: Layer, tile: ViewT
     compose(tile.movedMatrix(shift), placing(0, 0, 1 / devicePxPerUnit)),
   );
   const shaders = new LineShaders(frame, values);
-  const visible = tile.visibleUnits();
+  const visible = tile.unitsOf(view.visibleGround);
 
   for (const feature of values.sorted(features, 'line-sort-key')) {
     if (feature.type === POINT || !feature.isNear(visible, WIDEST_REACH_PX / tile.pxPerUnit)) continue;

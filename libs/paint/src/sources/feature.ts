@@ -70,7 +70,7 @@ export class Feature {
   }
 }
 
-export function isInTile(x: number, y: number): boolean {
+function isInTile(x: number, y: number): boolean {
   return x >= 0 && y >= 0 && x < EXTENT && y < EXTENT;
 }
 

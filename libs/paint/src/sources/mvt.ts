@@ -6,7 +6,7 @@ import type { Sized } from '../resources/store.js';
 import { EXTENT, Feature, FeatureTile, type GeometryStore, type Properties } from './feature.js';
 
 /** Measured on OpenMapTiles tiles with every layer read. */
-const MEMORY_PER_BYTE = 8;
+const MEMORY_PER_BYTE = 6;
 
 // Field numbers and geometry commands, from the specification.
 const TILE = { layer: 3 };

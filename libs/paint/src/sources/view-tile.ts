@@ -62,9 +62,9 @@ export class ViewTile<T> implements TilePlace {
     return compose(this.view.groundMatrix, placing(this.ground.left + east, this.ground.top + south, this.pxPerUnit));
   }
 
-  /** The box, in tile units, that holds all of the ground in the picture. */
-  visibleUnits(): Box {
-    return scaleBox(move(this.view.visibleGround, -this.ground.left, -this.ground.top), 1 / this.pxPerUnit);
+  /** A box of ground in this tile's units. */
+  unitsOf(ground: Box): Box {
+    return scaleBox(move(ground, -this.ground.left, -this.ground.top), 1 / this.pxPerUnit);
   }
 }
 

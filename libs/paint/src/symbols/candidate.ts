@@ -4,7 +4,8 @@ import type { ViewTile } from '../sources/view-tile.js';
 import type { Layer } from '../style/layer.js';
 import { roomAlongLine, setAlongLine } from './along-line.js';
 import type { Arrangement } from './content.js';
-import type { Label, TileLabels } from './layout.js';
+import type { Label } from './layer-layout.js';
+import type { TileLabels } from './layout.js';
 import { collide, snap, type Room } from './room.js';
 import type { Overlap, PartRules } from './rules.js';
 import { Site } from './site.js';
@@ -26,7 +27,7 @@ export interface Verdict {
 /** Whether a label that has this overlap rule, which is not `always`, may have this room. */
 export type RoomTest = (room: Room, overlap: Overlap) => boolean;
 
-/** The labels of one tile. */
+/** The labels of a portion of a tile. */
 export interface LabelSheet extends TileLabels {
   tile: ViewTile<unknown>;
 }
@@ -59,23 +60,18 @@ export class Sites {
 
 /** A label that wants a place in one picture. */
 export class Candidate {
-  readonly label: Label;
-  readonly tile: ViewTile<unknown>;
   /** How far down the picture its anchor is, in an unpitched view. */
   readonly y: number;
   private textRooms?: Map<Arrangement, Room | undefined>;
 
   constructor(
     private readonly sites: Sites,
-    sheet: LabelSheet,
-    /** Its place among the labels of its tile. */
-    readonly order: number,
+    readonly label: Label,
+    readonly tile: ViewTile<unknown>,
     bearingRadians: number,
   ) {
-    this.label = sheet.labels[order]!;
-    this.tile = sheet.tile;
-    const { ground, pxPerUnit } = sheet.tile;
-    const { x, y } = this.label.anchor;
+    const { ground, pxPerUnit } = tile;
+    const { x, y } = label.anchor;
     this.y = snap(
       (ground.top + y * pxPerUnit) * Math.cos(bearingRadians) -
         (ground.left + x * pxPerUnit) * Math.sin(bearingRadians),
@@ -146,7 +142,12 @@ export class Candidate {
 export function bySource(a: Candidate, b: Candidate): number {
   const [first, second] = [a.tile.coord, b.tile.coord];
   return (
-    second.z - first.z || first.x - second.x || first.y - second.y || a.order - b.order || a.tile.wrap - b.tile.wrap
+    second.z - first.z ||
+    first.x - second.x ||
+    first.y - second.y ||
+    a.label.content.order - b.label.content.order ||
+    a.label.repeat - b.label.repeat ||
+    a.tile.wrap - b.tile.wrap
   );
 }
 

@@ -14,6 +14,8 @@ import type { Rules } from './rules.js';
 /** A feature with its label evaluated, waiting for glyphs. */
 export interface Draft {
   feature: Feature;
+  /** Its place among the layer's features in the tile. */
+  order: number;
   characters: Character[];
   /** The same text for setting vertically, if it can be. */
   vertical: Character[] | undefined;
@@ -58,6 +60,7 @@ export interface Arrangement {
 
 export interface Content {
   feature: Feature;
+  order: number;
   rules: Rules;
   sortKey: number;
   /** In the order in which they are tried. For text along a line: the horizontal one, then any vertical one. */
@@ -97,6 +100,7 @@ export function contentOf(draft: Draft, values: SymbolValues, markOf: MarkFinder
   const lineHeight = Math.max(10, arrangements[0]!.text?.shaped.height ?? 0);
   return {
     feature,
+    order: draft.order,
     rules,
     sortKey: rules.drawOrder === 'sort-key' ? layout.number('symbol-sort-key', feature) : 0,
     arrangements,

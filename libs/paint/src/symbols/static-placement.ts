@@ -12,7 +12,7 @@ import {
   type Verdict,
 } from './candidate.js';
 import { radiusOf } from './extent.js';
-import type { Label } from './layout.js';
+import type { Label } from './layer-layout.js';
 
 /** Labels this far outside the picture still take part, so that those at its edge are placed as any other. */
 const MARGIN_PX = 100;
@@ -26,9 +26,9 @@ const CELL_PX = 48;
 export function placeForPicture(view: View, sites: Sites, sheets: LabelSheet[]): Map<Candidate, Verdict> {
   const area = grow(view.area, MARGIN_PX);
   const candidates = sheets.flatMap((sheet) =>
-    sheet.labels.flatMap((label, order) =>
-      isNear(view, sheet, label, area) ? [new Candidate(sites, sheet, order, view.viewport.bearingRadians)] : [],
-    ),
+    sheet.labels
+      .filter((label) => isNear(view, sheet, label, area))
+      .map((label) => new Candidate(sites, label, sheet.tile, view.viewport.bearingRadians)),
   );
 
   const grid = new ClaimGrid(area);

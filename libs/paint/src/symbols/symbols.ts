@@ -1,13 +1,19 @@
 import type { Frame } from '../frame.js';
+import { grow } from '../geometry/box.js';
 import type { Bitmap } from '../pixels/bitmap.js';
 import type { FrameSources } from '../sources/frame-sources.js';
 import { distinctTiles } from '../sources/view-tile.js';
 import type { Layer } from '../style/layer.js';
 import { Sites, type LabelSheet } from './candidate.js';
 import { SymbolDrawer, type Placed } from './draw.js';
-import { labelsOf, type LayerGroup } from './layout.js';
+import type { LayerGroup } from './layer-layout.js';
+import { labelsOf } from './layout.js';
+import { portionsOf } from './portions.js';
 import { placeForPicture } from './static-placement.js';
 import { labelArea, placeForTile } from './tile-placement.js';
+
+/** In a static picture, points up to this far outside it are labelled. */
+const LABEL_REACH_PX = 300;
 
 export type DrawSymbols = (bitmap: Bitmap, layer: Layer) => void;
 
@@ -44,15 +50,17 @@ async function loadSheets(
   groups: LayerGroup[],
 ): Promise<LabelSheet[]> {
   const { view, gaps } = frame;
-  const tiles = distinctTiles(await sources.features(id, view.isTile ? labelArea(view) : view.area));
-  const sheets = await Promise.all(
-    tiles.map(async (tile) => {
-      const labels = await gaps.attempt(`the labels of ${tile.name}`, labelsOf(frame, groups, tile));
+  const area = view.isTile ? labelArea(view) : view.area;
+  const ground = view.groundUnder(view.isTile ? area : grow(area, LABEL_REACH_PX));
+  const tiles = distinctTiles(await sources.features(id, area));
+  const loading = tiles.flatMap((tile) =>
+    portionsOf(tile, ground).map(async (portion) => {
+      const labels = await gaps.attempt(`the labels of ${tile.name}`, labelsOf(frame, groups, tile, portion));
       if (labels) gaps.add(labels.gaps);
-      return labels ? [{ ...labels, tile }] : [];
+      return labels?.index ? [{ ...labels, tile }] : [];
     }),
   );
-  return sheets.flat();
+  return (await Promise.all(loading)).flat();
 }
 
 function groupsOf(layers: Layer[]): LayerGroup[] {

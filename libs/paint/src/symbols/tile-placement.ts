@@ -109,7 +109,7 @@ class LabelField {
   }
 
   private entryOf(sheet: LabelSheet, order: number, left: number, top: number): Entry {
-    const candidate = new Candidate(this.sites, sheet, order, 0);
+    const candidate = new Candidate(this.sites, sheet.labels[order]!, sheet.tile, 0);
     const { anchor, extent } = candidate.label;
     const { pxPerUnit } = sheet.tile;
     const [x, y] = [snap(left + anchor.x * pxPerUnit), snap(top + anchor.y * pxPerUnit)];
