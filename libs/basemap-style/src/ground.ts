@@ -153,9 +153,14 @@ export function borderLayers({ border }: Palette): LayerSpecification[] {
     {
       id: 'border-local',
       type: 'line',
-      minzoom: 11,
+      minzoom: 12,
       ...from('boundary', ...onLand, oneOf('admin_level', 5, 6, 7, 8)),
-      paint: { 'line-color': border, 'line-opacity': 0.4, 'line-width': 0.8, 'line-dasharray': [4, 3] },
+      paint: {
+        'line-color': border,
+        'line-opacity': byZoom({ 12: 0.15, 15: 0.45 }),
+        'line-width': 0.8,
+        'line-dasharray': [4, 3],
+      },
     },
     {
       id: 'border-state',

@@ -1,4 +1,4 @@
-// Labels other than those of places. Where two collide, the one that is later in the style wins.
+// The names of natural features and of roads.
 import type { LayerSpecification, SymbolLayerSpecification } from '@maplibre/maplibre-gl-style-spec';
 import {
   byZoom,
@@ -15,7 +15,6 @@ import {
 } from './expressions.js';
 import { MAX_SHIELD_CHARACTERS } from './icons.js';
 import type { Palette } from './palettes.js';
-import { POI_ICONS } from './poi-icons.js';
 
 type Paint = NonNullable<SymbolLayerSpecification['paint']>;
 
@@ -23,9 +22,9 @@ export function ink(colour: string | Expression, { halo }: Palette): Paint {
   return { 'text-color': colour, 'text-halo-color': halo, 'text-halo-width': 1.3, 'text-halo-blur': 0.4 };
 }
 
-const HAS_NAME: Expression = ['any', ['has', 'name'], ['has', 'name:latin']];
+export const HAS_NAME: Expression = ['any', ['has', 'name'], ['has', 'name:latin']];
 const ALONG_LINE = { 'symbol-placement': 'line', 'text-field': nameOn('one line'), 'text-max-angle': 30 } as const;
-const UNDER_ICON = {
+export const UNDER_ICON = {
   'text-anchor': 'top',
   'text-max-width': 8,
   'text-line-height': 1.15,
@@ -79,7 +78,7 @@ export function natureLabels(palette: Palette): LayerSpecification[] {
         'text-max-width': 6,
         'text-size': pick('class', { 'ocean sea': 14 }, 12),
       },
-      paint: { 'text-color': text.water, 'text-halo-color': palette.water, 'text-halo-width': 1 },
+      paint: { ...ink(text.water, palette), 'text-halo-width': pick('class', { lake: 1 }, 0) },
     },
     {
       id: 'reserve-name',
@@ -132,7 +131,7 @@ export function roadLabels(palette: Palette): LayerSpecification[] {
       ...ALONG_LINE,
       'text-font': FONTS.regular,
       'text-size': byZoom({ 13: sizePx, 18: sizePx + 3 }),
-      'symbol-spacing': 320,
+      'symbol-spacing': 280,
     },
     paint: ink(colour, palette),
   });
@@ -143,9 +142,9 @@ export function roadLabels(palette: Palette): LayerSpecification[] {
   );
   const fitsShield: Expression = ['<=', ['coalesce', ['get', 'ref_length'], 99], MAX_SHIELD_CHARACTERS];
   return [
-    streetNames('ferry-name', 14, ['ferry'], 9.5, palette.text.water),
+    streetNames('ferry-name', 15, ['ferry'], 9.5, palette.text.water),
     streetNames('path-name', 15.5, ['path', 'track', 'service', 'aerialway'], 9, palette.text.quiet),
-    streetNames('street-name', 14.5, ['minor', 'busway'], 9.5, palette.text.road),
+    streetNames('street-name', 14, ['minor', 'busway'], 9.5, palette.text.road),
     streetNames(
       'main-road-name',
       13,
@@ -171,65 +170,6 @@ export function roadLabels(palette: Palette): LayerSpecification[] {
         'text-max-angle': 180,
       },
       paint: { 'text-color': ['case', ['==', shieldKind, 'road'], palette.shield.text, '#ffffff'] },
-    },
-  ];
-}
-
-/** The most important points appear first, and keep their place as the others join them. */
-const POI_TIERS = [
-  { id: 'poi-minor', minzoom: 17, ranks: [31, 45] },
-  { id: 'poi-everyday', minzoom: 16, ranks: [24, 31] },
-  { id: 'poi-notable', minzoom: 15, ranks: [15, 24] },
-  { id: 'poi-landmark', minzoom: 14, ranks: [4, 15] },
-  { id: 'poi-hub', minzoom: 12.5, ranks: [0, 4] },
-] as const;
-
-/** These say enough with an icon alone. */
-const NAMELESS_CLASSES = ['parking', 'toilets', 'drinking_water', 'playground', 'bus', 'entrance', 'fuel'];
-
-export function poiLabels(palette: Palette): LayerSpecification[] {
-  const entries = Object.entries(POI_ICONS).flatMap(([group, icons]) =>
-    Object.entries(icons).map(([icon, values]) => ({
-      icon,
-      values,
-      colour: palette.poi[group as keyof Palette['poi']],
-    })),
-  );
-  const choose = (field: 'icon' | 'colour', otherwise: string): Expression => {
-    const cases = Object.fromEntries(entries.map((entry) => [entry.values, entry[field]]));
-    return pick('subclass', cases, pick('class', cases, otherwise));
-  };
-  const hasIcon = oneOf('class', ...entries.flatMap(({ values }) => values.split(' ')));
-  const isWorthShowing: Expression = ['any', HAS_NAME, oneOf('class', ...NAMELESS_CLASSES)];
-  const layout: SymbolLayerSpecification['layout'] = {
-    ...UNDER_ICON,
-    'text-size': 11,
-    'text-offset': [0, 1],
-    'text-padding': 6,
-    'icon-padding': 4,
-  };
-
-  const tiers = POI_TIERS.map(({ id, minzoom, ranks }): LayerSpecification => ({
-    id,
-    type: 'symbol',
-    minzoom,
-    ...from('poi', IS_POINT, ['>=', RANK, ranks[0]], ['<', RANK, ranks[1]], hasIcon, isWorthShowing),
-    layout: { ...layout, 'icon-image': choose('icon', ''), 'text-field': nameOn('two lines'), 'symbol-sort-key': RANK },
-    paint: ink(choose('colour', palette.poi.civic), palette),
-  }));
-  return [
-    ...tiers,
-    {
-      id: 'airport-name',
-      type: 'symbol',
-      minzoom: 9,
-      ...from('aerodrome_label', ['any', ['has', 'iata'], ['>=', ['zoom'], 13]]),
-      layout: {
-        ...layout,
-        'icon-image': 'airport',
-        'text-field': ['step', ['zoom'], ['coalesce', ['get', 'iata'], ''], 12, nameOn('two lines')],
-      },
-      paint: ink(palette.poi.transport, palette),
     },
   ];
 }

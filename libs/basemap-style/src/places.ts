@@ -46,7 +46,7 @@ export function placeLabels(palette: Palette): LayerSpecification[] {
   });
   const ordinary = (placeClass: string): Expression => ['all', oneOf('class', placeClass), not(IS_CAPITAL)];
   const byRank = (great: number, small: number): Expression => ['case', ['<=', RANK, 3], great, small];
-  const citySize = byZoom({ 3: byRank(11.5, 10.5), 8: byRank(16, 14), 13: byRank(22, 19) });
+  const citySize = byZoom({ 3: byRank(11.5, 10.5), 8: byRank(15, 13), 13: byRank(21, 18) });
 
   return [
     label('hamlet', [13, 18], oneOf('class', 'hamlet', 'isolated_dwelling'), quiet, {
@@ -67,7 +67,7 @@ export function placeLabels(palette: Palette): LayerSpecification[] {
     label('village', [10, 17], ordinary('village'), normal, { 'text-size': byZoom({ 10: 10.5, 15: 15 }) }),
     label('town', [7, 16], ordinary('town'), strong, {
       ...withDot('town'),
-      'text-size': byZoom({ 7: 10.5, 10: 12.5, 15: 18 }),
+      'text-size': byZoom({ 7: 10.5, 10: 12, 15: 17 }),
     }),
     label('state', [4, 9], oneOf('class', 'state', 'province'), quiet, {
       ...SPACED_CAPITALS,

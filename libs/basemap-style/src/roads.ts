@@ -7,15 +7,15 @@ const ZOOMS = [5, 8, 10, 12, 14, 16, 19];
 /** In pixels at each of `ZOOMS`, with the least road first. */
 const WIDTHS = {
   'service busway bus_guideway raceway': [0, 0, 0, 0, 1, 3, 16],
-  minor: [0, 0, 0, 0.5, 2, 6, 30],
-  tertiary: [0, 0, 0.5, 1.3, 3.2, 8, 36],
-  secondary: [0, 0, 0.9, 1.8, 4, 9, 40],
+  minor: [0, 0, 0, 0.7, 2.3, 6, 30],
+  tertiary: [0, 0, 0.7, 1.6, 3.2, 8, 36],
+  secondary: [0, 0, 1.1, 2.1, 4, 9, 40],
   primary: [0, 0.7, 1.4, 2.4, 4.8, 10, 44],
   trunk: [0.4, 1, 1.7, 2.8, 5, 11, 46],
   motorway: [0.6, 1.3, 2, 3, 5.5, 12, 48],
 };
 /** What the casing adds to a road's width at each of `ZOOMS`. */
-const CASINGS = [0.2, 0.6, 0.9, 1.1, 1.4, 1.8, 3];
+const CASINGS = [0.2, 0.7, 1.1, 1.2, 1.4, 1.8, 3];
 const RAMP_SHARE = 0.6;
 const PEDESTRIAN_SHARE = 0.65;
 
@@ -130,7 +130,7 @@ function railLayersAt(level: Level, { rail }: Palette): LayerSpecification[] {
     {
       id: `rail-${level}-sleepers`,
       type: 'line',
-      minzoom: 14,
+      minzoom: 15,
       ...from('transportation', IS_LINE, LEVELS[level], isMainLine),
       paint: { 'line-color': rail, 'line-width': byZoom({ 14: 3.5, 19: 8 }), 'line-dasharray': [0.2, 4] },
     },

@@ -1,14 +1,15 @@
 import type { StyleSpecification } from '@maplibre/maplibre-gl-style-spec';
 import { SOURCE } from './expressions.js';
 import { borderLayers, landLayers, structureLayers, waterLayers } from './ground.js';
-import { natureLabels, poiLabels, roadLabels } from './labels.js';
+import { natureLabels, roadLabels } from './labels.js';
 import { PALETTES, type Theme } from './palettes.js';
 import { placeLabels } from './places.js';
+import { everydayLabels, landmarkLabels } from './pois.js';
 import { roadLayers, tunnelLayers } from './roads.js';
 
 const NAMES = { light: 'Light', dark: 'Dark' };
 
-/** From the bottom up. */
+/** From the bottom up. Where two labels collide, the later one wins. */
 const PARTS = [
   landLayers,
   waterLayers,
@@ -17,8 +18,9 @@ const PARTS = [
   roadLayers,
   borderLayers,
   natureLabels,
+  everydayLabels,
   roadLabels,
-  poiLabels,
+  landmarkLabels,
   placeLabels,
 ];
 

@@ -45,6 +45,7 @@ describe('basemap', () => {
     ['area', 'amenity=grave_yard', 'landuse', { class: 'cemetery' }],
     ['node', 'natural=peak, ele=1000', 'mountain_peak', { class: 'peak', ele: 1000, ele_ft: 3281 }],
     ['area', 'boundary=protected_area, protection_title=State Park', 'park', { class: 'state_park' }],
+    ['line', 'boundary=administrative, admin_level=2, border_type=territorial', 'boundary', { maritime: 0 }],
     ['line', 'aeroway=runway, ref=13/31', 'aeroway', { class: 'runway', ref: '13/31' }],
     [
       'area',
@@ -85,6 +86,7 @@ describe('basemap', () => {
     ['area', 'building=no'],
     ['area', 'natural=water, covered=yes'],
     ['node', 'place=town'],
+    ['line', 'natural=coastline, boundary=administrative, admin_level=4'],
   ])('leaves out a %s with %s', (kind, tags) => {
     expect(featuresOf(kind, tags)).toEqual([]);
   });

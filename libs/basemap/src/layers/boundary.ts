@@ -26,20 +26,14 @@ function isDisputed(tags: Tags): boolean {
   );
 }
 
-function isMaritime(tags: Tags): boolean {
-  return (
-    isSet(tags.maritime) ||
-    tags.natural === 'coastline' ||
-    tags.boundary_type === 'maritime' ||
-    tags.border_type === 'territorial'
-  );
-}
+const isMaritime = (tags: Tags): boolean => isSet(tags.maritime) || tags.boundary_type === 'maritime';
 
 /** A way that borders several areas is drawn once, as the highest of them. */
 function addBorder(way: OsmElement): void {
   const sources = [way.tags, ...way.parents.map((parent) => parent.tags)];
   const level = Math.min(...sources.map(adminLevelOf));
-  if (level === Infinity) return;
+  // Where a border follows the coast, the coast shows it.
+  if (level === Infinity || way.tags.natural === 'coastline') return;
 
   const dispute = sources.find(isDisputed);
   const maritime = isMaritime(way.tags);

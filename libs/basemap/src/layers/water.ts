@@ -74,6 +74,9 @@ export const waterway: Subject = {
 /** For a point, which has no size to go by. */
 const MARINE_MIN_ZOOMS = tableOf({ ocean: 0, sea: 4, strait: 10, bay: 13 });
 
+/** What is smaller is a fountain or a garden pond, which its label would hide. */
+const MIN_NAMED_LAKE_M2 = 300;
+
 function marineClassOf({ place, natural }: Tags): string | undefined {
   if (place === 'ocean' || place === 'sea') return place;
   return natural === 'bay' || natural === 'strait' ? natural : undefined;
@@ -84,8 +87,7 @@ function labelWater(element: OsmElement): void {
   if (!nameOf(tags)) return;
   const areaClass = element.isClosed ? waterClassOf(tags) : undefined;
   const labelClass = marineClassOf(tags) ?? (areaClass === 'lake' || areaClass === 'pond' ? 'lake' : undefined);
-  // A fountain is a point of interest.
-  if (!labelClass || tags.amenity === 'fountain') return;
+  if (!labelClass || (labelClass === 'lake' && element.areaM2() < MIN_NAMED_LAKE_M2)) return;
   const minZoom = element.isClosed ? zoomForArea(element, 32, 2) : MARINE_MIN_ZOOMS.get(labelClass);
   element.emit({
     layer: 'water_name',
