@@ -49,8 +49,8 @@ export function placeLabels(palette: Palette): LayerSpecification[] {
   const citySize = byZoom({ 3: byRank(11.5, 10.5), 8: byRank(15, 13), 13: byRank(21, 18) });
 
   return [
-    label('hamlet', [13, 18], oneOf('class', 'hamlet', 'isolated_dwelling'), quiet, {
-      'text-size': byZoom({ 13: 10.5, 16: 13 }),
+    label('hamlet', [12, 18], oneOf('class', 'hamlet', 'isolated_dwelling'), quiet, {
+      'text-size': byZoom({ 12: 10.5, 16: 13 }),
     }),
     label('neighbourhood', [14, 17], oneOf('class', 'neighbourhood', 'quarter'), quiet, {
       ...SPACED_CAPITALS,

@@ -84,7 +84,7 @@ function roadLayersAt(level: Level, palette: Palette): LayerSpecification[] {
 
 function pathLayersAt(level: Level, { path, cycleway }: Palette): LayerSpecification[] {
   const isPath = [IS_LINE, LEVELS[level], oneOf('class', 'path', 'track'), not(oneOf('indoor', 1))];
-  const opacity = byZoom({ 13: 0.35, 16: 0.85 });
+  const opacity = byZoom({ 13: pick('class', { track: 0.6 }, 0.35), 16: 0.75 });
   return [
     {
       id: `path-${level}`,

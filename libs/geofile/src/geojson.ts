@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import type { Feature, GeoJSON } from 'geojson';
 import { messageOf } from '#libs/errors';
-import { decodeText } from '#libs/text';
+import { decodeText, firstUndecodableLine } from '#libs/text';
 import type { Bounds } from '#libs/tile';
 import { boundsOf, type GeoFeature, type GeoFile, unreadable } from './geo-file.js';
 import { projectionOf, requireDegrees, unproject } from './projection.js';
@@ -41,11 +41,14 @@ export function openGeoJson(file: string): GeoFile {
 }
 
 function parseDocuments(file: string): (Document | null)[] {
-  const text = decodeText(fs.readFileSync(file)).replaceAll(RECORD_SEPARATOR, '');
+  const bytes = fs.readFileSync(file);
+  const badLine = firstUndecodableLine(bytes);
+  if (badLine) throw unreadable(file, `line ${badLine} is not UTF-8. Save the file as UTF-8.`);
+  const text = decodeText(bytes).replaceAll(RECORD_SEPARATOR, '');
   try {
     return [JSON.parse(text) as Document];
   } catch (error) {
-    if (!/^\s*\{.*\}\s*\n/.test(text)) throw unreadable(file, `it is not JSON. ${messageOf(error)}`);
+    if (!/^\s*\{.*\}\s*\n\s*\{/.test(text)) throw unreadable(file, `it is not JSON. ${messageOf(error)}`);
   }
   return text.split('\n').flatMap((line, index) => {
     try {

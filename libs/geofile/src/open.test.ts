@@ -51,6 +51,7 @@ describe('GeoJSON', () => {
     ['a.json', '[1]', /not GeoJSON/],
     ['a.json', collection(feature(point(500_000, 4e6))), /not degrees/],
     ['a.json', collection(feature({ type: 'Point', coordinates: ['1', '2'] })), /feature 1 are not lists of numbers/],
+    ['a.json', Buffer.from('{\n"é"', 'latin1'), /line 2 is not UTF-8/],
     ['a.zip', 'PK', /Unpack it/],
     ['a.shp', 'hello', /not a shapefile/],
   ])('says what is wrong with %s holding %s', (name, content, message) => {

@@ -50,6 +50,12 @@ describe('the layer config', () => {
     await expect(startProfile('', { files: { 'config.json': text } })).rejects.toThrow(message);
   });
 
+  it('is refused in a legacy code page, of which Lua only gets a warning', async () => {
+    const files = { 'config.json': Buffer.from('{"layers": {},\n"é": 1}', 'latin1') };
+    await expect(startProfile('', { files })).rejects.toThrow(/line 2 is not UTF-8/);
+    expect(await printed(Buffer.from('\n-- é', 'latin1'))).toMatch(/process\.lua:2 is not UTF-8/);
+  });
+
   it.each(['utf8', 'utf16le'])('is read, as is the Lua, from %s with a byte-order mark and CRLF', async (encoding) => {
     const saved = (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, encoding);
     const files = { 'config.json': saved('{ // ours\n"layers": {},\n"settings": {"name": "Zürich"},\n}') };

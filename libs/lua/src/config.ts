@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { parse, type ParseError, printParseErrorCode } from 'jsonc-parser';
 import { z } from 'zod';
 import { TilewrightError } from '#libs/errors';
-import { decodeText } from '#libs/text';
+import { decodeText, firstUndecodableLine } from '#libs/text';
 
 const zoom = z.int().min(0).max(24);
 /** A `…_below` key, for which a zoom past the last means always. */
@@ -62,7 +62,10 @@ export function readConfig(file: string): TilemakerConfig {
   const invalid = (problem: string): TilewrightError =>
     new TilewrightError('invalid', 'profile_config_invalid', `${file} is not a valid layer config: ${problem}`);
 
-  const text = decodeText(fs.readFileSync(file));
+  const bytes = fs.readFileSync(file);
+  const badLine = firstUndecodableLine(bytes);
+  if (badLine) throw invalid(`line ${badLine} is not UTF-8. Save the file as UTF-8.`);
+  const text = decodeText(bytes);
   const errors: ParseError[] = [];
   const document: unknown = parse(text, errors, { allowTrailingComma: true });
   if (errors[0]) {

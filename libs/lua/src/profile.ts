@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { TilewrightError } from '#libs/errors';
 import type { OsmElement, Profile, ProfileContext } from '#libs/profile';
+import { firstUndecodableLine } from '#libs/text';
 import { Access } from './access.js';
 import { readConfig } from './config.js';
 import { Files } from './files.js';
@@ -29,7 +30,7 @@ export async function createProfile(
   const access = new Access(context, [processFile, configFile]);
   const files = new Files(access, context.isFirst);
   const sources = new SourceLayers(config, access);
-  if (context.isFirst) for (const note of sources.notes()) context.log(note);
+  if (context.isFirst) for (const note of [...encodingNotes(processFile), ...sources.notes()]) context.log(note);
 
   const data = (context.shared as Map<string, string> | undefined) ?? new Map<string, string>();
   const host = {
@@ -82,6 +83,12 @@ function hooksOf(script: Script, { handlers, nodeKeys, wayKeys, indexesDefaults 
       : undefined,
     postScanRelation: handlers.relation_postscan_function ? (relation) => script.postScan(relation) : undefined,
   };
+}
+
+/** Only a warning, as such text is most often in a comment. */
+function encodingNotes(file: string): string[] {
+  const line = firstUndecodableLine(fs.readFileSync(file));
+  return line ? [`${file}:${line} is not UTF-8, so its text will match no tag. Save the file as UTF-8.`] : [];
 }
 
 function requireFile(file: string, flag: string): void {

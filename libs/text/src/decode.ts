@@ -12,3 +12,13 @@ export function detectUnicodeEncoding(bytes: Uint8Array): UnicodeEncoding {
 export function decodeText(bytes: Uint8Array): string {
   return new TextDecoder(detectUnicodeEncoding(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
 }
+
+/** The first line, from 1, that `decodeText` could not decode, as when a file is saved in a legacy code page. */
+export function firstUndecodableLine(bytes: Uint8Array): number | undefined {
+  try {
+    new TextDecoder(detectUnicodeEncoding(bytes), { fatal: true }).decode(bytes);
+    return undefined;
+  } catch {
+    return decodeText(bytes).split('\ufffd', 1)[0]!.split('\n').length;
+  }
+}
