@@ -96,7 +96,11 @@ function pathLayersAt(level: Level, { path, cycleway }: Palette): LayerSpecifica
         'line-color': pick('subclass', { cycleway }, path),
         'line-opacity': opacity,
         'line-width': byZoom(
-          { 13: 0.6, 16: pick('class', { track: 1.4 }, 0.9), 19: pick('class', { track: 4 }, 2.2) },
+          {
+            13: pick('class', { track: 0.9 }, 0.6),
+            16: pick('class', { track: 1.4 }, 0.9),
+            19: pick('class', { track: 4 }, 2.2),
+          },
           1.4,
         ),
         'line-dasharray': [3, 1.5],

@@ -25,6 +25,7 @@ describe('basemap', () => {
   it('has all sixteen layers of the schema, and credits it and the data', () => {
     expect(
       profile.layers
+        .filter((layer) => !layer.writeTo)
         .map((layer) => layer.name)
         .sort()
         .join(' '),

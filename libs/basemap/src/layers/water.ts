@@ -4,7 +4,7 @@ import { GENERALISED, inOverviews, LABEL_BUFFER, MAX_ZOOM, PX, zoomForArea } fro
 import type { Subject } from '../subject.js';
 import { brunnelOf, classesByValue, isSet, setOf, tableOf } from '../values.js';
 
-export const SEA: FeatureProperties = { layer: 'water', attributes: { class: 'ocean' } };
+export const SEA: FeatureProperties = { layer: 'sea', attributes: { class: 'ocean' } };
 
 const CLASS_BY_WATER = classesByValue({
   river: 'river stream canal ditch drain lock rapids',
@@ -23,7 +23,11 @@ function waterClassOf(tags: Tags): string | undefined {
 const intermittentOf = (tags: Tags): number => Number(isSet(tags.intermittent) || isSet(tags.seasonal));
 
 export const water: Subject = {
-  layers: [{ name: 'water', minZoom: 0, maxZoom: MAX_ZOOM, ...GENERALISED }],
+  layers: [
+    { name: 'water', minZoom: 0, maxZoom: MAX_ZOOM, ...GENERALISED },
+    // The sea keeps its smallest holes: some countries are nothing but islands of less than a pixel.
+    { name: 'sea', writeTo: 'water', minZoom: 0, maxZoom: MAX_ZOOM, simplify: inOverviews(0.2 * PX) },
+  ],
   wayKeys: ['natural', 'landuse', 'waterway', 'leisure'],
   way(way) {
     const { tags } = way;
