@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { VectorTile } from '@mapbox/vector-tile';
+import { VectorTile, type VectorTileFeature } from '@mapbox/vector-tile';
 import Database from 'better-sqlite3';
 import { PbfReader } from 'pbf';
 import { type Outcome, runCli, runToEnd, scratchFolder } from '#libs/testbed';
@@ -9,6 +9,7 @@ import type { Bounds } from '#libs/tile';
 
 export const EXAMPLES = '/usr/share/doc/tilemaker/examples';
 const ZOOM = 14;
+const POINT = 1;
 
 export interface LayerCounts {
   layer: string;
@@ -25,8 +26,10 @@ export async function compareWithTilemaker(input: string, box: Bounds): Promise<
   // The shapefiles are downloads. Without them tilemaker has no sea, and so ours is turned off too.
   for (const layer of Object.values(config.layers)) layer.source &&= 'empty.geojson';
   config.settings = { ...config.settings, minzoom: ZOOM };
-  const cwd = scratchFolder({ 'config.json': JSON.stringify(config) });
-  fs.writeFileSync(path.join(cwd, 'empty.geojson'), '{"type": "FeatureCollection", "features": []}');
+  const cwd = scratchFolder({
+    'config.json': JSON.stringify(config),
+    'empty.geojson': JSON.stringify({ type: 'FeatureCollection', features: [] }),
+  });
 
   const args = [
     input,
@@ -52,6 +55,11 @@ function requireSuccess({ status, stderr }: Outcome): void {
   if (status !== 0) throw new Error(`A build failed:\n${stderr.slice(-2000)}`);
 }
 
+/** tilemaker 2 repeats an area's label in every tile that the area covers, however far outside the tile it lies. */
+function isStrayPoint(feature: VectorTileFeature): boolean {
+  return feature.type === POINT && feature.bbox().some((value) => value < 0 || value >= feature.extent);
+}
+
 function countFeatures(file: string): Map<string, number> {
   const database = new Database(file, { readonly: true });
   const tiles = database.prepare('SELECT tile_data FROM tiles WHERE zoom_level = ?').pluck().all(ZOOM) as Buffer[];
@@ -59,7 +67,9 @@ function countFeatures(file: string): Map<string, number> {
   const counts = new Map<string, number>();
   for (const bytes of tiles) {
     for (const [name, layer] of Object.entries(new VectorTile(new PbfReader(gunzipSync(bytes))).layers)) {
-      counts.set(name, (counts.get(name) ?? 0) + layer.length);
+      for (let i = 0; i < layer.length; i++) {
+        if (!isStrayPoint(layer.feature(i))) counts.set(name, (counts.get(name) ?? 0) + 1);
+      }
     }
   }
   return counts;

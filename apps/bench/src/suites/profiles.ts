@@ -1,5 +1,6 @@
 // Agreement with Debian's tilemaker. Both programs build zoom 14 of real extracts with tilemaker's installed
-// OpenMapTiles profile and no sea, and the features in all tiles are counted by layer. Nothing is timed.
+// OpenMapTiles profile and no sea, and the features in all tiles are counted by layer, but for points that lie
+// outside their tile. Nothing is timed.
 import fs from 'node:fs';
 import { findProgram, sharedData } from '#libs/testbed';
 import type { Bounds } from '#libs/tile';
