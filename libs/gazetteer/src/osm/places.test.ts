@@ -3,7 +3,7 @@ import { placeOfEntry, placesOf } from './places.js';
 
 function element(type, tags, rest = {}) {
   const measures = { labelPoint: () => [1, 2], centroid: () => undefined, bounds: () => [0, 1, 2, 3] };
-  return { type, id: 7, tags, ...measures, lengthM: () => 300, areaM2: () => 400, ...rest };
+  return { type, id: 7, tags, memberRelationIds: [], ...measures, lengthM: () => 300, areaM2: () => 400, ...rest };
 }
 
 it('reads names, languages and the kind of a thing', () => {

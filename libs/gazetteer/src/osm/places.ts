@@ -39,7 +39,7 @@ export function placeOfEntry(entry: SearchEntry, element: OsmElement): Place | u
 
 function groupOf(element: OsmElement, described: Omit<Place, 'lon' | 'lat'>): Place[] {
   const { memberRelationIds } = element;
-  return memberRelationIds?.length ? [{ ...described, lon: 0, lat: 0, osm: idOf(element), memberRelationIds }] : [];
+  return memberRelationIds.length > 0 ? [{ ...described, lon: 0, lat: 0, osm: idOf(element), memberRelationIds }] : [];
 }
 
 function idOf({ type, id }: OsmElement): Place['osm'] {
