@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { IndexFile, reverse, search } from '#libs/gazetteer';
-import { runCli, scratchFolder } from '#libs/testbed';
+import { runCli, scratchFolder, startServer } from '#libs/testbed';
 import type { Report } from '../report.js';
 import { quantile } from '../statistics.js';
 import { makeNames, type Named } from './million.js';
@@ -10,6 +10,7 @@ import { Random } from './random.js';
 import { withTypo } from './typing.js';
 
 const NAMES = 1_000_000;
+const SAMPLED_NAMES = 20_000;
 const QUERIES_PER_LENGTH = 300;
 /** The plain query takes up to a second, so it is given fewer of the same queries. */
 const COMPARED_PER_LENGTH = 100;
@@ -42,8 +43,9 @@ function plainSearch(folder: string, names: Named[]): (text: string) => unknown 
     'CREATE VIRTUAL TABLE fts USING fts5(name, qrank); CREATE TABLE items (name TEXT, qrank INTEGER, lat NUMERIC, lon NUMERIC)',
   );
   const insert = db.prepare('INSERT INTO items VALUES (@name, @qrank, @lat, @lon)');
-  db.transaction(() => names.forEach((named) => insert.run(named)))();
-  db.exec('INSERT INTO fts (rowid, name, qrank) SELECT rowid, name, qrank FROM items');
+  db.exec('BEGIN');
+  for (const named of names) insert.run(named);
+  db.exec('INSERT INTO fts (rowid, name, qrank) SELECT rowid, name, qrank FROM items; COMMIT');
   const select = db.prepare(
     `SELECT * FROM items WHERE rowid IN (SELECT rowid FROM fts WHERE name MATCH ?) ORDER BY qrank DESC LIMIT ${LIMIT}`,
   );
@@ -62,12 +64,36 @@ function timesMs<Query>(queries: Query[], ask: (query: Query) => unknown): numbe
 const p99 = (times: number[]) => quantile(times, 0.99);
 const sum = (times: number[]) => times.reduce((total, time) => total + time, 0);
 
+/** Only a sample of the names is kept, so that collecting the rest as garbage is not timed later. */
+async function prepare(report: Report, folder: string, random: Random) {
+  const names = makeNames(NAMES, random);
+  const index = await measureIndexing(report, folder, names);
+  return {
+    index,
+    plain: plainSearch(folder, names),
+    names: Array.from({ length: SAMPLED_NAMES }, () => random.pick(names)),
+  };
+}
+
+async function measureOverHttp(report: Report, folder: string, prefixes: string[]): Promise<void> {
+  const config = path.join(folder, 'config.toml');
+  fs.writeFileSync(config, 'cache.enabled = false\nsearch.indexes = [{ id = "names", path = "names.search" }]');
+  const server = await startServer(['--config', config]);
+  const times: number[] = [];
+  for (const prefix of prefixes) {
+    const startedMs = performance.now();
+    const response = await server.fetch(`/search?index=names&limit=${LIMIT}&q=${encodeURIComponent(prefix)}`);
+    const body = await response.text();
+    if (!response.ok) throw new Error(`The search for "${prefix}" failed: ${body}`);
+    times.push(performance.now() - startedMs);
+  }
+  report.figure('p99, any prefix over HTTP, with no cache', p99(times.slice(QUERIES_PER_LENGTH)), 'ms', { atMost: 10 });
+}
+
 export async function measureSpeed(report: Report): Promise<void> {
   const random = new Random(6);
   const folder = scratchFolder();
-  const names = makeNames(NAMES, random);
-  const index = await measureIndexing(report, folder, names);
-  const plain = plainSearch(folder, names);
+  const { index, plain, names } = await prepare(report, folder, random);
   const ours = (text: string) => search(index, { text, limit: LIMIT });
   const some = (from = names) => Array.from({ length: QUERIES_PER_LENGTH }, () => random.pick(from));
   for (const { name } of some()) [ours, plain].forEach((warm) => warm(name));
@@ -99,4 +125,9 @@ export async function measureSpeed(report: Report): Promise<void> {
   };
   for (const [what, ask] of Object.entries(others)) report.figure(`p99, ${what}`, p99(timesMs(some(), ask)), 'ms');
   index.close();
+  await measureOverHttp(
+    report,
+    folder,
+    names.slice(0, 10 * QUERIES_PER_LENGTH).map(({ name }) => start(name)),
+  );
 }

@@ -4,7 +4,8 @@
 //
 // Speed: a million names are made from the towns of GeoNames and indexed with `tilewright index`. The starts of
 // randomly drawn names are then searched for, one at a time and with no cache, so common starts are asked most. The
-// peer is the plain FTS5 query, on the same names and the same SQLite. Both are called in this process.
+// peer is the plain FTS5 query, on the same names and the same SQLite. Both are called in this process. Last, ours is
+// asked through a server, one request at a time.
 import type { Suite } from '../report.js';
 import { measureQuality } from '../search/quality.js';
 import { measureSpeed } from '../search/speed.js';
