@@ -25,7 +25,7 @@ describe(...needing(['redis-server'], 'two renderer pods of one worker and no qu
     const held = [];
     origin.intercept = (_, response) => held.push(response);
     return () => {
-      origin.intercept = (_, response) => response.end(vectorTile('a'));
+      origin.intercept = (_, response) => response.end(vectorTile('a', 'remote'));
       for (const response of held) origin.intercept(undefined, response);
     };
   }
@@ -42,7 +42,7 @@ describe(...needing(['redis-server'], 'two renderer pods of one worker and no qu
 styles = [{ id = "remote", path = "remote.json" }, { id = "both", path = "both.json" }]
 server = { host = "127.0.0.1" }
 render = { pool_size = 1, queue_size = 0 }
-redis = { url = "${redis.url}", prefix = "t:" }
+redis = { url = "${redis.url}", prefix = "t" }
 telemetry = { prometheus_bind = "127.0.0.1:\${METRICS_PORT}" }
 [services]
 tile_source = "127.0.0.1:${tiles}"

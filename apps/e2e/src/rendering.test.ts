@@ -12,15 +12,15 @@ const labelled = (properties) =>
   });
 
 async function start(flags, extraToml = '') {
-  const origin = await startOrigin({ 'square.svg': Buffer.from(SQUARE), '0/0/0.pbf': vectorTile('remote') });
+  const origin = await startOrigin({ 'square.svg': Buffer.from(SQUARE), '0/0/0.pbf': vectorTile('a', 'remote') });
   const remote = { type: 'vector', tiles: [`${origin.url}/{z}/{x}/{y}.pbf`], maxzoom: 0 };
-  const local = { type: 'vector', url: 'mbtiles://{places}' };
+  const places = { type: 'vector', url: 'mbtiles://{places}' };
   const cwd = dottedFolder({
-    'icons/square.svg': SQUARE,
+    'markers/square.svg': SQUARE,
     'outside.svg': SQUARE,
     'geneva.json': labelled({ name: 'Genève', 'name:de': 'Genf' }),
     'genf.json': labelled({ name: 'Genf' }),
-    'mixed.json': styleJson({ local, remote }, [dotsOf('local'), dotsOf('remote', 'blue')], { sprite: `${origin.url}/absent` }),
+    'mixed.json': styleJson({ places, remote }, [dotsOf('places'), dotsOf('remote', 'blue')], { sprite: `${origin.url}/absent` }),
     'config.toml': `sources = [{ id = "places", type = "mbtiles", path = "places.mbtiles" }]
 styles = [
   { id = "dots", path = "dots.json" },
@@ -30,7 +30,7 @@ styles = [
   { id = "marked", path = "dots.json", watermark = "Draft" },
   { id = "vector-only", path = "dots.json", serve_rendered = false },
 ]
-render = { pool_size = 1, max_overlay_points = 3000, icons = "icons", icon_hosts = ["${new URL(origin.url).host}"] }
+render = { pool_size = 1, max_overlay_points = 3000, icons = "markers", icon_hosts = ["${new URL(origin.url).host}"] }
 ${extraToml}`,
   });
   return { origin, cwd, server: await startServer(flags, { cwd }) };

@@ -161,6 +161,7 @@ describe('refusals', () => {
     ['auto?path=1,2|3,4&linecap=flat', 'butt, round, square'],
     ['auto?path=enc:_p~iF~ps|U_ulL', 'damaged'],
     ['auto?path=path-5+f00(1,2|3,4', 'cannot be read'],
+    ['auto?marker=pin-xl+f00(1,2)', 'Write it like pin-m'],
     ['auto?marker=1,2|a.png|size:2', 'marker option "size"'],
     ['auto?geojson={"type":"Topology"}', 'not a type of GeoJSON'],
     ['auto?geojson={"type":"Point","coordinates":[1,2],"crs":{"properties":{"name":"EPSG:2056"}}}', 'Convert it'],

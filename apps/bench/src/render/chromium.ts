@@ -1,7 +1,9 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import type { Browser } from 'playwright-core';
 import { tileCamera } from '#libs/camera';
 import { PACKAGE_ROOT } from '#libs/install';
+import { startOrigin } from '#libs/testbed';
 import type { TileCoord } from '#libs/tile';
 
 /** Draws one tile and encodes it. */
@@ -27,16 +29,16 @@ const PAGE = `<body style="margin:0"><div id="map" style="width:512px;height:512
   };
 </script>`;
 
-/** A page with one warm MapLibre GL JS map. It is given the server's origin, and its own files come from disk. */
-export async function openMapPage(browser: Browser, serverUrl: string, styleId: string): Promise<DrawTile> {
-  const context = await browser.newContext({ viewport: { width: 512, height: 512 } });
-  await context.route('**/peer/*', (route) => {
-    const name = path.basename(new URL(route.request().url()).pathname);
-    if (name === 'page.html') return route.fulfill({ contentType: 'text/html', body: PAGE });
-    return route.fulfill({ contentType: 'text/javascript', path: path.join(DIST, name) });
-  });
-  const page = await context.newPage();
-  await page.goto(`${serverUrl}/peer/page.html?style=${serverUrl}/styles/${styleId}/style.json`);
+/** A page with one warm MapLibre GL JS map. */
+export async function openMapPage(browser: Browser, styleUrl: string): Promise<DrawTile> {
+  const site = await startOrigin();
+  site.intercept = ({ url = '' }, response) => {
+    const script = /^\/(maplibre-gl[\w-]*\.mjs)/.exec(url)?.[1];
+    response.setHeader('content-type', script ? 'text/javascript' : 'text/html');
+    response.end(script ? fs.readFileSync(path.join(DIST, script)) : PAGE);
+  };
+  const page = await browser.newPage({ viewport: { width: 512, height: 512 } });
+  await page.goto(`${site.url}/?style=${styleUrl}`);
   await page.waitForFunction('window.draw !== undefined', undefined, { timeout: 120_000 });
   return async (coord) => void (await page.evaluate(`draw(${JSON.stringify(tileCamera(coord))})`));
 }

@@ -118,7 +118,7 @@ export async function run(report: Report): Promise<void> {
   const pages: Lanes = [];
   let results;
   try {
-    while (pages.length < CORES) pages.push(await openMapPage(browser, one.server.url, 'bright'));
+    while (pages.length < CORES) pages.push(await openMapPage(browser, `${one.server.url}/styles/bright/style.json`));
     const ours = { alone: [one.draw], oneWorker: one.lanes, twoWorkers: two.lanes, allCores: all.lanes };
     results = await takeTurns({ ...ours, onePage: pages.slice(0, 1), allPages: pages });
   } finally {

@@ -7,11 +7,12 @@ const PAPER = { id: 'paper', type: 'background', paint: { 'background-color': 'w
 
 export const styleJson = (sources, layers, rest = {}) => JSON.stringify({ version: 8, sources, layers: [PAPER, ...layers], ...rest });
 
+/** The layer is named as the source is, or the server would bind a remote source to its own archive. */
 export const dotsOf = (source, color = 'red') => ({
   id: `${source}-dots`,
   type: 'circle',
   source,
-  'source-layer': 'places',
+  'source-layer': source,
   paint: { 'circle-color': color, 'circle-radius': 8 },
 });
 

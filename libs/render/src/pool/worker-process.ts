@@ -7,6 +7,7 @@ import type { EngineSpec } from '../engines/load.js';
 import type { OpenStyle, RenderedImage, RenderJob } from '../job.js';
 import type { FromWorker, ToWorker } from '../worker/messages.js';
 import { engineUnavailable, timedOut, workerCrashed, workerSwollen } from './failures.js';
+import { relayLog } from './worker-log.js';
 
 export interface RenderLimits {
   timeoutMs: number;
@@ -28,7 +29,7 @@ process.on('exit', () => children.forEach((child) => child.kill('SIGKILL')));
 function startChild(engine: EngineSpec): ChildProcess {
   return fork(WORKER_FILE, [JSON.stringify(engine)], {
     serialization: 'advanced',
-    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     execArgv: [],
     // glibc gives each thread an arena of its own, and returns little of them.
     env: { MALLOC_ARENA_MAX: '2', ...process.env, TILEWRIGHT_LOG: log.level },
@@ -59,6 +60,7 @@ export class WorkerProcess {
   ) {
     this.child = startChild(engine);
     children.add(this.child);
+    if (this.child.stderr) relayLog(this.child.stderr);
     this.child.on('message', (message: FromWorker) => {
       if (message.type === 'load') void this.answer(message);
       else this.awaited?.resolve(message);

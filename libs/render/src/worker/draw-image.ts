@@ -7,7 +7,9 @@ import type { Encoding, RenderedImage, RenderJob } from '../job.js';
 sharp.cache(false);
 sharp.concurrency(1);
 
+// On maps, the encoders' own defaults take up to twice as long, and save 1 to 3% of the bytes.
 const PNG_DEFAULTS = { compressionLevel: 3 };
+const WEBP_EFFORT = 2;
 
 function encode({ data, width, height, opaque }: Picture, encoding: Encoding): Promise<Uint8Array> {
   const image = sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
@@ -16,7 +18,7 @@ function encode({ data, width, height, opaque }: Picture, encoding: Encoding): P
     case 'png':
       return image.png({ ...PNG_DEFAULTS, ...encoding.pngOptions }).toBuffer();
     case 'webp':
-      return image.webp({ quality: encoding.webpQuality }).toBuffer();
+      return image.webp({ quality: encoding.webpQuality, effort: WEBP_EFFORT }).toBuffer();
     case 'jpg':
       if (!opaque) image.flatten({ background: 'white' });
       return image.jpeg({ quality: encoding.jpegQuality, progressive: encoding.jpegProgressive }).toBuffer();

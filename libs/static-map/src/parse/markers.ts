@@ -10,7 +10,7 @@ const MAX_LABEL_CHARS = 32;
 const MAX_OFFSET_PX = 10_000;
 
 const PIN_EXAMPLE = 'pin-m-A+f00(7.42,43.73)';
-const PIN_HEAD = /^pin(?:-([sml]))?(?:-([^+]+))?(?:\+([^+]+))?$/;
+const PIN_HEAD = /^pin(?:-([sml])(?:-([^+]+))?)?(?:\+([^+]+))?$/;
 
 export function pinAt(point: Point, { color = DEFAULT_COLOR, label = '', scale = 1 } = {}): Marker {
   if (label.length > MAX_LABEL_CHARS) throw invalid(`The label ${quoted(label)} is too long for a pin. Shorten it.`);
