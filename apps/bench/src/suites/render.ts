@@ -2,7 +2,10 @@
 // of Monaco at z14 to z16 with OSM Bright and encode them as PNG, from the same vector tiles on the same cores.
 // Our response cache is off, so each request is a render. Both sides first draw every tile once, and keep what they
 // have parsed. Chromium gets one page, then one for each core, and its better rate counts. The sides take turns over
-// several rounds, and the median counts. Memory is that of one worker over a long run, after its first tenth.
+// several rounds, and the median counts. Memory is that of one worker over a long run. For a quick look, shorten the
+// two with TILEWRIGHT_BENCH_ROUNDS and TILEWRIGHT_BENCH_RENDERS.
+import { once } from 'node:events';
+import http from 'node:http';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { performance } from 'node:perf_hooks';
@@ -51,12 +54,13 @@ async function startRenderer(archive: string, workers: number) {
   const server = await startServer(['--config', 'config.toml'], { cwd: scratchFolder({ 'config.toml': toml }) });
   const sizes: number[] = [];
   const draw: DrawTile = async (coord) => {
-    const response = await server.fetch(`/styles/bright/512/${formatCoord(coord)}.png`);
-    const body = Buffer.from(await response.arrayBuffer());
-    // A picture that lacks something is sent with no-store, and would be quicker than a whole one.
-    if (response.headers.get('cache-control') === 'no-store')
-      throw new Error(`A render failed:\n${server.process.stderr}`);
-    sizes.push(body.length);
+    // fetch would take a noticeable share of the cores from the workers.
+    const request = http.get(`${server.url}/styles/bright/512/${formatCoord(coord)}.png`);
+    const [response] = (await once(request, 'response')) as [http.IncomingMessage];
+    await once(response.resume(), 'end');
+    // An error is sent with no-store. So is a picture that lacks something, which would be quicker than a whole one.
+    if (response.headers['cache-control'] === 'no-store') throw new Error(`A render failed:\n${server.process.stderr}`);
+    sizes.push(Number(response.headers['content-length']));
   };
   // With two requests for each worker, none waits for its client.
   return { server, draw, sizes, lanes: Array<DrawTile>(2 * workers).fill(draw) };
@@ -136,5 +140,6 @@ export async function run(report: Report): Promise<void> {
   report.figure('Warm 95th percentile', quantile(alone.latenciesMs, 0.95), 'ms');
   report.figure('Two workers over one', twoWorkers.tilesPerSec / oneWorker.tilesPerSec, '×', { atLeast: 1.6 });
   report.figure('Median size of a tile', median(one.sizes) / 1000, 'kB');
+  report.figure('Largest tile', quantile(one.sizes, 1) / 1000, 'kB');
   await measureMemory(report, one);
 }

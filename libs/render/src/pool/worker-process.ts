@@ -30,7 +30,8 @@ function startChild(engine: EngineSpec): ChildProcess {
   return fork(WORKER_FILE, [JSON.stringify(engine)], {
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-    execArgv: [],
+    // Left alone, V8 lets the heap grow to four times what is live before it collects.
+    execArgv: ['--heap-growing-percent=100'],
     // glibc gives each thread an arena of its own, and returns little of them.
     env: { MALLOC_ARENA_MAX: '2', ...process.env, TILEWRIGHT_LOG: log.level },
   });
