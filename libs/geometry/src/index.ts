@@ -10,4 +10,4 @@ export * from './simplify.js';
 export * from './slice.js';
 export * from './valid.js';
 export * from './world.js';
-export * from './sea.js';
+export * from './sea/sea.js';

@@ -7,8 +7,8 @@ function keyOf(x: number, y: number): PointKey {
   return Math.abs(x) < 2 ** 14 && Math.abs(y) < 2 ** 14 ? x * 2 ** 15 + y : `${x} ${y}`;
 }
 
-const startOf = (line: Path) => keyOf(line[0]!, line[1]!);
-const endOf = (line: Path) => keyOf(line[line.length - 2]!, line[line.length - 1]!);
+const startKey = (line: Path) => keyOf(line[0]!, line[1]!);
+const endKey = (line: Path) => keyOf(line[line.length - 2]!, line[line.length - 1]!);
 
 /** Joins lines where one ends and another starts. None is turned round, since direction has meaning on a map. */
 export function joinLines(lines: Path[]): Path[] {
@@ -17,7 +17,7 @@ export function joinLines(lines: Path[]): Path[] {
   const firstAt = new Map<PointKey, number>();
   const alternative = new Array<number>(lines.length).fill(-1);
   for (let line = lines.length - 1; line >= 0; line--) {
-    const start = startOf(lines[line]!);
+    const start = startKey(lines[line]!);
     alternative[line] = firstAt.get(start) ?? -1;
     firstAt.set(start, line);
   }
@@ -25,7 +25,7 @@ export function joinLines(lines: Path[]): Path[] {
   const follower = new Array<number>(lines.length).fill(-1);
   const isFollower = new Array<boolean>(lines.length).fill(false);
   lines.forEach((path, line) => {
-    const end = endOf(path);
+    const end = endKey(path);
     const next = firstAt.get(end) ?? -1;
     if (next < 0) return;
     firstAt.set(end, alternative[next]!);
@@ -65,6 +65,6 @@ export function dropShortLines(lines: Path[], minLength: number, clipBox: Box): 
   }
   const isCut = (line: Path, i: number) => !isStrictlyInside(clipBox, line[i]!, line[i + 1]!);
   const isLink = (line: Path) =>
-    startOf(line) !== endOf(line) && linesAt.get(startOf(line))! > 1 && linesAt.get(endOf(line))! > 1;
+    startKey(line) !== endKey(line) && linesAt.get(startKey(line))! > 1 && linesAt.get(endKey(line))! > 1;
   return lines.filter((line, i) => !isShort[i] || isCut(line, 0) || isCut(line, line.length - 2) || isLink(line));
 }

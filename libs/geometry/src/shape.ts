@@ -59,6 +59,27 @@ export function isStrictlyInside(box: Box, x: number, y: number): boolean {
   return x > box.minX && x < box.maxX && y > box.minY && y < box.maxY;
 }
 
+export function overlaps(a: Box, b: Box): boolean {
+  return a.minX <= b.maxX && a.maxX >= b.minX && a.minY <= b.maxY && a.maxY >= b.minY;
+}
+
+export const startOf = (path: Path): Point => [path[0]!, path[1]!];
+export const endOf = (path: Path): Point => [path[path.length - 2]!, path[path.length - 1]!];
+
+/** How many times the rings go round a point: 1 inside an outer ring, -1 inside a hole. */
+export function windingAt(rings: readonly Path[], x: number, y: number): number {
+  let winding = 0;
+  for (const ring of rings) {
+    for (let from = ring.length - 2, to = 0; to < ring.length; from = to, to += 2) {
+      const isFromAbove = ring[from + 1]! <= y;
+      if (isFromAbove === ring[to + 1]! <= y) continue;
+      const share = (y - ring[from + 1]!) / (ring[to + 1]! - ring[from + 1]!);
+      if (ring[from]! + share * (ring[to]! - ring[from]!) > x) winding += isFromAbove ? 1 : -1;
+    }
+  }
+  return winding;
+}
+
 /** Whether a path reaches the edge of `box`, and so may be only a part of what it was before clipping. */
 export function reachesEdge(path: Path, box: Box): boolean {
   for (let i = 0; i < path.length; i += 2) {

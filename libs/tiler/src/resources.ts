@@ -6,7 +6,7 @@ const MB = 2 ** 20;
 
 // Measured: what the process needs besides the store.
 const MAIN_THREAD_BYTES = 110 * MB;
-const WORKER_BYTES = 130 * MB;
+const WORKER_BYTES = 140 * MB;
 
 export const LEAST_MEMORY_BYTES = 256 * MB;
 

@@ -9,6 +9,7 @@ const SKIPPED = {
   rings_not_closed: 'multipolygons whose rings do not close',
   no_extent: 'objects with no length or no area',
   outside_bounds: 'features outside the box',
+  sea_over_land: 'seas that would have covered the land: the coastline is too broken, so give --water-polygons',
   too_small: 'features too small to see at any of their zooms',
 };
 

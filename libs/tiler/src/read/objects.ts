@@ -17,6 +17,7 @@ import {
 import type { Audience } from './audience.js';
 import { Element, type Identity } from './element.js';
 import { NodeFigure, RelationFigure, WayFigure, type Figure } from './figures.js';
+import { LandmarkSample } from './landmarks.js';
 import { DUPLICATE, type Links, type RelationTask } from './link.js';
 import { Memberships } from './memberships.js';
 
@@ -45,6 +46,7 @@ function firstnessTest(ids: ArrayLike<number>, isInFirstBlock?: (id: number) => 
 
 export class ObjectReader {
   readonly nodes: NodeStore;
+  readonly landmarks = new LandmarkSample();
   duplicates = 0;
 
   private readonly wayBlocks: IdTable;
@@ -120,6 +122,7 @@ export class ObjectReader {
         continue;
       }
       const tagList = block.tagsOf(way);
+      this.landmarks.offer(id, tagList, () => new WayFigure(block, way, this.nodes).anyPoint());
       const isCoastline = tagValue(tagList, 'natural') === 'coastline';
       if (isCoastline) coastlineIds.push(id);
       if (isCoastline || memberships.isWayNeeded(id)) kept.push(way);

@@ -145,11 +145,12 @@ class ReadStep {
 
     const { waterPolygonsFile } = this.options;
     const coastlineIds = results.flatMap((result) => result.coastlineIds).sort((a, b) => a - b);
+    const landmarks = (await pool.all((thread) => thread.listLandmarks())).flat();
     const taskWork = (blockWork * RELATIONS_SHARE) / relationTasks.length;
     const [, , relationPlaces] = await Promise.all([
       waterPolygonsFile
         ? pool.first.addWaterPolygons(waterPolygonsFile)
-        : pool.first.addCoastlineSea(coastlineIds, territoriesOf(coverage)),
+        : pool.first.addCoastlineSea(coastlineIds, territoriesOf(coverage), landmarks),
       pool.first.addExternalFeatures(),
       pool.map(relationTasks, (thread, task) => thread.readRelations(task).finally(() => advance(taskWork))),
     ]);

@@ -22,8 +22,8 @@ import { planLayers, type Scope } from '../profile/layer-plans.js';
 import { loadProfile, profileFailed } from '../profile/load.js';
 import { count } from '../summary.js';
 import { Audience, Interests } from './audience.js';
-import { Linker } from './link.js';
-import type { RelationTask } from './link.js';
+import { leastLots, type Landmark } from './landmarks.js';
+import { Linker, type RelationTask } from './link.js';
 import { ObjectReader, type BlockResult, type Tables } from './objects.js';
 import { scanBlock, type BlockScan, type RelationBatch } from './scan.js';
 import { seasOf, type Territory } from './sea.js';
@@ -129,16 +129,24 @@ export class Reader {
     const { sea } = this.interests.profile;
     if (!sea) return this.log(`The profile has no layer for the sea, so ${file} is not used.`);
     const { readGeoFile } = await import('#libs/geofile');
-    for (const { geometry } of readGeoFile(file, this.plan.tileset.bounds)) this.addExternal({ ...sea, geometry });
+    for (const { geometry } of readGeoFile(file, this.plan.tileset.bounds)) {
+      if (geometry.type.endsWith('Polygon')) this.addExternal({ ...sea, geometry });
+    }
   }
 
-  addCoastlineSea(wayIds: number[], territories: Territory[]): void {
+  listLandmarks(): Landmark[] {
+    return this.objects.landmarks.list();
+  }
+
+  addCoastlineSea(wayIds: number[], territories: Territory[], landmarks: Landmark[]): void {
     const { sea } = this.interests.profile;
     if (!sea || !this.features.wants(sea)) return;
     const coastlines = wayIds.flatMap((id) => this.objects.nodes.linesThrough(this.ways.nodeIdsOf(id)!));
-    for (const { rings, looseEnds } of seasOf(coastlines, territories)) {
+    const dryPlaces = leastLots(landmarks).map(({ point }) => point);
+    for (const { rings, looseEnds, isFlood } of seasOf(coastlines, territories, dryPlaces)) {
       if (rings.length > 0) this.features.add({ kind: 'area', paths: rings }, sea, orderOf('other', this.externals++));
-      count(this.audience.repaired, 'coastline_cut', looseEnds);
+      if (isFlood) count(this.features.skipped, 'sea_over_land');
+      else count(this.audience.repaired, 'coastline_cut', looseEnds);
     }
   }
 

@@ -1,4 +1,4 @@
-import { boxOf, seaOf, WORLD_UNITS, type Box, type Path, type Sea } from '#libs/geometry';
+import { boxOf, overlaps, seaOf, WORLD_UNITS, type Box, type Path, type Point, type Sea } from '#libs/geometry';
 import { unionOf } from './coverage.js';
 
 /** What one input covers. */
@@ -25,18 +25,16 @@ function widened({ minX, minY, maxX, maxY }: Box, margin: number): Box {
   };
 }
 
-function overlaps(a: Box, b: Box): boolean {
-  return a.minX <= b.maxX && a.maxX >= b.minX && a.minY <= b.maxY && a.maxY >= b.minY;
-}
-
 /** Extracts that meet share one sea. Those far apart each have their own, and nothing is claimed in between. */
-function joinNeighbours(boxes: Box[]): Box[] {
-  const apart: Box[] = [];
-  for (let box of boxes) {
-    for (let at; (at = apart.findIndex((other) => overlaps(widened(other, 0), widened(box, 0)))) >= 0;) {
-      box = unionOf([box, ...apart.splice(at, 1)]);
+function joinNeighbours(territories: Territory[]): Territory[] {
+  const apart: Territory[] = [];
+  for (let { box, isGuessed } of territories) {
+    for (let at; (at = apart.findIndex((other) => overlaps(widened(other.box, 0), widened(box, 0)))) >= 0;) {
+      const [neighbour] = apart.splice(at, 1);
+      box = unionOf([box, neighbour!.box]);
+      isGuessed ||= neighbour!.isGuessed;
     }
-    apart.push(box);
+    apart.push({ box, isGuessed });
   }
   return apart;
 }
@@ -47,23 +45,25 @@ function besideBox(line: Path, { minX, maxX }: Box): Path {
   return isFarWest ? line.map((value, i) => (i % 2 === 0 ? value + WORLD_UNITS : value)) : line;
 }
 
-export function seasOf(coastlines: Path[], territories: Territory[]): Sea[] {
+/** A file with no box of its own is taken to cover the coasts that are nearer to it than to any other file. */
+function withTheirCoasts(territories: Territory[], coastlines: Path[]): Territory[] {
+  const gap = (a: Box, b: Box) => Math.max(a.minX - b.maxX, b.minX - a.maxX, a.minY - b.maxY, b.minY - a.maxY);
+  const nearestTo = (coast: Box) => territories.reduce((a, b) => (gap(b.box, coast) < gap(a.box, coast) ? b : a));
+  const coasts = coastlines.map((line) => boxOf([line]));
+  return territories.map((territory) => {
+    if (!territory.isGuessed) return territory;
+    return { ...territory, box: unionOf([territory.box, ...coasts.filter((coast) => nearestTo(coast) === territory)]) };
+  });
+}
+
+/** `landmarks` are places that are known to be dry. */
+export function seasOf(coastlines: Path[], territories: Territory[], landmarks: Point[]): Sea[] {
   if (coastlines.length === 0) return [];
-  const known = territories.filter(({ isGuessed }) => !isGuessed).map(({ box }) => box);
-  const unclaimed = coastlines
-    .map((line) => boxOf([line]))
-    .filter((box) => !known.some((other) => overlaps(box, other)));
-  const guessed = territories.filter(({ isGuessed }) => isGuessed).map(({ box }) => box);
-
-  // A file with no box of its own is taken to cover the coasts that are nearer to it than to any other such file.
-  const distance = (a: Box, b: Box) => Math.hypot(a.minX + a.maxX - b.minX - b.maxX, a.minY + a.maxY - b.minY - b.maxY);
-  const nearestTo = (box: Box) => guessed.reduce((a, b) => (distance(b, box) < distance(a, box) ? b : a));
-  const grown = guessed.map((core) => unionOf([core, ...unclaimed.filter((box) => nearestTo(box) === core)]));
-
-  return joinNeighbours([...known, ...grown]).map((extract) => {
+  return joinNeighbours(withTheirCoasts(territories, coastlines)).map(({ box: extract, isGuessed }) => {
     // Around islands the sea goes on for a while, so that a map that shows them all is blue to its edges.
     const margin = Math.min(tileUnits(8), Math.max(extract.maxX - extract.minX, extract.maxY - extract.minY));
-    const lines = coastlines.map((line) => besideBox(line, extract));
-    return seaOf(lines, { extract, coast: widened(extract, 0), islands: widened(extract, margin) });
+    const frames = { extract, coast: widened(extract, isGuessed ? margin : 0), islands: widened(extract, margin) };
+    const beside = (path: Path) => besideBox(path, extract);
+    return seaOf(coastlines.map(beside), frames, landmarks.map(beside) as Point[]);
   });
 }

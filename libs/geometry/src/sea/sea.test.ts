@@ -1,6 +1,6 @@
-import { expect, it } from 'vitest';
-import { seaOf, squareBox } from './index.js';
-import { winding } from './testing/judge.js';
+import { describe, expect, it } from 'vitest';
+import { seaOf, squareBox } from '../index.js';
+import { winding } from '../testing/judge.js';
 
 // North is up, so y grows south. The sea is on the right of a coastline.
 const FRAMES = { extract: squareBox(0, 100), coast: squareBox(-10, 110), islands: squareBox(-100, 200) };
@@ -68,4 +68,31 @@ it('bridges a gap in a coast, and one in an island', () => {
 it('does not carry a loose end across the coast', () => {
   const hooked = [-50, 50, 60, 50, 60, 5, 80, 5, 80, 15, 70, 15];
   expect(seaAt([hooked], [30, 20], [90, 2], [30, 80], [65, 30])).toEqual([false, false, true, true]);
+});
+
+describe('with landmarks', () => {
+  const townsIn = (minX, maxX) =>
+    Array.from({ length: 40 }, (_, i) => [minX + ((i % 5) * (maxX - minX)) / 4, 6 + 12 * Math.floor(i / 5)]);
+  const wetOf = (coastlines, towns, ...more) => {
+    const { rings } = seaOf(coastlines, FRAMES, towns);
+    return [...towns, ...more].filter(([x, y]) => winding(rings, x + 0.1, y + 0.1) > 0);
+  };
+
+  it.each([
+    ['a cape', [42, 45, 38, 50, 42, 55]],
+    ['a bay', [42, 45, 46, 50, 42, 55]],
+  ])('keeps a country dry whose one short coast, %s, is far from every edge', (_, coast) => {
+    expect(wetOf([coast], townsIn(50, 95), [20, 50])).toEqual([[20, 50]]);
+  });
+
+  it('does not carry a loose end to the nearest edge across the land', () => {
+    // The coast starts near the east edge and runs south, with the sea to its west.
+    const towns = townsIn(86, 96);
+    expect(wetOf([[82, 30, 75, 60, 75, 150]], towns, [40, 50])).toEqual([[40, 50]]);
+  });
+
+  it('makes no sea for an islet in an inland extract, but does for one that the towns are on', () => {
+    expect(seaOf([ISLAND], FRAMES, townsIn(5, 30))).toMatchObject({ rings: [], isFlood: true });
+    expect(wetOf([[1, 1, 1, 99, 99, 99, 99, 1, 1, 1]], townsIn(5, 30), [-20, 0])).toEqual([[-20, 0]]);
+  });
 });
