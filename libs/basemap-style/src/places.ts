@@ -79,7 +79,7 @@ export function placeLabels(palette: Palette): LayerSpecification[] {
       'text-font': FONTS.bold,
       'text-size': citySize,
     }),
-    label('country', [1, 9], oneOf('class', 'country'), normal, {
+    label('country', [1, 8], oneOf('class', 'country'), normal, {
       'text-font': FONTS.bold,
       'text-letter-spacing': 0.05,
       'text-size': byZoom({ 1: byRank(10.5, 9), 4: byRank(15, 11.5), 8: byRank(22, 17) }),

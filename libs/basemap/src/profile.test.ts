@@ -62,6 +62,7 @@ describe('basemap', () => {
     ],
     ['line', 'highway=construction, construction=residential', 'transportation', { class: 'minor_construction' }],
     ['line', 'highway=steps, surface=sett', 'transportation', { class: 'path', subclass: 'steps', surface: 'paved' }],
+    ['line', 'highway=motorway, ref=I 695', 'transportation_name', { ref: '695', network: 'us-interstate' }],
     ['line', 'railway=tram', 'transportation', { class: 'transit', subclass: 'tram' }],
     ['line', 'highway=primary, ref=A 1;E 60', 'transportation_name', { ref: 'A 1', ref_length: 3, network: 'road' }],
     [

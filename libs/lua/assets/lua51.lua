@@ -113,6 +113,13 @@ function table.maxn(map)
   return greatest
 end
 
+package.preload["table.new"] = function() return function() return {} end end
+package.preload["table.clear"] = function()
+  return function(map)
+    for key in pairs(map) do map[key] = nil end
+  end
+end
+
 local function each(iterate)
   return function(map, visit)
     for key, value in iterate(map) do

@@ -49,6 +49,7 @@ describe('the language', () => {
     ['bit.lshift(1, 40), bit.rshift(-256, 8), bit.arshift(-256, 8)', '256\t16777215\t-1'],
     ['bit.tohex(bit.rol(0x12345678, 12)), bit.tohex(bit.ror(0x12345678, 12))', '45678123\t67812345'],
     ['require("bit").tohex(bit.bswap(0x12345678))', '78563412'],
+    ['#require("table.new")(4, 0), (function(t) require("table.clear")(t) return next(t) end)({ a = 1 })', '0\tnil'],
   ])("has LuaJIT's %s", async (lua, expected) => {
     expect(await printed(`print(${lua})`)).toBe(expected);
   });

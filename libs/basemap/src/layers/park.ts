@@ -16,7 +16,8 @@ function addPark(area: OsmElement): void {
   const parkClass = parkClassOf(area.tags);
   if (!parkClass || !area.isClosed) return;
   area.emit({ layer: 'park', as: 'area', minZoom: zoomForArea(area, 4, MIN_ZOOM), attributes: { class: parkClass } });
-  if (!nameOf(area.tags)) return;
+  // A park that the extract cuts through has no area, and so no place for a label.
+  if (!nameOf(area.tags) || area.mercatorAreaM2() === 0) return;
 
   const minZoom = zoomForArea(area, 64, MIN_ZOOM);
   const rank = minZoom - MIN_ZOOM + 1;
