@@ -20,7 +20,8 @@ function encodePolyline(places) {
 
 const degrees = (most) => fc.integer({ min: -most * 1e5, max: most * 1e5 }).map((units) => units / 1e5);
 const lines = fc.array(fc.tuple(degrees(180), degrees(90)), { minLength: 2, maxLength: 20 });
-const withGeoJson = (value) => read(`auto?${paramsOfBody(JSON.stringify(value))}`);
+const posted = (body) => paramsOfBody(Buffer.from(body));
+const withGeoJson = (value) => read(`auto?${posted(JSON.stringify(value))}`);
 
 describe('views', () => {
   it.each([
@@ -117,7 +118,7 @@ describe('bodies', () => {
       features: [
         feature('MultiPolygon', [[square], [square.slice(0, 3)]], { fill: '#f00', 'fill-opacity': '0.5', stroke: null }),
         feature('LineString', square, { stroke: '#00f', 'stroke-opacity': 0, 'stroke-width': 7 }),
-        feature('Point', [1, 2, 300], { 'marker-color': '#0f0', 'marker-symbol': 7, 'marker-size': 'large' }),
+        feature('Point', [1, 2, 300], { 'marker-color': '#0f0', 'marker-symbol': 7, 'marker-size': ' Large' }),
         feature('MultiPoint', [[3, 4]], null),
         { type: 'Feature', geometry: null },
       ],
@@ -131,8 +132,8 @@ describe('bodies', () => {
   it('takes the same parameters as JSON or as a form', () => {
     const form = 'path=1,2|3,4&path=5,6|7,8&width=3&latlng=true';
     const json = JSON.stringify({ path: ['1,2|3,4', '5,6|7,8'], width: 3, latlng: true, fill: null });
-    expect([...paramsOfBody(json)]).toEqual([...new URLSearchParams(form)]);
-    expect([...paramsOfBody(`${form}\r\n`)]).toEqual([...new URLSearchParams(form)]);
+    expect([...posted(json)]).toEqual([...new URLSearchParams(form)]);
+    expect([...posted(`${form}\r\n`)]).toEqual([...new URLSearchParams(form)]);
   });
 });
 
@@ -157,6 +158,7 @@ describe('refusals', () => {
     ['auto?path=1,2', 'two places or more'],
     ['auto?path=1,2|3,0x4', '"3,0x4" is not a place'],
     ['auto?path=colour:red|1,2|3,4', 'path option "colour"'],
+    ['auto?path=width:1|width:2|1,2|3,4', 'has width twice'],
     ['auto?path=stroke:reddish|1,2|3,4', 'not a colour'],
     ['auto?path=1,2|3,4&linecap=flat', 'butt, round, square'],
     ['auto?path=enc:_p~iF~ps|U_ulL', 'damaged'],
@@ -175,10 +177,17 @@ describe('refusals', () => {
     expect(() => read(target, { maxPoints: 6 })).toThrow(expect.objectContaining({ kind: 'too-large' }));
   });
 
+  it('refuses a body in a legacy code page, and one of countless parameters', () => {
+    expect(() => posted(Buffer.from('{\n"attribution": "é"}', 'latin1'))).toThrow('Line 2 of the body is not UTF-8');
+    for (const body of ['a=1&'.repeat(10_001), JSON.stringify({ path: Array(10_001).fill('') })]) {
+      expect(() => posted(body)).toThrow('over 10,000 parameters');
+    }
+  });
+
   it('refuses JSON that nests without end', () => {
     const nested = '['.repeat(100_000) + ']'.repeat(100_000);
     for (const body of [`{"path":${nested}}`, `{"type":"Point","coordinates":${nested}}`]) {
-      expect(() => read(`auto?${paramsOfBody(body)}`)).toThrow(TilewrightError);
+      expect(() => read(`auto?${posted(body)}`)).toThrow(TilewrightError);
     }
   });
 
@@ -190,7 +199,7 @@ describe('refusals', () => {
     const target = fc.oneof(
       text,
       fc.tuple(fc.constantFrom('path', 'marker'), text).map((pair) => `auto?${new URLSearchParams([pair])}`),
-      fc.record({ type, ...members }).map((value) => `auto?${paramsOfBody(JSON.stringify(value))}`),
+      fc.record({ type, ...members }).map((value) => `auto?${posted(JSON.stringify(value))}`),
     );
     const property = fc.property(target, (written) => {
       try {

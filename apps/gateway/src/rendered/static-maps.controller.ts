@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers';
 import { Controller, Inject } from '@nestjs/common';
 import { TilewrightError } from '#libs/errors';
 import { checkSize } from '#libs/render';
@@ -95,8 +96,8 @@ export class StaticMapsController {
     checkSize(size.width, size.height, scale, render);
 
     const { paramsOfBody, parseStaticMap } = await import('#libs/static-map');
-    const body = call.request.method === 'POST' ? await call.readText(MAX_BODY_BYTES) : '';
-    const params = new URLSearchParams([...call.query, ...paramsOfBody(body)]);
+    const posted = call.request.method === 'POST' ? paramsOfBody(await buffer(call.body(MAX_BODY_BYTES))) : [];
+    const params = new URLSearchParams([...call.query, ...posted]);
     const { attribution } = style.tilejson;
     const map = parseStaticMap(
       { view: call.param('view'), ...size, isRaw, params },

@@ -7,6 +7,8 @@ export const PIN_SCALES = { small: 0.75, medium: 1, large: 1.3 };
 
 const DEFAULT_COLOR = 'e53935';
 const MAX_LABEL_CHARS = 32;
+/** A place, an icon, two options, and room for a stray `|`. */
+const MAX_PARTS = 6;
 const MAX_OFFSET_PX = 10_000;
 
 const PIN_EXAMPLE = 'pin-m-A+f00(7.42,43.73)';
@@ -19,7 +21,7 @@ export function pinAt(point: Point, { color = DEFAULT_COLOR, label = '', scale =
 
 /** tileserver-rs's `pin-SIZE-LABEL+COLOUR(lon,lat)`. */
 function parsePins(text: string, reading: Reading): Marker[] {
-  return splitCalls(text, PIN_EXAMPLE).map(({ head, body }) => {
+  return Array.from(splitCalls(text, PIN_EXAMPLE), ({ head, body }) => {
     const match = PIN_HEAD.exec(head);
     if (!match) throw invalid(`${quoted(head)} cannot be read. Write it like ${PIN_EXAMPLE}.`);
     const [, size = 'm', label, color] = match;
@@ -40,7 +42,8 @@ function optionOf(text: string): Partial<Marker> {
 
 /** tileserver-gl's `lon,lat|ICON|scale:0.5|offset:2,-4`. With no icon it is a pin. */
 function parseListed(text: string, reading: Reading): Marker {
-  const [place = '', ...options] = text.split('|');
+  const [place = '', ...options] = text.split('|', MAX_PARTS + 1);
+  if (options.length >= MAX_PARTS) throw invalid(`The marker ${quoted(text)} has too many parts. Repeat "marker" for each.`);
   const icon = /^(scale|offset):/.test(options[0] ?? '') ? undefined : options.shift() || undefined;
   reading.budget.spend(1);
   const marker = { ...pinAt(parsePoint(place, reading)), icon };

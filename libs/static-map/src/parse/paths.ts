@@ -57,17 +57,19 @@ function parseLine(text: string, reading: Reading): Point[] {
 /** tileserver-gl's `stroke:red|width:2|lon,lat|lon,lat`. */
 function parseListed(text: string, shared: PathOptions, reading: Reading): Shape {
   const option = /(?!enc:)([a-z]+):([^|]*)\|/y;
-  const options: Record<string, string> = { ...shared };
+  const own: Record<string, string> = {};
   let lineStart = 0;
   for (let match; (match = option.exec(text)); lineStart = option.lastIndex) {
-    options[oneOf('path option', match[1], [...OPTION_NAMES])] = match[2]!;
+    const name = oneOf('path option', match[1], [...OPTION_NAMES]);
+    if (name in own) throw invalid(`The path ${quoted(text)} has ${name} twice. Remove one.`);
+    own[name] = match[2]!;
   }
-  return shapeOf(parseLine(text.slice(lineStart), reading), options);
+  return shapeOf(parseLine(text.slice(lineStart), reading), { ...shared, ...own });
 }
 
 /** tileserver-rs's `path-WIDTH+STROKE(lon,lat|lon,lat)`, with Mapbox's `-OPACITY+FILL-OPACITY` and bare polylines. */
 function parseCalls(text: string, shared: PathOptions, reading: Reading): Shape[] {
-  return splitCalls(text, CALL_EXAMPLE).map(({ head, body }) => {
+  return Array.from(splitCalls(text, CALL_EXAMPLE), ({ head, body }) => {
     const match = CALL_HEAD.exec(head);
     if (!match) throw invalid(`${quoted(head)} cannot be read. Write it like ${CALL_EXAMPLE}.`);
     const [, width, stroke, strokeOpacity = 1, fill, fillOpacity = 1] = match;

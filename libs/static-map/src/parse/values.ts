@@ -36,7 +36,8 @@ export function numberIn(what: string, value: unknown, least: number, most: numb
 }
 
 export function oneOf(what: string, value: unknown, choices: string[]): string {
-  if (typeof value === 'string' && choices.includes(value)) return value;
+  const word = typeof value === 'string' ? value.trim().toLowerCase() : '';
+  if (choices.includes(word)) return word;
   throw invalid(`The ${what} ${quoted(value)} must be one of ${choices.join(', ')}.`);
 }
 
