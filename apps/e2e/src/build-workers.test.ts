@@ -1,5 +1,7 @@
 // Build workers and replicas as pods run them: on BullMQ and S3, each with a data folder of its own.
+import { hash } from 'node:crypto';
 import fs from 'node:fs';
+import http from 'node:http';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import {
@@ -27,7 +29,7 @@ function liveVersionIn(cwd) {
 }
 
 describe(...needing(['redis-server'], 'builds on several workers'), () => {
-  let s3, collector, config, replicaRelay, url, admin, apiMetricsPort, replicas, whole;
+  let s3, collector, config, replicaRelay, url, adminUrl, admin, apiPod, apiMetricsPort, replicas, whole;
 
   async function startPod(name, port, env = {}) {
     const defaults = { CONCURRENCY: '1', METRICS_PORT: `${await freePort()}`, OTEL_BSP_SCHEDULE_DELAY: '100' };
@@ -56,8 +58,9 @@ storage = { url = "s3://${s3.bucket}/maps" }
 build = { concurrency = "\${CONCURRENCY}", lease_secs = 3, poll_secs = 0.5, threads = 1 }
 telemetry = { enabled = true, endpoint = "${collector.url}", sample_rate = 0.0, prometheus_bind = "127.0.0.1:\${METRICS_PORT}" }`;
     url = `http://127.0.0.1:${ports.http}`;
-    admin = adminApi(`http://127.0.0.1:${ports.admin}`);
-    [, ...replicas] = await Promise.all([
+    adminUrl = `http://127.0.0.1:${ports.admin}`;
+    admin = adminApi(adminUrl);
+    [apiPod, ...replicas] = await Promise.all([
       startPod('build', ports.api, { CONCURRENCY: '0', METRICS_PORT: `${apiMetricsPort}` }),
       ...[ports.a, ports.b].map((port) => startPod('tile-source', port, { AWS_ENDPOINT_URL: replicaRelay.url })),
     ]);
@@ -106,6 +109,17 @@ telemetry = { enabled = true, endpoint = "${collector.url}", sample_rate = 0.0, 
     expect(versions.map(({ version }) => version)).toEqual([whole.summary.version, job.summary.version]);
     expect(versions[1].files).toEqual(versions[0].files);
   }, 180_000);
+
+  it('stores nothing of an upload whose client leaves', async () => {
+    const spooled = () => fs.readdirSync(path.join(apiPod.cwd, '.tilewright/jobs/scratch/uploads'));
+    const request = http.request(`${adminUrl}/admin/v1/builds/uploads?name=cut.osm`, { method: 'POST' });
+    request.on('error', () => undefined).write('<osm>');
+    await until(() => expect(spooled()).toHaveLength(1));
+    request.destroy();
+    await until(() => expect(spooled()).toEqual([]));
+    const input = `upload:${hash('sha256', '<osm>').slice(0, 32)}/cut.osm`;
+    expect((await admin.call('POST', '/builds', { tileset: 'cut', input })).body.code).toBe('input_not_found');
+  });
 
   it('carries the trace of the request into the steps of its job', () =>
     until(() => {

@@ -1,5 +1,6 @@
 import { Controller, Inject } from '@nestjs/common';
 import { BUILD, type BuildService, type InputChunk, type StoredInput } from '#libs/contracts';
+import { TilewrightError } from '#libs/errors';
 import { Lifecycle } from '#libs/service-kit';
 import { json, Route, type Call, type Content } from '../http/index.js';
 import { asFields, invalidRequest, optionalText, wholeNumber, type Fields } from './fields.js';
@@ -10,11 +11,18 @@ const BUILDS = '/admin/v1/builds';
 const access = 'admin';
 
 async function* chunksOf(name: string, data: AsyncIterable<Uint8Array>): AsyncIterable<InputChunk> {
-  yield { name, data: new Uint8Array() };
-  for await (const chunk of data) yield { name: '', data: chunk };
+  for await (const chunk of data) yield { name, data: chunk, isLast: false };
+  yield { name, data: new Uint8Array(), isLast: true };
 }
 
-const uploadedBody = (call: Call) => call.body(call.site.config.build.max_input_mb * 2 ** 20);
+function uploadedBody(call: Call): AsyncIterable<Buffer> {
+  const maxMb = call.site.config.build.max_input_mb;
+  if (Number(call.header('content-length')) > maxMb * 2 ** 20) {
+    const message = `The upload is over the limit of ${maxMb} MB. Raise [build] max_input_mb, or send less.`;
+    throw new TilewrightError('too-large', 'input_too_large', message);
+  }
+  return call.body(maxMb * 2 ** 20);
+}
 
 @Controller()
 export class BuildsController {

@@ -5,9 +5,11 @@
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
 
 export interface InputChunk {
-  /** The file's name, in the first chunk. */
+  /** The file's name. Only the first chunk needs it. */
   name: string;
   data: Uint8Array;
+  /** A call that is cancelled can look to the server as if its stream had ended well, so the end is marked. */
+  isLast: boolean;
 }
 
 export interface StoredInput {
@@ -194,7 +196,7 @@ export interface TilesetFileChunk {
 }
 
 function createBaseInputChunk(): InputChunk {
-  return { name: "", data: new Uint8Array(0) };
+  return { name: "", data: new Uint8Array(0), isLast: false };
 }
 
 export const InputChunk: MessageFns<InputChunk> = {
@@ -204,6 +206,9 @@ export const InputChunk: MessageFns<InputChunk> = {
     }
     if (message.data.length !== 0) {
       writer.uint32(18).bytes(message.data);
+    }
+    if (message.isLast !== false) {
+      writer.uint32(24).bool(message.isLast);
     }
     return writer;
   },
@@ -235,6 +240,14 @@ export const InputChunk: MessageFns<InputChunk> = {
             }
 
             message.data = reader.bytes();
+            continue;
+          }
+          case 3: {
+            if (tag !== 24) {
+              break;
+            }
+
+            message.isLast = reader.bool();
             continue;
           }
         }
