@@ -51,11 +51,19 @@ renderer = ${JSON.stringify(rendererPorts.map((port) => `127.0.0.1:${port}`))}`,
     });
     async function startPod(name, port) {
       const metricsPort = await freePort();
-      const process = spawnCli(['service', name, '--port', `${port}`], { cwd, env: { METRICS_PORT: `${metricsPort}` } });
+      const process = spawnCli(['service', name, '--port', `${port}`], {
+        cwd,
+        env: { METRICS_PORT: `${metricsPort}` },
+      });
       await process.until(() => process.stderr.includes('service is ready'));
       return { process, metricsPort };
     }
-    const pods = [['gateway', http], ['tile-source', tiles], ['style', style], ...rendererPorts.map((port) => ['renderer', port])];
+    const pods = [
+      ['gateway', http],
+      ['tile-source', tiles],
+      ['style', style],
+      ...rendererPorts.map((port) => ['renderer', port]),
+    ];
     [gateway, , , ...renderers] = await Promise.all(pods.map(([name, port]) => startPod(name, port)));
     url = `http://127.0.0.1:${http}`;
     await gateway.process.until(() => isHealthy(url));
@@ -90,7 +98,11 @@ renderer = ${JSON.stringify(rendererPorts.map((port) => `127.0.0.1:${port}`))}`,
     await vi.waitUntil(async () => (await busyRenderers()).length === 2, 20_000);
     const shed = await freshTile();
     release();
-    expect([shed.status, shed.headers.get('retry-after'), (await shed.json()).code]).toEqual([503, '1', 'render_queue_full']);
+    expect([shed.status, shed.headers.get('retry-after'), (await shed.json()).code]).toEqual([
+      503,
+      '1',
+      'render_queue_full',
+    ]);
     expect((await passed).status).toBe(200);
     for (const pod of renderers) {
       expect(await metric(pod, 'render_errors_total')).toEqual([expect.stringContaining('reason="render_queue_full"')]);

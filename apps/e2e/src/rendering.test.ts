@@ -1,15 +1,34 @@
 import fs from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { MODES, needing, runToEnd, startOrigin, startServer, vectorTile, writeMbtiles } from '#libs/testbed';
-import { BLUE, decodePicture, dotsOf, dottedFolder, GREEN, pictureOf, RED, refusalOf, styleJson, WHITE } from './testing/pictures.js';
+import {
+  BLUE,
+  decodePicture,
+  dotsOf,
+  dottedFolder,
+  GREEN,
+  pictureOf,
+  RED,
+  refusalOf,
+  styleJson,
+  WHITE,
+} from './testing/pictures.js';
 
-const SQUARE = '<svg xmlns="http://www.w3.org/2000/svg" width="10" height="10"><path d="M0 0h10v10H0z" fill="#0f0"/></svg>';
+const SQUARE =
+  '<svg xmlns="http://www.w3.org/2000/svg" width="10" height="10"><path d="M0 0h10v10H0z" fill="#0f0"/></svg>';
 
-const point = (properties) => ({ type: 'geojson', data: { type: 'Feature', properties, geometry: { type: 'Point', coordinates: [0, 0] } } });
+const point = (properties) => ({
+  type: 'geojson',
+  data: { type: 'Feature', properties, geometry: { type: 'Point', coordinates: [0, 0] } },
+});
 const labelled = (properties) =>
-  styleJson({ a: point(properties) }, [{ id: 'a', type: 'symbol', source: 'a', layout: { 'text-field': '{name}', 'text-font': ['Noto Sans Regular'] } }], {
-    glyphs: '{fontstack}/{range}.pbf',
-  });
+  styleJson(
+    { a: point(properties) },
+    [{ id: 'a', type: 'symbol', source: 'a', layout: { 'text-field': '{name}', 'text-font': ['Noto Sans Regular'] } }],
+    {
+      glyphs: '{fontstack}/{range}.pbf',
+    },
+  );
 
 async function start(flags, extraToml = '') {
   const origin = await startOrigin({ 'square.svg': Buffer.from(SQUARE), '0/0/0.pbf': vectorTile('a', 'remote') });
@@ -20,7 +39,9 @@ async function start(flags, extraToml = '') {
     'outside.svg': SQUARE,
     'geneva.json': labelled({ name: 'Genève', 'name:de': 'Genf' }),
     'genf.json': labelled({ name: 'Genf' }),
-    'mixed.json': styleJson({ places, remote }, [dotsOf('places'), dotsOf('remote', 'blue')], { sprite: `${origin.url}/absent` }),
+    'mixed.json': styleJson({ places, remote }, [dotsOf('places'), dotsOf('remote', 'blue')], {
+      sprite: `${origin.url}/absent`,
+    }),
     'config.toml': `sources = [{ id = "places", type = "mbtiles", path = "places.mbtiles" }]
 styles = [
   { id = "dots", path = "dots.json" },
@@ -65,7 +86,14 @@ describe.each(MODES)('$mode', ({ flags }) => {
   it('describes raster tiles in TileJSON, alone and in the lists', async () => {
     const tiles = [`${server.url}/styles/dots/{z}/{x}/{y}.png`];
     const dots = await json('/styles/dots.json');
-    expect(dots).toMatchObject({ tilejson: '3.0.0', name: 'Dots & <co>', tiles, minzoom: 0, maxzoom: 22, attribution: '<b>© Dots</b>' });
+    expect(dots).toMatchObject({
+      tilejson: '3.0.0',
+      name: 'Dots & <co>',
+      tiles,
+      minzoom: 0,
+      maxzoom: 22,
+      attribution: '<b>© Dots</b>',
+    });
     expect(await json('/styles/256/genf.json?key=k&lang=de')).toMatchObject({
       tiles: [`${server.url}/styles/genf/256/{z}/{x}/{y}.jpg?lang=de&key=k`],
       maxzoom: 9,
@@ -92,7 +120,13 @@ describe.each(MODES)('$mode', ({ flags }) => {
   it('draws the same overlay from a query, and from each kind of body', async () => {
     const url = 'dots/static/auto/200x100@2x.png';
     const path = 'path-4+00f(170,0|-170,0)';
-    const geometry = { type: 'LineString', coordinates: [[170, 0], [-170, 0]] };
+    const geometry = {
+      type: 'LineString',
+      coordinates: [
+        [170, 0],
+        [-170, 0],
+      ],
+    };
     const feature = { type: 'Feature', geometry, properties: { stroke: '#00f', 'stroke-width': 4 } };
     const bodies = [new URLSearchParams({ path }), JSON.stringify({ path }), `\ufeff${JSON.stringify(feature)}`];
     const got = await picture(`${url}?path=${path}`);
@@ -110,11 +144,20 @@ describe.each(MODES)('$mode', ({ flags }) => {
     const other = await startOrigin({ 'square.svg': Buffer.from(SQUARE) });
     const refusal = (icon) => refusalOf(server.fetch(`/styles/dots/static/0,0,2/100x100.png?marker=0,0|${icon}`));
     origin.intercept = (_, response) => response.writeHead(302, { location: `${other.url}/square.svg` }).end();
-    const icons = ['../outside.svg', `${cwd}/outside.svg`, `file://${cwd}/outside.svg`, `${other.url}/square.svg`, `${origin.url}/moved`];
+    const icons = [
+      '../outside.svg',
+      `${cwd}/outside.svg`,
+      `file://${cwd}/outside.svg`,
+      `${other.url}/square.svg`,
+      `${origin.url}/moved`,
+    ];
     const refusals = await Promise.all(icons.map(refusal));
     origin.intercept = undefined;
     await other.close();
-    const [path, host] = [[403, 'path_not_allowed'], [403, 'host_not_allowed']];
+    const [path, host] = [
+      [403, 'path_not_allowed'],
+      [403, 'host_not_allowed'],
+    ];
     expect([refusals, other.requests.length]).toEqual([[path, path, [400, 'invalid_url'], host, host], 0]);
   });
 
@@ -165,7 +208,8 @@ describe.each(MODES)('$mode', ({ flags }) => {
   });
 
   it('serves WMTS tiles by key-value, and refuses in the terms of the standard', async () => {
-    const query = 'SERVICE=WMTS&REQUEST=GetTile&FORMAT=image/png&TILEMATRIXSET=GoogleMapsCompatible_256&TILEMATRIX=3&TILEROW=1&TILECOL=2';
+    const query =
+      'SERVICE=WMTS&REQUEST=GetTile&FORMAT=image/png&TILEMATRIXSET=GoogleMapsCompatible_256&TILEMATRIX=3&TILEROW=1&TILECOL=2';
     const { bytes } = await picture('dots/256/3/2/1.png');
     expect((await pictureOf(server.fetch(`/wmts.xml?${query}&LAYER=dots-256`))).bytes).toEqual(bytes);
     const refused = await server.fetch(`/styles/dots/wmts.xml?${query}&LAYER=mixed-256`);
@@ -175,7 +219,10 @@ describe.each(MODES)('$mode', ({ flags }) => {
   it('draws the new content when an archive is replaced', async () => {
     expect((await picture('dots/1/1/1.png')).at(256, 256)).toBe(RED);
     writeMbtiles(`${cwd}/places.mbtiles`, { '0/0/0': vectorTile('a'), '1/0/0': vectorTile('b') });
-    await vi.waitUntil(async () => (await picture('dots/1/1/1.png')).at(256, 256) === WHITE, { timeout: 30_000, interval: 200 });
+    await vi.waitUntil(async () => (await picture('dots/1/1/1.png')).at(256, 256) === WHITE, {
+      timeout: 30_000,
+      interval: 200,
+    });
   });
 });
 
@@ -192,8 +239,14 @@ describe('with compat = "tileserver-gl", and keys', () => {
   });
 
   it('shows a key only the styles that it may read', async () => {
-    const wmts = 'REQUEST=GetTile&LAYER=genf-256&FORMAT=image/png&TILEMATRIXSET=GoogleMapsCompatible_256&TILEMATRIX=0&TILEROW=0&TILECOL=0';
-    const paths = ['/styles/genf/0/0/0.png?', '/styles/genf/static/0,0,0/9x9.png?', '/styles/genf.json?', `/wmts.xml?${wmts}&`];
+    const wmts =
+      'REQUEST=GetTile&LAYER=genf-256&FORMAT=image/png&TILEMATRIXSET=GoogleMapsCompatible_256&TILEMATRIX=0&TILEROW=0&TILECOL=0';
+    const paths = [
+      '/styles/genf/0/0/0.png?',
+      '/styles/genf/static/0,0,0/9x9.png?',
+      '/styles/genf.json?',
+      `/wmts.xml?${wmts}&`,
+    ];
     for (const path of paths) expect((await server.fetch(`${path}key=k`)).status).toBe(403);
     expect((await server.fetch('/styles/dots/1/1/0.png')).status).toBe(401);
     expect(await (await server.fetch('/wmts.xml?key=k')).text()).not.toContain('genf');
@@ -202,7 +255,10 @@ describe('with compat = "tileserver-gl", and keys', () => {
   describe(...needing(['gdal_translate', '/usr/lib/python3/dist-packages/owslib'], 'WMTS clients'), () => {
     const capabilitiesUrl = () => `${server.url}/styles/dots/wmts.xml?key=k`;
 
-    it.each([[256, 3], [512, 2]])('GDAL puts the dot of %d px tiles in its place', async (sizePx, zoom) => {
+    it.each([
+      [256, 3],
+      [512, 2],
+    ])('GDAL puts the dot of %d px tiles in its place', async (sizePx, zoom) => {
       // 200 px of a world of 2048 px, with the dot at 5,009,377 m lying 50 px from the left and 150 px from the top.
       const metres = (px) => String(5009377.0857 + px * 19567.8792);
       const window = ['-projwin', metres(-50), metres(150), metres(150), metres(-50)];
@@ -224,7 +280,10 @@ print(json.dumps([{id: layer.title for id, layer in wmts.contents.items()}, wmts
       const [titles, restUrl] = JSON.parse(stdout || expect.fail(stderr));
       expect(titles).toEqual({ 'dots-256': 'Dots & <co> (256 px)', 'dots-512': 'Dots & <co> (512 px)' });
       expect((await decodePicture(fs.readFileSync(`${cwd}/owslib.png`))).middleOf(RED)).toEqual([256, 256]);
-      expect([restUrl, (await fetch(restUrl)).status]).toEqual([expect.stringMatching(/\/512\/2\/2\/1\.\w+\?key=k$/), 200]);
+      expect([restUrl, (await fetch(restUrl)).status]).toEqual([
+        expect.stringMatching(/\/512\/2\/2\/1\.\w+\?key=k$/),
+        200,
+      ]);
     });
   });
 });

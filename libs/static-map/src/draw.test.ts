@@ -9,7 +9,11 @@ const [WHITE, RED, BLUE] = ['ffffff', 'ff0000', '0000ff'];
 async function draw(target, { width = 200, height = 200, scale = 1, ...decorations } = {}) {
   const map = read(target, { width, height });
   const camera = { center: [map.lon, map.lat], ...map };
-  const white = { data: new Uint8Array(width * height * 4 * scale ** 2).fill(255), width: width * scale, height: height * scale };
+  const white = {
+    data: new Uint8Array(width * height * 4 * scale ** 2).fill(255),
+    width: width * scale,
+    height: height * scale,
+  };
   const data = Buffer.from(await decorate(white, { camera, width, height }, { ...map, ...decorations }));
   const at = (x, y) => data.subarray((y * white.width + x) * 4 * scale).toString('hex', 0, 3);
   const inked = [];
@@ -20,11 +24,26 @@ async function draw(target, { width = 200, height = 200, scale = 1, ...decoratio
 
 it.each([1, 3])('strokes a path with its border at scale %d', async (scale) => {
   const { at } = await draw('0,0,0?path=-50,0|50,0&stroke=red&width=10&border=blue&borderwidth=4', { scale });
-  expect([90, 91, 94, 95, 104, 105, 108, 109].map((y) => at(100, y))).toEqual([WHITE, BLUE, BLUE, RED, RED, BLUE, BLUE, WHITE]);
+  expect([90, 91, 94, 95, 104, 105, 108, 109].map((y) => at(100, y))).toEqual([
+    WHITE,
+    BLUE,
+    BLUE,
+    RED,
+    RED,
+    BLUE,
+    BLUE,
+    WHITE,
+  ]);
 });
 
 it('leaves the hole of a polygon empty, whichever way it winds', async () => {
-  const ring = (r) => [[-r, -r], [r, -r], [r, r], [-r, r], [-r, -r]];
+  const ring = (r) => [
+    [-r, -r],
+    [r, -r],
+    [r, r],
+    [-r, r],
+    [-r, -r],
+  ];
   const geometry = { type: 'Polygon', coordinates: [ring(40), ring(10)] };
   const feature = { type: 'Feature', geometry, properties: { fill: 'red', 'fill-opacity': 1 } };
   const { at } = await draw(`0,0,0?geojson=${JSON.stringify(feature)}`);
@@ -54,11 +73,15 @@ it('stands a pin on its place', async () => {
 
 it('draws each label differently, in any script and from Maki', async () => {
   const labels = ['A', 'B', 'Ж', 'Я', '東', '西', 'bus', 'bar'];
-  const pins = await Promise.all(labels.map((label) => draw(`0,0,3?marker=pin-m-${label}(0,0)`, { width: 40, height: 80 })));
+  const pins = await Promise.all(
+    labels.map((label) => draw(`0,0,3?marker=pin-m-${label}(0,0)`, { width: 40, height: 80 })),
+  );
   expect(new Set(pins.map(({ data }) => data.toString('hex'))).size).toBe(labels.length);
 });
 
-const SVG = Buffer.from('<svg xmlns="http://www.w3.org/2000/svg" width="40" height="20"><path d="M0 0h40v20H0z" fill="red"/></svg>');
+const SVG = Buffer.from(
+  '<svg xmlns="http://www.w3.org/2000/svg" width="40" height="20"><path d="M0 0h40v20H0z" fill="red"/></svg>',
+);
 
 it.each([
   ['SVG', async () => SVG],
@@ -74,7 +97,9 @@ it.each([
   ['no image', Buffer.from('<html>')],
   ['too large', Buffer.from(SVG.toString().replace('"40"', '"9000"'))],
 ])('refuses an icon that is %s', async (_, file) => {
-  await expect(draw('0,0,3?marker=0,0|a', { icons: new Map([['a', file]]) })).rejects.toMatchObject({ code: 'icon_invalid' });
+  await expect(draw('0,0,3?marker=0,0|a', { icons: new Map([['a', file]]) })).rejects.toMatchObject({
+    code: 'icon_invalid',
+  });
 });
 
 it('puts the attribution at the bottom right, on more lines where it is long', async () => {

@@ -17,9 +17,13 @@ it('adds a tenth to each side by default', () => {
   expect(read('0,-1,90,1?padding=0.5', { width: 2 * 512 }).zoom).toBeCloseTo(2);
 });
 
-it.each(['170,-1,-100,1', '170,-1,260,1', 'auto?path=170,0|-100,0', 'auto?marker=170,0|a&marker=-120,0|a&marker=-100,0|a'])(
-  'fits %s across 180°',
-  (target) => expect(read(target, { width: 1.2 * 512 })).toMatchObject({ lon: near(-145), zoom: near(2) }),
+it.each([
+  '170,-1,-100,1',
+  '170,-1,260,1',
+  'auto?path=170,0|-100,0',
+  'auto?marker=170,0|a&marker=-120,0|a&marker=-100,0|a',
+])('fits %s across 180°', (target) =>
+  expect(read(target, { width: 1.2 * 512 })).toMatchObject({ lon: near(-145), zoom: near(2) }),
 );
 
 it('fits the whole world', () => {
@@ -32,15 +36,21 @@ it('shows a single place at street level, and nothing beyond maxzoom', () => {
   expect(read('auto?path=7,43|7.001,43&maxzoom=9').zoom).toBe(9);
 });
 
-const place = fc.tuple(fc.integer({ min: -18000, max: 18000 }), fc.integer({ min: -7000, max: 7000 })).map((pair) => pair.map((n) => n / 100));
+const place = fc
+  .tuple(fc.integer({ min: -18000, max: 18000 }), fc.integer({ min: -7000, max: 7000 }))
+  .map((pair) => pair.map((n) => n / 100));
 const side = fc.integer({ min: 120, max: 2000 });
 
 it('keeps every pin whole', () => {
   const property = fc.property(fc.array(place, { minLength: 1, maxLength: 6 }), side, side, (places, width, height) => {
-    const viewport = viewportOf(read(`auto?padding=0&${places.map((one) => `marker=${one}`).join('&')}`, { width, height }));
+    const viewport = viewportOf(
+      read(`auto?padding=0&${places.map((one) => `marker=${one}`).join('&')}`, { width, height }),
+    );
     return places
       .map((one) => viewport.project(one))
-      .every(([x, y]) => x >= PIN_PX.width / 2 && x <= width - PIN_PX.width / 2 && y >= PIN_PX.height && y <= height + 1e-6);
+      .every(
+        ([x, y]) => x >= PIN_PX.width / 2 && x <= width - PIN_PX.width / 2 && y >= PIN_PX.height && y <= height + 1e-6,
+      );
   });
   fc.assert(property, { seed: 4, numRuns: 500 });
 });

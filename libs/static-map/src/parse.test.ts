@@ -7,15 +7,26 @@ import { placesOf, read } from './testing/read.js';
 const SEEDED = { seed: 4, numRuns: 300 };
 
 /** The example in Google's description of the format. */
-const POLYLINE = { text: '_p~iF~ps|U_ulLnnqC_mqNvxq`@', places: [[-120.2, 38.5], [-120.95, 40.7], [-126.453, 43.252]] };
+const POLYLINE = {
+  text: '_p~iF~ps|U_ulLnnqC_mqNvxq`@',
+  places: [
+    [-120.2, 38.5],
+    [-120.95, 40.7],
+    [-126.453, 43.252],
+  ],
+};
 
 function encodePolyline(places) {
   const encodeStep = (step) => {
-    const digits = [...(step < 0 ? -2 * step - 1 : 2 * step).toString(32)].reverse().map((digit) => parseInt(digit, 32));
+    const digits = [...(step < 0 ? -2 * step - 1 : 2 * step).toString(32)]
+      .reverse()
+      .map((digit) => parseInt(digit, 32));
     return digits.map((digit, i) => String.fromCharCode(63 + digit + (i < digits.length - 1 ? 32 : 0))).join('');
   };
   const units = places.map(([lon, lat]) => [Math.round(lat * 1e5), Math.round(lon * 1e5)]);
-  return units.flatMap((pair, i) => pair.map((value, axis) => encodeStep(value - (units[i - 1]?.[axis] ?? 0)))).join('');
+  return units
+    .flatMap((pair, i) => pair.map((value, axis) => encodeStep(value - (units[i - 1]?.[axis] ?? 0))))
+    .join('');
 }
 
 const degrees = (most) => fc.integer({ min: -most * 1e5, max: most * 1e5 }).map((units) => units / 1e5);
@@ -48,7 +59,13 @@ describe('views', () => {
 describe('paths', () => {
   it("gives a plain path tileserver-gl's look", () => {
     const [shape] = read('auto?path=5.9,45.8|5.9,47.8').shapes;
-    expect(shape).toMatchObject({ stroke: 'rgba(0,64,255,0.7)', width: 1, fill: undefined, cap: 'butt', join: 'miter' });
+    expect(shape).toMatchObject({
+      stroke: 'rgba(0,64,255,0.7)',
+      width: 1,
+      fill: undefined,
+      cap: 'butt',
+      join: 'miter',
+    });
   });
 
   it("puts a path's own options before those of the query", () => {
@@ -109,14 +126,23 @@ describe('markers', () => {
 });
 
 describe('bodies', () => {
-  const square = [[0, 0], [1, 0], [1, 1], [0, 0]];
+  const square = [
+    [0, 0],
+    [1, 0],
+    [1, 1],
+    [0, 0],
+  ];
   const feature = (type, coordinates, properties) => ({ type: 'Feature', properties, geometry: { type, coordinates } });
 
   it('styles GeoJSON by simplestyle, and by its defaults', () => {
     const { shapes, markers } = withGeoJson({
       type: 'FeatureCollection',
       features: [
-        feature('MultiPolygon', [[square], [square.slice(0, 3)]], { fill: '#f00', 'fill-opacity': '0.5', stroke: null }),
+        feature('MultiPolygon', [[square], [square.slice(0, 3)]], {
+          fill: '#f00',
+          'fill-opacity': '0.5',
+          stroke: null,
+        }),
         feature('LineString', square, { stroke: '#00f', 'stroke-opacity': 0, 'stroke-width': 7 }),
         feature('Point', [1, 2, 300], { 'marker-color': '#0f0', 'marker-symbol': 7, 'marker-size': ' Large' }),
         feature('MultiPoint', [[3, 4]], null),
@@ -141,7 +167,12 @@ it("gives the style's attribution as plain text, or the request's own", () => {
   const attribution = '<a href="https://x">&copy; OSM</a>\n &amp; &#x41;&#66; &bogus;';
   expect(plainText(attribution)).toBe('© OSM & AB &bogus;');
   const shown = (query) => read(`0,0,0?${query}`, { attribution: '<b>Ours</b>' }).attribution;
-  expect(['', 'attribution', 'attribution=false', 'attribution=<b>Mine'].map(shown)).toEqual([undefined, 'Ours', undefined, '<b>Mine']);
+  expect(['', 'attribution', 'attribution=false', 'attribution=<b>Mine'].map(shown)).toEqual([
+    undefined,
+    'Ours',
+    undefined,
+    '<b>Mine',
+  ]);
 });
 
 describe('refusals', () => {
@@ -168,7 +199,9 @@ describe('refusals', () => {
     ['auto?geojson={"type":"Topology"}', 'not a type of GeoJSON'],
     ['auto?geojson={"type":"Point","coordinates":[1,2],"crs":{"properties":{"name":"EPSG:2056"}}}', 'Convert it'],
   ])('refuses %s', (target, reason) => {
-    expect(() => read(target)).toThrow(expect.objectContaining({ kind: 'invalid', message: expect.stringContaining(reason) }));
+    expect(() => read(target)).toThrow(
+      expect.objectContaining({ kind: 'invalid', message: expect.stringContaining(reason) }),
+    );
   });
 
   it('counts the points of all overlays against one limit', () => {
@@ -192,7 +225,18 @@ describe('refusals', () => {
   });
 
   it('gives a finite camera or a typed error, whatever the input', () => {
-    const token = fc.constantFrom(...'|,:()~+-.@019e', 'path', 'pin', 'enc:', 'fill:', 'scale:', 'f00', '1,2', '1e999', '_p~iF');
+    const token = fc.constantFrom(
+      ...'|,:()~+-.@019e',
+      'path',
+      'pin',
+      'enc:',
+      'fill:',
+      'scale:',
+      'f00',
+      '1,2',
+      '1e999',
+      '_p~iF',
+    );
     const text = fc.array(token, { maxLength: 10 }).map((tokens) => tokens.join(''));
     const type = fc.constantFrom('Point', 'MultiPoint', 'Polygon', 'MultiPolygon', 'Feature', 'GeometryCollection');
     const members = { coordinates: fc.jsonValue(), geometry: fc.jsonValue(), geometries: fc.jsonValue() };

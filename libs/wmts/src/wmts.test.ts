@@ -4,7 +4,8 @@ import { expect, it } from 'vitest';
 import { capabilitiesXml, parseKeyValue } from './index.js';
 
 const OFFER = { tileSizesPx: [256, 512], mediaTypes: ['image/png', 'image/jpeg'], maxZoom: 22 };
-const TILE = 'service=WMTS&Request=GetTile&layer=a&format=image/png&TileMatrixSet=GoogleMapsCompatible_256&tilematrix=3&tilerow=1&tilecol=7';
+const TILE =
+  'service=WMTS&Request=GetTile&layer=a&format=image/png&TileMatrixSet=GoogleMapsCompatible_256&tilematrix=3&tilerow=1&tilecol=7';
 
 /** The text of each element with this name, by a strict parser. */
 function textsOf(xml, name) {
@@ -46,7 +47,13 @@ it('widens a box across 180° to the world', () => {
 });
 
 it('reads GetTile with its names in any case', () => {
-  const expected = { operation: 'GetTile', layer: 'a', coord: { z: 3, x: 7, y: 1 }, tileSizePx: 256, mediaType: 'image/png' };
+  const expected = {
+    operation: 'GetTile',
+    layer: 'a',
+    coord: { z: 3, x: 7, y: 1 },
+    tileSizePx: 256,
+    mediaType: 'image/png',
+  };
   expect(parseKeyValue(new URLSearchParams(TILE), OFFER)).toEqual(expected);
 });
 
@@ -60,5 +67,7 @@ it.each([
   ['REQUEST=GetFeatureInfo', 'OperationNotSupported', 'GetFeatureInfo', 501],
   ['AcceptVersions=2.0.0', 'VersionNegotiationFailed', 'ACCEPTVERSIONS', 400],
 ])('refuses %s as the standard says', (query, code, locator, httpStatus) => {
-  expect(() => parseKeyValue(new URLSearchParams(query), OFFER)).toThrow(expect.objectContaining({ code, locator, httpStatus }));
+  expect(() => parseKeyValue(new URLSearchParams(query), OFFER)).toThrow(
+    expect.objectContaining({ code, locator, httpStatus }),
+  );
 });

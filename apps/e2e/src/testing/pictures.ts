@@ -5,7 +5,8 @@ export const [WHITE, RED, GREEN, BLUE] = ['ffffff', 'ff0000', '00ff00', '0000ff'
 
 const PAPER = { id: 'paper', type: 'background', paint: { 'background-color': 'white' } };
 
-export const styleJson = (sources, layers, rest = {}) => JSON.stringify({ version: 8, sources, layers: [PAPER, ...layers], ...rest });
+export const styleJson = (sources, layers, rest = {}) =>
+  JSON.stringify({ version: 8, sources, layers: [PAPER, ...layers], ...rest });
 
 /** The layer is named as the source is, or the server would bind a remote source to its own archive. */
 export const dotsOf = (source, color = 'red') => ({
@@ -19,7 +20,10 @@ export const dotsOf = (source, color = 'red') => ({
 /** A folder with `files`, the archive places.mbtiles, and the style dots.json: a red dot in the middle of each tile. */
 export function dottedFolder(files) {
   const sources = { places: { type: 'vector', url: 'mbtiles://{places}', attribution: '<b>© Dots</b>' } };
-  const folder = scratchFolder({ 'dots.json': styleJson(sources, [dotsOf('places')], { name: 'Dots & <co>' }), ...files });
+  const folder = scratchFolder({
+    'dots.json': styleJson(sources, [dotsOf('places')], { name: 'Dots & <co>' }),
+    ...files,
+  });
   writeMbtiles(`${folder}/places.mbtiles`, tilePyramid(2));
   return folder;
 }
@@ -38,7 +42,9 @@ export async function decodePicture(bytes) {
         if (data[i] === red && data[i + 1] === green && data[i + 2] === blue) found.push(i / 3);
       }
       const mean = (of) => Math.round(found.reduce((sum, index) => sum + of(index) + 0.5, 0) / found.length);
-      return found.length > 0 ? [mean((index) => index % width), mean((index) => Math.floor(index / width))] : undefined;
+      return found.length > 0
+        ? [mean((index) => index % width), mean((index) => Math.floor(index / width))]
+        : undefined;
     },
   };
 }

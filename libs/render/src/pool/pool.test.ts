@@ -8,7 +8,11 @@ const JOB = { view: tileView({ z: 1, x: 0, y: 0 }, 256), encoding: { format: 'pn
 const GREEN = [0, 255, 0, 255];
 
 const acting = (act) => styleOf({ metadata: { act, rgba: GREEN } });
-const codeOf = (rendering) => rendering.then(() => 'drawn', ({ code }) => code);
+const codeOf = (rendering) =>
+  rendering.then(
+    () => 'drawn',
+    ({ code }) => code,
+  );
 const pidsOf = (pool) => pool.workerStats.map(({ pid }) => pid);
 
 function isAlive(pid) {
@@ -32,7 +36,9 @@ it('starts workers as work needs them up to its size, bounds its queue, and drop
   expect(pool.workerStats).toEqual([]);
   const held = heldStyle();
   const client = new AbortController();
-  const renders = [undefined, undefined, client.signal, undefined].map((signal) => codeOf(pool.render(held.style, JOB, signal)));
+  const renders = [undefined, undefined, client.signal, undefined].map((signal) =>
+    codeOf(pool.render(held.style, JOB, signal)),
+  );
   await expect(pool.render(held.style, JOB)).rejects.toMatchObject({ code: 'render_queue_full', retryAfterSecs: 1 });
   await vi.waitUntil(() => held.loads === 2, 50_000);
   expect([pool.workerStats.length, pool.queueDepth]).toEqual([2, 2]);
@@ -52,7 +58,9 @@ it('starts workers as work needs them up to its size, bounds its queue, and drop
 
 it('fails only the job that crashes its worker', async () => {
   const pool = startPool(ENGINE);
-  const codes = await Promise.all([acting(), acting('crash'), acting()].map((style) => codeOf(pool.render(style, JOB))));
+  const codes = await Promise.all(
+    [acting(), acting('crash'), acting()].map((style) => codeOf(pool.render(style, JOB))),
+  );
   expect(codes).toEqual(['drawn', 'render_worker_crashed', 'drawn']);
 });
 
@@ -92,7 +100,11 @@ it('keeps a worker whose job fails, and finishes its jobs when it drains', async
   expect(pool.workerStats).toMatchObject([{ state: 'idle' }]);
   const renders = [pool.render(acting(), JOB), pool.render(acting(), JOB)];
   pool.drain();
-  expect(await Promise.all([...renders, pool.render(acting(), JOB)].map(codeOf))).toEqual(['drawn', 'drawn', 'service_unreachable']);
+  expect(await Promise.all([...renders, pool.render(acting(), JOB)].map(codeOf))).toEqual([
+    'drawn',
+    'drawn',
+    'service_unreachable',
+  ]);
   expect(pool.workerStats).toEqual([]);
 });
 
@@ -114,7 +126,10 @@ describe('the choice of an engine', () => {
     ['dies in a render', () => nativePackage('native.picture = () => process.exit(134)'), 'crashed'],
     ['draws black', () => nativePackage(), 'gave the colours 000000'],
   ])('is skia where MapLibre Native %s, and says so', async (_, nativeModule, reason) => {
-    expect(await chooseEngine('auto', nativeModule())).toMatchObject({ name: 'skia', reason: expect.stringContaining(reason) });
+    expect(await chooseEngine('auto', nativeModule())).toMatchObject({
+      name: 'skia',
+      reason: expect.stringContaining(reason),
+    });
   });
 
   it('does not fall back from an engine that was asked for by name', async () => {

@@ -27,7 +27,10 @@ async function tileJsonOf(holdings: Holdings, source: string, query: string | un
   return JSON.stringify({ tilejson: '3.0.0', tiles, ...traits });
 }
 
-async function loadLocal({ holdings, sparseSources }: StyleAccess, local: LocalResource | LocalRequest): Promise<Packed | undefined> {
+async function loadLocal(
+  { holdings, sparseSources }: StyleAccess,
+  local: LocalResource | LocalRequest,
+): Promise<Packed | undefined> {
   switch (local.kind) {
     case 'source':
       return plain(await tileJsonOf(holdings, local.source, local.query));

@@ -9,11 +9,17 @@ async function open(extraSources = {}, extraLayers = [], options = {}) {
   const style = {
     version: 8,
     sources: { a: { type: 'vector', url: 'mbtiles://{places}' }, ...extraSources },
-    layers: [{ id: 'a', type: 'circle', source: 'a', 'source-layer': 'places', paint: { 'circle-color': 'red' } }, ...extraLayers],
+    layers: [
+      { id: 'a', type: 'circle', source: 'a', 'source-layer': 'places', paint: { 'circle-color': 'red' } },
+      ...extraLayers,
+    ],
   };
   const folder = scratchFolder({ 'style.json': JSON.stringify(style) });
   const archive = writeMbtiles(`${folder}/places.mbtiles`, tilePyramid(1));
-  const config = parseConfig({ styles: [{ id: 'dots', path: 'style.json' }], render: { pool_size: 1, queue_size: 0 } }, folder);
+  const config = parseConfig(
+    { styles: [{ id: 'dots', path: 'style.json' }], render: { pool_size: 1, queue_size: 0 } },
+    folder,
+  );
   const sources = { entries: [{ id: 'places' }], open: () => openSource(archive) };
   const source = await openRenderedSource({ config, style: 'dots', sources, ...options });
   onTestFinished(() => source.close());
@@ -32,6 +38,11 @@ it('fails a tile that would lack something', async () => {
   const origin = await startOrigin();
   onTestFinished(() => origin.close());
   origin.intercept = (_, response) => response.writeHead(500).end();
-  const source = await open({ b: { type: 'geojson', data: `${origin.url}/b.json` } }, [{ id: 'b', type: 'line', source: 'b' }]);
-  await expect(source.getTile({ z: 0, x: 0, y: 0 })).rejects.toMatchObject({ code: 'render_incomplete', message: expect.stringContaining('500') });
+  const source = await open({ b: { type: 'geojson', data: `${origin.url}/b.json` } }, [
+    { id: 'b', type: 'line', source: 'b' },
+  ]);
+  await expect(source.getTile({ z: 0, x: 0, y: 0 })).rejects.toMatchObject({
+    code: 'render_incomplete',
+    message: expect.stringContaining('500'),
+  });
 });

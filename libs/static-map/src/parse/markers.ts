@@ -43,7 +43,8 @@ function optionOf(text: string): Partial<Marker> {
 /** tileserver-gl's `lon,lat|ICON|scale:0.5|offset:2,-4`. With no icon it is a pin. */
 function parseListed(text: string, reading: Reading): Marker {
   const [place = '', ...options] = text.split('|', MAX_PARTS + 1);
-  if (options.length >= MAX_PARTS) throw invalid(`The marker ${quoted(text)} has too many parts. Repeat "marker" for each.`);
+  if (options.length >= MAX_PARTS)
+    throw invalid(`The marker ${quoted(text)} has too many parts. Repeat "marker" for each.`);
   const icon = /^(scale|offset):/.test(options[0] ?? '') ? undefined : options.shift() || undefined;
   reading.budget.spend(1);
   const marker = { ...pinAt(parsePoint(place, reading)), icon };

@@ -26,8 +26,19 @@ it('keeps one native map for each ratio and mode, and releases them all', async 
   const map = await open();
   for (const view of [TILE, TILE, { ...TILE, pixelRatio: 2 }, { ...TILE, mode: 'static' }]) await map.render(view);
   const uses = native.maps.map(({ options, views }) => [options.mode, options.ratio, views.length]);
-  expect(uses).toEqual([['tile', 1, 2], ['tile', 2, 1], ['static', 1, 1]]);
-  expect(native.maps[0].views[0]).toEqual({ center: [90, expect.closeTo(66.51326, 5)], zoom: 1, bearing: 0, pitch: 0, width: 512, height: 512 });
+  expect(uses).toEqual([
+    ['tile', 1, 2],
+    ['tile', 2, 1],
+    ['static', 1, 1],
+  ]);
+  expect(native.maps[0].views[0]).toEqual({
+    center: [90, expect.closeTo(66.51326, 5)],
+    zoom: 1,
+    bearing: 0,
+    pitch: 0,
+    width: 512,
+    height: 512,
+  });
   map.close();
   expect(native.maps.map(({ isReleased }) => isReleased)).toEqual([true, true, true]);
 });
@@ -41,14 +52,25 @@ it('answers with a Buffer, and with nothing at all for no content', async () => 
 });
 
 it('draws on without a sprite that is missing', async () => {
-  const requests = [{ url: 'sprite.json', kind: 6 }, { url: 'sprite.png', kind: 5 }];
+  const requests = [
+    { url: 'sprite.json', kind: 6 },
+    { url: 'sprite.png', kind: 5 },
+  ];
   const picture = await (await open({ metadata: { requests } })).render(TILE);
   const [index, image] = native.maps[0].answers.map(([, { data }]) => data.toString('latin1'));
-  expect([index, image.slice(1, 4), picture.missing, picture.failed]).toEqual(['{}', 'PNG', ['sprite.json', 'sprite.png'], []]);
+  expect([index, image.slice(1, 4), picture.missing, picture.failed]).toEqual([
+    '{}',
+    'PNG',
+    ['sprite.json', 'sprite.png'],
+    [],
+  ]);
 });
 
 it('reports a load that failed, and does not keep the map that saw it', async () => {
-  const load = vi.fn().mockRejectedValueOnce(new Error('503')).mockResolvedValue(new Uint8Array([1]));
+  const load = vi
+    .fn()
+    .mockRejectedValueOnce(new Error('503'))
+    .mockResolvedValue(new Uint8Array([1]));
   const map = await open({ metadata: { requests: [{ url: 'http://a/0?key=secret', kind: 3 }] }, load });
   expect((await map.render(TILE)).failed).toEqual(['http://a/0?key=*** 503']);
   expect((await map.render(TILE)).failed).toEqual([]);
@@ -92,7 +114,8 @@ it('fails with a typed error for a style or a render that is refused', async () 
 it('logs each native warning once', async () => {
   const warn = vi.spyOn(log, 'warn');
   await open();
-  for (const severity of ['INFO', 'ERROR', 'ERROR']) native.emit('message', { class: 'Style', severity, text: `an ${severity}` });
+  for (const severity of ['INFO', 'ERROR', 'ERROR'])
+    native.emit('message', { class: 'Style', severity, text: `an ${severity}` });
   expect(warn.mock.calls.map(([, message]) => message)).toEqual(['MapLibre Native: an ERROR']);
 });
 
@@ -100,7 +123,15 @@ it.each([
   ['{name:latin}', 'Genf'],
   [['coalesce', ['get', 'name_en'], ['get', 'name']], 'Genf'],
   [['format', ['get', 'name'], { 'font-scale': 2 }], 'Genf'],
-  [{ stops: [[0, '{ref}'], [5, '{name}']] }, 'Genf'],
+  [
+    {
+      stops: [
+        [0, '{ref}'],
+        [5, '{name}'],
+      ],
+    },
+    'Genf',
+  ],
   ['{ref}', 'GE'],
 ])('gives the text-field %j in the language that is asked for', async (field, expected) => {
   const layers = [{ id: 'a', type: 'symbol', source: 'a', layout: { 'text-field': field } }];
@@ -108,7 +139,11 @@ it.each([
   await (await open({ layers, sources, glyphs: '{fontstack}/{range}' })).render({ ...TILE, lang: 'de' });
   const { style } = native.maps[0];
   expect(validateStyleMin(style)).toEqual([]);
-  const { value } = createPropertyExpression(style.layers[0].layout['text-field'], 'text-field', latest.layout_symbol['text-field']);
+  const { value } = createPropertyExpression(
+    style.layers[0].layout['text-field'],
+    'text-field',
+    latest.layout_symbol['text-field'],
+  );
   const properties = { name: 'Genève', 'name:latin': 'Genève', name_en: 'Geneva', 'name:de': 'Genf', ref: 'GE' };
   expect(String(value.evaluate({ zoom: 9 }, { properties }))).toBe(expected);
 });
