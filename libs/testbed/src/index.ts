@@ -4,6 +4,7 @@ export * from './browser.js';
 export * from './geos.js';
 export * from './needs.js';
 export * from './origin.js';
+export * from './postgres.js';
 export * from './process.js';
 export * from './redis.js';
 export * from './relay.js';

@@ -9,13 +9,14 @@ export async function stopAllProcesses(): Promise<void> {
   await Promise.all([...running].map((program) => program.stop()));
 }
 
-process.on('exit', () => running.forEach(({ child }) => child.kill()));
+process.on('exit', () => running.forEach(({ child, stopSignal }) => child.kill(stopSignal)));
 
 /** A child process whose output is kept. It is stopped when the test file or the process ends. */
 export class Running {
   readonly child: ChildProcess;
   /** The exit status, or null after a signal. */
   readonly exited: Promise<number | null>;
+  readonly stopSignal: NodeJS.Signals = 'SIGTERM';
   stdout = '';
   stderr = '';
 
@@ -41,7 +42,7 @@ export class Running {
     }
   }
 
-  async stop(signal: NodeJS.Signals = 'SIGTERM'): Promise<number | null> {
+  async stop(signal = this.stopSignal): Promise<number | null> {
     this.child.kill('SIGCONT');
     this.child.kill(signal);
     const timer = setTimeout(() => this.child.kill('SIGKILL'), STOP_GRACE_MS);
