@@ -7,6 +7,7 @@ import { addJobs } from './commands/jobs.js';
 import { addServe } from './commands/serve.js';
 import { addService } from './commands/service.js';
 import { addTilesets } from './commands/tilesets.js';
+import { addTrigger } from './commands/trigger.js';
 
 const COMMANDS = [
   // In the order of --help.
@@ -16,6 +17,7 @@ const COMMANDS = [
   addIndex,
   addJobs,
   addTilesets,
+  addTrigger,
 ];
 
 export function createProgram(): Command {

@@ -1,8 +1,11 @@
 import { Module } from '@nestjs/common';
 import type { ServiceDefinition } from '#libs/service-kit';
 import { BuildsModule } from './builds/builds.module.js';
+import { FeaturesModule } from './features/features.module.js';
 import { createApp } from './http/app.js';
 import { HttpModule } from './http/http.module.js';
+import { MartinModule } from './martin/martin.module.js';
+import { PurgeModule } from './purge/purge.module.js';
 import { RenderedModule } from './rendered/rendered.module.js';
 import { SearchModule } from './search/search.module.js';
 import { StatusModule } from './status/status.module.js';
@@ -23,6 +26,9 @@ export { Listeners } from './http/listeners.js';
     BuildsModule,
     StylesModule,
     RenderedModule,
+    FeaturesModule,
+    PurgeModule,
+    MartinModule,
     UploadsModule,
     ViewerModule,
   ],

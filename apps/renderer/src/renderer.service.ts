@@ -34,6 +34,7 @@ export class Renderer implements Api.RendererService {
 
   async render(request: Api.RenderRequest, signal?: AbortSignal): Promise<Api.RenderResponse> {
     const startMs = performance.now();
+    if (request.expiryMark) this.styles.noteExpiry(request.style, request.expiryMark);
     const warm = await this.styles.get(request.style, request.styleVersion);
     const style = styleLabel(request.style);
     const attributes = { style: request.style, format: request.format };

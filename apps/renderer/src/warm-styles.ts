@@ -17,6 +17,7 @@ export interface WarmStyle {
 }
 
 const MAX_STYLES = 100;
+const MAX_MARKS = 2000;
 
 /** Pictures are cached for a source's whole lifetime, so the tiles under them may add only a little to it. */
 const SHARE_OF_LIFETIME = 0.1;
@@ -32,6 +33,7 @@ const involves = (drawn: string, source: string) => drawn === source || drawn.sp
 @Injectable()
 export class WarmStyles {
   private readonly styles = new LRUCache<string, WarmStyle>({ max: MAX_STYLES });
+  private readonly seenMarks = new LRUCache<string, true>({ max: MAX_MARKS });
 
   constructor(
     @Inject(STYLE.token) private readonly styleService: StyleService,
@@ -40,8 +42,14 @@ export class WarmStyles {
     @Inject(EventBus) events: EventBus,
   ) {
     config.onReload(() => ({ commit: () => this.styles.clear() }));
-    events.subscribe('tiles-expired', ({ source }) => this.dropThoseOf(source));
     events.subscribe('source-changed', ({ source }) => this.dropThoseOf(source));
+  }
+
+  /** Each gateway has its own marks. The first request with a new one has the style started afresh. */
+  noteExpiry(id: string, mark: string): void {
+    if (this.seenMarks.get(`${mark} ${id}`)) return;
+    this.seenMarks.set(`${mark} ${id}`, true);
+    this.styles.delete(id);
   }
 
   /** The style service is asked unless `knownVersion` is the one that is held. */

@@ -1,10 +1,11 @@
 import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import mime from 'mime';
-import type { Config } from '#libs/config';
+import { fontPathsOf, type Config } from '#libs/config';
 import { TILE_SOURCE } from '#libs/contracts';
 import type * as Api from '#libs/contracts';
 import { EventBus } from '#libs/events';
 import { Lifecycle, LiveConfig } from '#libs/service-kit';
+import { imagesOfSet, makeSpriteOfSets } from '#libs/sprites';
 import { readFilePart, StyleCatalog } from '#libs/styles';
 import { ServedSources } from './served-sources.js';
 
@@ -15,7 +16,7 @@ function catalogOf(config: Config, tileSource: Api.TileSourceService): StyleCata
   return new StyleCatalog({
     styles: config.styles,
     sources: new ServedSources(tileSource, config),
-    fontFolders: config.fonts ? [config.fonts] : [],
+    fontFolders: fontPathsOf(config),
     spritesFolder: config.sprites,
     filesFolder: config.files,
   });
@@ -60,6 +61,16 @@ export class Styles implements Api.StyleService, OnApplicationBootstrap {
 
   async getSprite({ style, sprite, scale }: Api.GetSpriteRequest): Promise<Api.GetSpriteResponse> {
     const { index, png } = await this.catalog.current.sprite(style, sprite, scale);
+    return { indexJson: JSON.stringify(index), png };
+  }
+
+  async listSpriteSets(): Promise<Api.ListSpriteSetsResponse> {
+    const sets = Object.entries(this.config.current.sprite_sets);
+    return { sets: await Promise.all(sets.map(async ([id, folder]) => ({ id, images: await imagesOfSet(folder) }))) };
+  }
+
+  async getSpriteSet({ ids, scale, sdf }: Api.GetSpriteSetRequest): Promise<Api.GetSpriteResponse> {
+    const { index, png } = await makeSpriteOfSets(this.config.current.sprite_sets, ids, { scale, sdf });
     return { indexJson: JSON.stringify(index), png };
   }
 

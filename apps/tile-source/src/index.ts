@@ -1,8 +1,11 @@
 import { Module, type Type } from '@nestjs/common';
-import { TILE_SOURCE, UPLOADS } from '#libs/contracts';
+import { DATABASE, TILE_SOURCE, UPLOADS } from '#libs/contracts';
 import type { ServiceDefinition } from '#libs/service-kit';
+import { DatabaseServer } from './database/database.server.js';
+import { ExpiryFeed } from './database/expiry-feed.js';
 import { SOURCE_PROVIDERS, type SourceProvider } from './provider.js';
 import { ConfigSources } from './providers/config-sources.js';
+import { DatabaseSources } from './providers/database-sources.js';
 import { PublishedTilesets } from './providers/published-tilesets.js';
 import { UploadedSources } from './providers/uploaded-sources.js';
 import { SourceCatalog } from './source-catalog.js';
@@ -14,6 +17,7 @@ import { UploadServer } from './uploads/upload.server.js';
 const PROVIDERS: Type<SourceProvider>[] = [
   // A new provider is one file in providers/ and one line here.
   ConfigSources,
+  DatabaseSources,
   UploadedSources,
   // Last, since it cannot say whether it knows an id if the object store has never answered.
   PublishedTilesets,
@@ -24,11 +28,13 @@ const PROVIDERS: Type<SourceProvider>[] = [
     ...PROVIDERS,
     { provide: SOURCE_PROVIDERS, inject: PROVIDERS, useFactory: (...providers: SourceProvider[]) => providers },
     SourceCatalog,
+    ExpiryFeed,
+    { provide: DATABASE.token, useClass: DatabaseServer },
     { provide: TILE_SOURCE.token, useClass: TileSourceServer },
     UploadRegistry,
     { provide: UPLOADS.token, useClass: UploadServer },
   ],
-  exports: [TILE_SOURCE.token, UPLOADS.token],
+  exports: [DATABASE.token, TILE_SOURCE.token, UPLOADS.token],
 })
 class TileSourceModule {}
 

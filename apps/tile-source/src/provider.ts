@@ -38,4 +38,6 @@ export interface SourceProvider {
   list(): SourceEntry[] | Promise<SourceEntry[]>;
   /** Called for every tile, so it answers from memory. Undefined leaves the id to the next provider. */
   find(id: string): SourceDefinition | undefined | Promise<SourceDefinition | undefined>;
+  /** Asked when no provider has found the id, so it may wait for a database. */
+  findLate?(id: string): Promise<SourceDefinition | undefined>;
 }

@@ -117,6 +117,10 @@ export class SourceCatalog implements SourceLender, SlotOwner, OnApplicationBoot
       const definition = await provider.find(id);
       if (definition) return definition;
     }
+    for (const provider of this.providers) {
+      const definition = await provider.findLate?.(id);
+      if (definition) return definition;
+    }
     return undefined;
   }
 

@@ -62,7 +62,7 @@ export class TileSourceServer implements TileSourceService {
     }
     const coord = { z, x, y };
     const params = info.takesParams ? parseParams(request.paramsJson) : undefined;
-    const tile = await source.getTile(coord, { signal, params });
+    const tile = await source.getTile(coord, { signal, params, paramsJson: params && request.paramsJson });
     if (!tile) return { compression: 'identity', version: info.version };
     await this.check.verify(info.version, coord, tile);
     return { data: tile.data, compression: tile.compression, version: info.version, etag: tile.etag };

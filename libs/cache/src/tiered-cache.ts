@@ -35,7 +35,7 @@ function compact(entry: CacheEntry): CacheEntry {
 
 /** Memory bounded in bytes, then Redis, then the producer. A key must hold the version of all that its content depends on. */
 export class TieredCache {
-  private settings!: CacheSettings;
+  settings!: CacheSettings;
   private memory?: LRUCache<string, Expiring>;
   private readonly shared?: RedisTier;
   private readonly flights = new SingleFlight<CacheEntry>();
@@ -49,6 +49,10 @@ export class TieredCache {
 
   get memoryBytes(): number {
     return this.memory?.calculatedSize ?? 0;
+  }
+
+  get memoryEntries(): number {
+    return this.memory?.size ?? 0;
   }
 
   /** Empties the memory tier, and takes new settings. */

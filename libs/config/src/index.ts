@@ -1,4 +1,4 @@
-export { idOf, sourceTypeOf } from './discovery/names.js';
+export { idOf, sourceTypeOf, toId } from './discovery/names.js';
 export { loadConfig, type LoadedConfig } from './load.js';
 export type { ConfigFlags, ConfigRequest } from './request.js';
 export type {
@@ -10,5 +10,6 @@ export type {
   SourceType,
   StyleConfig,
 } from './schema/index.js';
+export { fontPathsOf } from './schema/index.js';
 export { ADMIN_DISABLED } from './schema/server.js';
 export { parseConfig } from './validate.js';

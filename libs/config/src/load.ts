@@ -6,7 +6,8 @@ import type { Finding } from './discovery/findings.js';
 import { identifyInput, scanWorkingDirectory } from './discovery/inputs.js';
 import { ConfigDocument, valueAt } from './document.js';
 import { isTileserverGlFile, readConfigFile, type Reading } from './formats/index.js';
-import { applyOverrides } from './overrides.js';
+import { applyMartinFlags } from './martin-options.js';
+import { applyDatabaseOverrides, applyOverrides } from './overrides.js';
 import { resolveLocation } from './paths.js';
 import { formatProblem } from './problems.js';
 import type { ConfigRequest } from './request.js';
@@ -75,11 +76,13 @@ export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> 
     : { document: new ConfigDocument(), problems: [], warnings: [] };
 
   applyOverrides(document, request, env);
+  const flagWarnings = applyMartinFlags(document, request);
   const findings = await discover(request, file !== undefined, env, ownFolders(document, baseDir));
   const discoveryWarnings = adopt(document, findings, baseDir);
+  applyDatabaseOverrides(document, request, env);
   if (!file && !KEYS_THAT_SERVE.some((key) => key in document.data)) document.set(['demo'], true);
   const config = validate(document, baseDir, problems);
 
   const hash = createHash('sha256').update(JSON.stringify(config)).digest('hex');
-  return { config, hash, file, warnings: [...warnings.map(formatProblem), ...discoveryWarnings] };
+  return { config, hash, file, warnings: [...warnings.map(formatProblem), ...flagWarnings, ...discoveryWarnings] };
 }

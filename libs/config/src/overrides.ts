@@ -18,21 +18,51 @@ const OVERRIDES: Override[] = [
   { key: 'public_url', flag: 'publicUrl', option: '--public-url', variables: ['TILESERVER_PUBLIC_URL'] },
   { key: 'ui', flag: 'ui', option: '--ui', variables: ['TILESERVER_UI'] },
   { key: 'data_dir', flag: 'dataDir', option: '--data-dir', variables: ['TILEWRIGHT_DATA_DIR'] },
+  { key: 'compat', flag: 'compat', option: '--compat', variables: [] },
+  { key: 'keep_alive_secs', flag: 'keepAlive', option: '--keep-alive', variables: [] },
+  { key: 'public_url', flag: 'basePath', option: '--base-path', variables: [] },
 ];
+
+/** Keys of `[postgres]`, by Martin's names. */
+const DATABASE_OVERRIDES: Override[] = [
+  { key: 'pool_size', flag: 'poolSize', option: '--pool-size', variables: [] },
+  { key: 'default_srid', flag: 'defaultSrid', option: '--default-srid', variables: ['DEFAULT_SRID'] },
+  { key: 'watch', flag: 'watch', option: '--watch', variables: ['WATCH_MODE'] },
+  { key: 'auto_bounds', flag: 'autoBounds', option: '--auto-bounds', variables: [] },
+  { key: 'max_features', flag: 'maxFeatureCount', option: '--max-feature-count', variables: [] },
+  { key: 'ssl_root_cert', flag: 'caRootFile', option: '--ca-root-file', variables: ['CA_ROOT_FILE'] },
+  {
+    key: 'danger_accept_invalid_certs',
+    flag: 'dangerAcceptInvalidCerts',
+    option: '--danger-accept-invalid-certs',
+    variables: ['DANGER_ACCEPT_INVALID_CERTS'],
+  },
+];
+
+const PATH_KEYS = ['data_dir', 'ssl_root_cert'];
 
 /** Kubernetes sets `TILESERVER_PORT=tcp://…` in every pod beside a Service that is named `tileserver`. */
 const isSetting = (value: string | undefined) => Boolean(value) && !value?.startsWith('tcp://');
 
-export function applyOverrides(document: ConfigDocument, request: ConfigRequest, env: Environment): void {
-  for (const { key, flag, option, variables } of OVERRIDES) {
+function override(document: ConfigDocument, section: string, request: ConfigRequest, env: Environment): void {
+  for (const { key, flag, option, variables } of section === 'server' ? OVERRIDES : DATABASE_OVERRIDES) {
     const given = request.flags[flag];
     const variable = variables.find((name) => isSetting(env[name]));
     const value = given ?? (variable && env[variable]);
     if (value === undefined) continue;
-    const resolved = key === 'data_dir' ? resolveLocation(String(value), request.cwd) : value;
-    document.set(['server', key], resolved, { key: given === undefined ? `$${variable}` : option });
-    document.markUntyped(['server', key]);
+    const resolved = PATH_KEYS.includes(key) ? resolveLocation(String(value), request.cwd) : value;
+    document.set([section, key], resolved, { key: given === undefined ? `$${variable}` : option });
+    document.markUntyped([section, key]);
   }
+}
+
+/** Call it once the database is known, as these settings alone do not ask for one. */
+export function applyDatabaseOverrides(document: ConfigDocument, request: ConfigRequest, env: Environment): void {
+  if (isTable(document.data.postgres)) override(document, 'postgres', request, env);
+}
+
+export function applyOverrides(document: ConfigDocument, request: ConfigRequest, env: Environment): void {
+  override(document, 'server', request, env);
   // The config's own folder is often read-only.
   if (!valueAt(document.data, ['server', 'data_dir'])) {
     document.set(['server', 'data_dir'], resolveLocation('.tilewright', request.cwd));

@@ -7,6 +7,24 @@ export interface ConfigFlags {
   publicUrl?: string;
   ui?: boolean;
   dataDir?: string;
+  compat?: string;
+  // The rest are Martin's.
+  poolSize?: number;
+  defaultSrid?: number;
+  watch?: boolean;
+  autoBounds?: string;
+  maxFeatureCount?: number;
+  caRootFile?: string;
+  dangerAcceptInvalidCerts?: boolean;
+  listenAddresses?: string;
+  keepAlive?: number;
+  basePath?: string;
+  webui?: string;
+  cacheSize?: number;
+  sprite?: string[];
+  font?: string[];
+  workers?: string;
+  preferredEncoding?: string;
 }
 
 /** What the command line asked for. It is plain JSON, so that `--split` can hand it to each process. */

@@ -2,14 +2,14 @@ import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { messageOf } from '#libs/errors';
 import { log } from '#libs/telemetry';
-import type { Bounds } from '#libs/tile';
+import type { Expiry } from './expiry.js';
 
 /** What replicas tell each other. Payloads are JSON, and releases that share a Redis hear each other's. */
 export interface Events {
   /** A source appeared, went or has other content: a promotion, a rollback, an upload. */
   'source-changed': { source: string };
-  /** Cached tiles of a source are out of date, within `bounds` or everywhere. */
-  'tiles-expired': { source: string; bounds?: Bounds };
+  /** Every gateway purges its cache. */
+  'tiles-expired': Expiry;
 }
 
 /**

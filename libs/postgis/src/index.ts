@@ -1,5 +1,5 @@
 // It loads `pg`, so services import it on first use. libs/sources makes tile sources of what a `Database` publishes.
-export type { Catalog } from './catalog/catalog.js';
+export { isAutomatic, type Catalog } from './catalog/catalog.js';
 export { qualifiedName, takesParams } from './catalog/publication.js';
 export type { Publication, PublishedFunction, PublishedTable } from './catalog/publication.js';
 export { Database } from './database.js';

@@ -19,8 +19,12 @@ export function withExtension(...extensions: string[]): (location: string) => bo
   return (location) => extensions.includes(extensionOf(location));
 }
 
+/** For one who keeps a database open and makes many sources of it. */
+export const loadPostgis = () => import('./postgis/source.js');
+
 // The first type that recognises a location takes it.
 const sourceTypes: SourceType[] = [
+  { name: 'postgis', recognises: (location) => /^postgres(ql)?:\/\//i.test(location), load: loadPostgis },
   { name: 'mbtiles', recognises: withExtension('.mbtiles', '.sqlite'), load: () => import('./mbtiles/source.js') },
   { name: 'pmtiles', recognises: withExtension('.pmtiles'), load: () => import('./pmtiles/source.js') },
   { name: 'demo', load: () => import('./demo/source.js') },

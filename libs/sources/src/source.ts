@@ -10,6 +10,8 @@ export interface TileOptions {
   signal?: AbortSignal;
   /** The request's query, for sources that take parameters. */
   params?: Record<string, unknown>;
+  /** The same as it was written, in which a long number has all its digits. */
+  paramsJson?: string;
 }
 
 /**

@@ -3,10 +3,20 @@ import path from 'node:path';
 
 export const SPRITE_SCALES = [1, 2, 3, 4];
 
+export interface IconFolder {
+  folder: string;
+  files: string[];
+}
+
+export function iconNameOf(file: string): string {
+  return file.replace(/(\.sdf)?\.svg$/i, '').normalize();
+}
+
 /** `stamp` changes with the content of any file. */
 export type SpriteSource = { stamp: string } & (
   | { kind: 'sheets'; base: string; scales: number[] }
-  | { kind: 'icons'; folder: string; files: string[] }
+  | ({ kind: 'icons' } & IconFolder)
+  | { kind: 'sets'; sets: IconFolder[] }
   | { kind: 'drawings'; svgs: Record<string, string> }
 );
 
@@ -27,7 +37,7 @@ async function findSheets(base: string): Promise<SpriteSource | undefined> {
   return scales.length > 0 ? { kind: 'sheets', base, scales, stamp: stamps.join() } : undefined;
 }
 
-async function findIcons(folder: string): Promise<SpriteSource | undefined> {
+export async function findIcons(folder: string): Promise<(SpriteSource & IconFolder) | undefined> {
   const names = await fs.readdir(folder, { recursive: true }).catch(() => []);
   const isHidden = (file: string) => /(^|\/)(\.|__MACOSX\/)/.test(file);
   const files = names

@@ -23,7 +23,8 @@ const sheets = new LRUCache<string, SpriteSheet, () => Promise<SpriteSheet>>({
 async function draw(source: SpriteSource, { scale, sdf = false }: SpriteOptions): Promise<SpriteSheet> {
   if (source.kind === 'sheets') return prebuiltSheet(source, scale);
   const { sheetFromDrawings, sheetFromSvgs } = await import('./svg-icons.js');
-  return source.kind === 'drawings' ? sheetFromDrawings(source.svgs, scale, sdf) : sheetFromSvgs(source, scale, sdf);
+  if (source.kind === 'drawings') return sheetFromDrawings(source.svgs, scale, sdf);
+  return sheetFromSvgs(source.kind === 'sets' ? source.sets : [source], scale, sdf);
 }
 
 /** A sheet is made once, and kept while there is room. */

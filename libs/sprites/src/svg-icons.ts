@@ -4,6 +4,7 @@ import sharp from 'sharp';
 import { messageOf } from '#libs/errors';
 import { warnOnce } from '#libs/telemetry';
 import { decodeText } from '#libs/text';
+import { iconNameOf, type IconFolder } from './find.js';
 import { toDistanceField } from './icon-field.js';
 import { packIcons, pixelsOf, type Icon, type SpriteSheet } from './sheet.js';
 
@@ -21,20 +22,21 @@ async function drawIcon(svg: Buffer, file: string, scale: number, allSdf: boolea
     throw new Error(`it is ${width} by ${height} px, and the limit is ${MAX_ICON_PX}`);
   }
   const pixels = await pixelsOf(sharp(svg).resize(width * scale, height * scale, { fit: 'fill' }));
-  const name = file.replace(/(\.sdf)?\.svg$/i, '').normalize();
+  const name = iconNameOf(file);
   if (!allSdf && !/\.sdf\.svg$/i.test(file)) return { ...pixels, name, traits: { pixelRatio: scale } };
   return { ...toDistanceField(pixels, scale), name, traits: { pixelRatio: scale, sdf: true } };
 }
 
 /** An icon that cannot be drawn is left out, with a warning. */
 export async function sheetFromSvgs(
-  { folder, files }: { folder: string; files: string[] },
+  folders: IconFolder[],
   scale: number,
   sdf: boolean,
 ): Promise<SpriteSheet> {
   const icons: Icon[] = [];
   // One at a time, to leave the thread pool to tile reads.
-  for (const file of files) {
+  for (const { folder, file } of folders.flatMap(({ folder, files }) => files.map((file) => ({ folder, file })))) {
+    if (icons.some(({ name }) => name === iconNameOf(file))) continue;
     try {
       icons.push(await drawIcon(await readSvg(path.join(folder, file)), file, scale, sdf));
     } catch (error) {

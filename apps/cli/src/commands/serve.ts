@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { addMartinOptions } from '../martin-options.js';
 import { addConfigOptions, configRequestOf, wholeNumber, type ConfigOptions } from '../options.js';
 
 export function addServe(program: Command): void {
@@ -11,8 +12,9 @@ export function addServe(program: Command): void {
     .option('--public-url <url>', 'the URL, or just the path, at which clients reach this server')
     .option('--ui', 'serve the web viewer (the default)')
     .option('--no-ui', 'serve no web pages')
+    .option('--compat <server>', 'follow tileserver-gl or martin where servers disagree')
     .option('--split', 'run each service in its own process, over gRPC');
-  addConfigOptions(command).action(async (inputs: string[], options: ConfigOptions & { split?: boolean }) => {
+  addMartinOptions(addConfigOptions(command)).action(async (inputs: string[], options: ConfigOptions & { split?: boolean }) => {
     const { split, ...rest } = options;
     const request = configRequestOf(inputs, rest);
     if (split) await (await import('../serving/split.js')).serveSplit(request);

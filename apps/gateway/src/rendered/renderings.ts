@@ -7,8 +7,9 @@ import { checkSize, MAX_RENDERED_ZOOM } from '#libs/render';
 import { LiveConfig } from '#libs/service-kit';
 import { mediaTypeOf, type TileCoord } from '#libs/tile';
 import { etagOf, ResponseCache, type Call, type Content } from '../http/index.js';
+import { Purger } from '../purge/purger.js';
 import { Polled, type KnownStyle } from '../styles/index.js';
-import { tileKey } from '../tiles/index.js';
+import { renderedTileKey, staticMapKey } from '../tiles/index.js';
 import type { ImageOptions } from './parameters.js';
 
 interface Order {
@@ -34,6 +35,7 @@ export class Renderings {
   constructor(
     @Inject(RENDERER.token) private readonly service: RendererService,
     @Inject(ResponseCache) private readonly cache: ResponseCache,
+    @Inject(Purger) private readonly purger: Purger,
     @Inject(LiveConfig) private readonly config: LiveConfig,
   ) {
     config.onReload(() => ({ commit: () => this.renderer.forget() }));
@@ -45,15 +47,15 @@ export class Renderings {
       const message = `Zoom ${tile.z} is too deep. Raster tiles go from zoom 0 to ${MAX_RENDERED_ZOOM}.`;
       throw new TilewrightError('invalid', 'tile_coordinates_invalid', message);
     }
-    const variant = `${tile.sizePx}@${image.scale}x.${image.format}:${image.lang ?? ''}`;
-    const keyOf = (versions: string) => tileKey('render', style.id, tile, `${versions}:${variant}`);
+    const variant = `@${image.scale}x.${image.format}:${image.lang ?? ''}`;
+    const keyOf = (versions: string) => renderedTileKey(style, tile, `${versions}:${variant}`);
     return this.serve(call, { style, request: { tile, ...image }, keyOf, lifetimeSecs: style.cacheTtlSecs });
   }
 
   staticMap(call: Call, style: KnownStyle, map: StaticMap, image: ImageOptions): Promise<Content> {
     const request = { map, ...image };
     const digest = createHash('sha256').update(JSON.stringify(request)).digest('base64url');
-    const keyOf = (versions: string) => `static:${encodeURIComponent(style.id)}:${versions}:${digest}`;
+    const keyOf = (versions: string) => staticMapKey(style, `${versions}:${digest}`);
     const hasLooseIcon = map.markers.some(({ icon }) => icon && !icon.startsWith('data:'));
     const lifetimeSecs = hasLooseIcon
       ? Math.min(ICON_LIFETIME_SECS, style.cacheTtlSecs ?? call.site.config.cache.ttl_seconds)
@@ -76,8 +78,9 @@ export class Renderings {
     const timer = setTimeout(giveUp, this.config.current.render.render_timeout_secs * 1000 + GRACE_MS);
     if (gone.aborted) patience.abort();
     gone.addEventListener('abort', () => patience.abort());
+    const expiryMark = this.purger.markOf(style.sources);
     const image = await this.service
-      .render({ ...request, style: style.id, styleVersion: style.version }, patience.signal)
+      .render({ ...request, style: style.id, styleVersion: style.version, expiryMark }, patience.signal)
       .finally(() => clearTimeout(timer));
 
     // A picture of other versions than ours must not be kept under their key.

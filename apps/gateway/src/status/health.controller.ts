@@ -36,6 +36,11 @@ export class HealthController implements OnModuleInit {
     return text(state, { status: 503, uncacheable: true, headers: { 'retry-after': '1' } });
   }
 
+  @Route('GET', '/healthz', { summary: "Martin's name for /health", access: 'open', produces: 'text/plain' })
+  healthz(): Content {
+    return this.health();
+  }
+
   @Route('GET', '/livez', { summary: 'Whether the process answers at all', access: 'open', produces: 'text/plain' })
   live(): Content {
     return text('OK', { uncacheable: true });

@@ -7,7 +7,7 @@ import { routeNotFound } from '../http/problem.js';
 import { KnownStyles, type KnownStyle } from './known-styles.js';
 import { publicStyle } from './public-style.js';
 
-const SPRITE_FILE = /^(.*?)(?:@(\d+)x)?\.(json|png)$/;
+export const SPRITE_FILE = /^(.*?)(?:@(\d+)x)?\.(json|png)$/;
 
 @Controller()
 export class StylesController {

@@ -7,7 +7,8 @@ import { StylesController } from './styles.controller.js';
 @Global()
 @Module({
   controllers: [StylesController, FontsController, FilesController],
-  providers: [KnownStyles],
-  exports: [KnownStyles],
+  // Martin's routes are other ways to the same handlers.
+  providers: [KnownStyles, StylesController, FontsController],
+  exports: [KnownStyles, StylesController, FontsController],
 })
 export class StylesModule {}

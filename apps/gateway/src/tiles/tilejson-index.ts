@@ -7,6 +7,8 @@ type Listing = (call: Call) => Promise<TileJson[]>;
 /** What `/index.json` lists after the sources. Other modules add theirs as they start. */
 @Injectable()
 export class TileJsonIndex {
+  /** What takes the place of the whole list under `compat = "martin"`. */
+  asMartin?: (call: Call) => Promise<object>;
   private readonly listings: Listing[] = [];
 
   add(listing: Listing): void {

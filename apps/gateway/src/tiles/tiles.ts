@@ -64,14 +64,15 @@ export class Tiles {
     const paramsJson = source.takesParams ? sourceParamsJson(call.query) : undefined;
     const key = tileKey('tile', id, coord, `${source.version}:${format}:${paramsJson ?? ''}`);
 
-    let entry = this.cache.peek(key);
+    const cache = this.cache.forType(source.type);
+    let entry = cache.peek(key);
     const wasInMemory = entry !== undefined;
     try {
       if (!entry) {
         const converted = format === source.metadata.format ? undefined : format;
         const request = { source: id, z: coord.z, x: coord.x, y: coord.y, format: converted, paramsJson };
         const read = (signal: AbortSignal) => this.read(source, request, format, signal);
-        entry = await this.cache.load(key, read, { ttlSecs: source.cacheTtlSecs, signal: call.signal });
+        entry = await cache.load(key, read, { ttlSecs: source.cacheTtlSecs, signal: call.signal });
       }
     } finally {
       if (startMs) recordTile(call, { source: id, format, z: coord.z, startMs, wasInMemory, result: entry });

@@ -13,11 +13,16 @@ import { storage } from './storage.js';
 import { style } from './styles.js';
 import { telemetry } from './telemetry.js';
 import { tileSource } from './tile-source.js';
-import { localPath } from './values.js';
+import { id, localPath } from './values.js';
 
 export const configSchema = z.strictObject({
   fonts: localPath().optional().describe('Folder of fonts: folders of glyph ranges, and TTF, OTF or WOFF2 files.'),
+  more_fonts: z.array(localPath()).default([]).describe('Further font files and folders.'),
   sprites: localPath().optional().describe('Folder in which to look for the sprites that styles name.'),
+  sprite_sets: z
+    .record(id(), localPath())
+    .default({})
+    .describe('Folders of SVG icons to serve at `/sprite/ID`, by id.'),
   files: localPath().optional().describe('Folder to serve at `/files/`.'),
   demo: z
     .boolean()
@@ -50,3 +55,7 @@ export type SourceType = SourceConfig['type'];
 export type SourceConfigOf<Type extends SourceType> = Extract<SourceConfig, { type: Type }>;
 export type StyleConfig = Config['styles'][number];
 export type PostgresConfig = NonNullable<Config['postgres']>;
+
+export function fontPathsOf({ fonts, more_fonts = [] }: Partial<Pick<Config, 'fonts' | 'more_fonts'>>): string[] {
+  return fonts ? [fonts, ...more_fonts] : more_fonts;
+}

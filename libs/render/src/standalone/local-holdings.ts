@@ -28,7 +28,7 @@ export class LocalHoldings implements Holdings {
     this.styles = new StyleCatalog({
       styles,
       sources: { list: async () => [...shelf.entries], describe: (id) => this.describe(id) },
-      fontFolders: fonts ? [fonts] : [],
+      fontFolders: fontPathsOf(config),
       spritesFolder: sprites,
       filesFolder: files,
     });

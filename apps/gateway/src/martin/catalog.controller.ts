@@ -1,0 +1,97 @@
+import { Controller, Inject, type OnModuleInit } from '@nestjs/common';
+import { DATABASE, STYLE, type DatabaseService, type PublishedTable, type StyleService } from '#libs/contracts';
+import { isAway, messageOf } from '#libs/errors';
+import { warnOnce } from '#libs/telemetry';
+import { mediaTypeOf } from '#libs/tile';
+import { json, Route, segment, type Call, type Content } from '../http/index.js';
+import { KnownStyles } from '../styles/index.js';
+import { SourceCatalog, TileJsonIndex, type KnownSource } from '../tiles/index.js';
+
+/** The weight and slant at the end of a font's name. */
+const FONT_STYLE = /^(.+?)(?: ((?:(?:Extra|Semi) ?)?(?:Thin|Light|Regular|Medium|Bold|Black)?(?: ?(?:Italic|Oblique))?))?$/i;
+
+function tileEntry({ id, metadata: { format, name, description, attribution } }: KnownSource) {
+  return { content_type: mediaTypeOf(format), name: name === id ? undefined : name, description, attribution };
+}
+
+function fontEntry(name: string) {
+  const [, family, style] = FONT_STYLE.exec(name) ?? [];
+  return { family, style };
+}
+
+function tableEntry(table: PublishedTable) {
+  const { source, geometryColumn, geometryType, idColumn, clipGeom, bounds, ...rest } = table;
+  return {
+    id: source,
+    ...rest,
+    geometry_column: geometryColumn,
+    geometry_type: geometryType,
+    id_column: idColumn ?? null,
+    clip_geom: clipGeom,
+    bounds: bounds.length > 0 ? bounds : null,
+  };
+}
+
+/** The rest of the catalog is still of use while one service is away. */
+function unlessAway<T>(part: Promise<T>): Promise<T | undefined> {
+  return part.catch((error: unknown) => {
+    if (!isAway(error)) throw error;
+    return void warnOnce(`/catalog is not complete: ${messageOf(error)}`);
+  });
+}
+
+@Controller()
+export class CatalogController implements OnModuleInit {
+  constructor(
+    @Inject(SourceCatalog) private readonly sources: SourceCatalog,
+    @Inject(KnownStyles) private readonly styles: KnownStyles,
+    @Inject(TileJsonIndex) private readonly index: TileJsonIndex,
+    @Inject(DATABASE.token) private readonly database: DatabaseService,
+    @Inject(STYLE.token) private readonly styleService: StyleService,
+  ) {}
+
+  onModuleInit(): void {
+    this.index.asMartin = (call) => this.tables(call);
+  }
+
+  @Route('GET', '/catalog', { summary: 'Martin: every source, sprite, font and style' })
+  async catalog(call: Call): Promise<Content> {
+    if (call.site.config.postgres?.watch) await unlessAway(this.database.listPublished({ rescan: true }));
+    const [listed, assets] = await Promise.all([this.sources.list(call.grant), unlessAway(this.assets(call))]);
+    const tiles = Object.fromEntries(listed.flatMap(({ id, source }) => (source ? [[id, tileEntry(source)]] : [])));
+    return json({ tiles, sprites: {}, fonts: {}, styles: {}, ...assets });
+  }
+
+  @Route('GET', '/rpc/index.json', { summary: "Martin: the database's tile functions, by `schema.function`" })
+  async functions(call: Call): Promise<Content> {
+    const { functions } = await this.database.listPublished({ rescan: true });
+    const configured = new Set(call.site.config.postgres?.functions.map(({ id }) => id));
+    const allowed = functions.filter(({ source }) => call.grant.allowsSource(source));
+    // Of several with one name, `/rpc/` serves the first.
+    const entries = allowed.toReversed().map(({ source, bounds, ...rest }) => {
+      const id = configured.has(source) ? source : `${rest.schema}.${rest.function}`;
+      return [id, { id, ...rest, bounds: bounds.length > 0 ? bounds : null }] as const;
+    });
+    return json(Object.fromEntries(entries));
+  }
+
+  private async tables(call: Call): Promise<object> {
+    const { tables } = await this.database.listPublished({ rescan: true });
+    const allowed = tables.filter(({ source }) => call.grant.allowsSource(source));
+    return Object.fromEntries(allowed.map((table) => [table.source, tableEntry(table)]));
+  }
+
+  private async assets(call: Call) {
+    const [{ sets }, { fonts }, styles] = await Promise.all([
+      this.styleService.listSpriteSets({}),
+      this.styleService.listFonts({}),
+      this.styles.list(call.grant),
+    ]);
+    const offered = styles.filter(({ configured, serveData, error }) => configured && serveData && !error);
+    return {
+      sprites: Object.fromEntries(sets.map(({ id, images }) => [id, { images }])),
+      fonts: Object.fromEntries(fonts.map((name) => [name, fontEntry(name)])),
+      styles: Object.fromEntries(offered.map(({ id }) => [id, { path: `/style/${segment(id)}` }])),
+    };
+  }
+}

@@ -1,0 +1,96 @@
+// These routes start with a parameter, so the router tries them only after every route that starts with a fixed name.
+import { Controller, Inject, type OnModuleInit } from '@nestjs/common';
+import { DATABASE, type DatabaseService, type ListPublishedResponse } from '#libs/contracts';
+import { hasCode, TilewrightError, toTilewrightError } from '#libs/errors';
+import { Front, json, Route, routeOf, segment, type Call, type Content } from '../http/index.js';
+import { routeNotFound } from '../http/problem.js';
+import { Polled } from '../styles/index.js';
+import { coordOf, SourceCatalog, tileJsonOf, Tiles, type KnownSource } from '../tiles/index.js';
+
+/** The usual form of a tile's path. `/files/1/2/3` is the one other route that can look like it. */
+const PLAIN_TILE_PATH = /^\/(?!files\/)([^/%]+)\/(\d+)\/(\d+)\/(\d+(?:\.\w+)?)$/;
+
+const TILE_ROUTE = {
+  produces: 'application/octet-stream',
+  statuses: { 200: 'The tile', 204: 'The source has no tile there', 404: 'There is no such source' },
+};
+
+function matchPlainTile(path: string): Call['params'] | undefined {
+  const match = PLAIN_TILE_PATH.exec(path);
+  return match ? { source: match[1], z: match[2], x: match[3], y: match[4] } : undefined;
+}
+
+const isUnknownSource = (error: unknown) => hasCode(error, 'source_not_found') && toTilewrightError(error).kind === 'not-found';
+
+@Controller()
+export class SourcesController implements OnModuleInit {
+  private readonly published = new Polled<ListPublishedResponse>(() => this.database.listPublished({ rescan: false }));
+
+  constructor(
+    @Inject(SourceCatalog) private readonly catalog: SourceCatalog,
+    @Inject(Tiles) private readonly tiles: Tiles,
+    @Inject(DATABASE.token) private readonly database: DatabaseService,
+    @Inject(Front) private readonly front: Front,
+  ) {}
+
+  onModuleInit(): void {
+    this.front.addShortcut({ route: routeOf(this, 'tile'), match: matchPlainTile, handle: (call) => this.tile(call) });
+  }
+
+  @Route('GET', '/{source}', {
+    summary: "Martin: a source's TileJSON. With `.json` after the id, its tiles' URLs have an extension too",
+  })
+  async tileJson(call: Call): Promise<Content> {
+    const name = call.param('source');
+    const id = name.replace(/\.json$/, '');
+    const source = await this.describe(call, id);
+    const extension = id === name ? '' : `.${source.metadata.format}`;
+    return json(tileJsonOf(call, source, `/${segment(id)}/{z}/{x}/{y}${extension}`));
+  }
+
+  @Route('GET', '/{source}/{z}/{x}/{y}', { summary: 'Martin: a tile. `y` may have an extension', ...TILE_ROUTE })
+  tile(call: Call): Promise<Content> {
+    if (!/^-?\d/.test(call.param('z'))) throw routeNotFound(call);
+    return this.serve(call, call.param('source'));
+  }
+
+  @Route('GET', '/rpc/{function}.json', { summary: "Martin: the TileJSON of a database's `schema.function`" })
+  async functionTileJson(call: Call): Promise<Content> {
+    const source = await this.describe(call, await this.sourceOfFunction(call));
+    return json(tileJsonOf(call, source, `/rpc/${segment(call.param('function'))}/{z}/{x}/{y}.pbf`));
+  }
+
+  @Route('GET', '/rpc/{function}/{z}/{x}/{y}', { summary: "Martin: a function's tile", ...TILE_ROUTE })
+  async functionTile(call: Call): Promise<Content> {
+    return this.serve(call, await this.sourceOfFunction(call));
+  }
+
+  private serve(call: Call, id: string): Promise<Content> {
+    const name = call.param('y');
+    const dot = name.indexOf('.');
+    const coord = coordOf({ params: { z: call.params.z, x: call.params.x, y: dot < 0 ? name : name.slice(0, dot) } });
+    return this.tiles.serve(call, id, coord, dot < 0 ? undefined : name.slice(dot + 1));
+  }
+
+  /** A path of one segment that names no source is as likely a mistyped route. */
+  private async describe(call: Call, id: string): Promise<KnownSource> {
+    if (!id) throw routeNotFound(call);
+    call.grant.requireSource(id);
+    try {
+      return await this.catalog.describe(id);
+    } catch (error) {
+      if (!isUnknownSource(error) || id.includes(',')) throw error;
+      const message = `There is no route or source ${call.path}. /openapi.json lists the routes, and /catalog the sources.`;
+      throw new TilewrightError('not-found', 'route_not_found', message);
+    }
+  }
+
+  private async sourceOfFunction(call: Call): Promise<string> {
+    const name = call.param('function');
+    const findIn = ({ functions }: ListPublishedResponse) =>
+      functions.find(({ source }) => source === name) ?? functions.find((one) => `${one.schema}.${one.function}` === name);
+    const found = findIn(await this.published.get('')) ?? findIn(await this.database.listPublished({ rescan: true }));
+    if (found) return found.source;
+    throw new TilewrightError('not-found', 'source_not_found', `There is no function "${name}". /rpc/index.json lists them.`);
+  }
+}

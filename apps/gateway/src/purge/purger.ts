@@ -1,0 +1,88 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Inject, Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import type { Purged } from '#libs/cache';
+import { coalesce, EventBus, type Expiry } from '#libs/events';
+import { counter, warnOnce } from '#libs/telemetry';
+import { ResponseCache } from '../http/index.js';
+import { expiredKeys } from './expired-keys.js';
+
+const REDIS_RETRY_MS = 2000;
+const MAX_REMEMBERED = 10_000;
+
+const purgedEntries = counter('cache_purged_total', 'Cache entries that edits and purges removed, by tier');
+
+/** Removes expired tiles and pictures from this gateway's memory, and from Redis. */
+@Injectable()
+export class Purger {
+  /** Those that have been acted on, by id or by id and source. */
+  private readonly done = new LRUCache<string, true>({ max: MAX_REMEMBERED });
+  private readonly marks = new LRUCache<string, { mark: string; order: number }>({ max: MAX_REMEMBERED });
+  private purges = 0;
+  private waiting: Expiry[] = [];
+  /** Those that Redis has yet to follow. */
+  private unfinished: Expiry[] = [];
+  private isWorking = false;
+
+  constructor(
+    @Inject(ResponseCache) private readonly cache: ResponseCache,
+    @Inject(EventBus) events: EventBus,
+  ) {
+    events.subscribe('tiles-expired', (expiry) => this.hear([expiry]));
+  }
+
+  /** Changes whenever any of `sources` has tiles expire. Renderers are sent it, and so need not hear of expiries. */
+  markOf(sources: string[]): string | undefined {
+    if (this.purges === 0) return undefined;
+    const marks = sources.flatMap((id) => id.split(/[,@]/)).flatMap((id) => this.marks.get(id) ?? []);
+    return marks.sort((a, b) => b.order - a.order)[0]?.mark;
+  }
+
+  /** Has `hear` pass over the expiries with this id. */
+  takeOver(id: string): void {
+    this.done.set(id, true);
+  }
+
+  /** Those that come while a purge is running are joined into the next. */
+  hear(expiries: Expiry[]): void {
+    const news = expiries.filter((expiry) => this.isNews(expiry));
+    if (news.length === 0) return;
+    this.waiting = coalesce([...this.waiting, ...news]);
+    if (!this.isWorking) void this.work();
+  }
+
+  async purge(expiries: Expiry[]): Promise<Purged> {
+    const mark = { mark: randomUUID(), order: ++this.purges };
+    for (const { source } of expiries) this.marks.set(source, mark);
+    const purged = await this.cache.purgeAll(expiredKeys(coalesce(expiries)));
+    purgedEntries.add(purged.memory, { tier: 'memory' });
+    purgedEntries.add(purged.redis ?? 0, { tier: 'redis' });
+    if (purged.redis === undefined) this.tryAgainLater(expiries);
+    return purged;
+  }
+
+  private isNews({ id, source }: Expiry): boolean {
+    if (!id) return true;
+    const isDone = this.done.has(id) || this.done.has(`${id} ${source}`);
+    this.done.set(`${id} ${source}`, true);
+    return !isDone;
+  }
+
+  /** A purge walks the whole cache, so each is followed by a rest as long as itself. */
+  private async work(): Promise<void> {
+    this.isWorking = true;
+    while (this.waiting.length > 0) {
+      const startMs = performance.now();
+      await this.purge(this.waiting.splice(0));
+      await sleep(performance.now() - startMs, undefined, { ref: false });
+    }
+    this.isWorking = false;
+  }
+
+  private tryAgainLater(expiries: Expiry[]): void {
+    warnOnce('Redis did not answer, so it may hold expired tiles. They are removed when it is back.');
+    if (this.unfinished.length === 0) setTimeout(() => this.hear(this.unfinished.splice(0)), REDIS_RETRY_MS).unref();
+    this.unfinished = coalesce([...this.unfinished, ...expiries]);
+  }
+}
