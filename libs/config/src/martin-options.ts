@@ -21,7 +21,8 @@ export function applyMartinFlags(document: ConfigDocument, { flags, cwd }: Confi
     if (flags.host === undefined) document.set(['server', 'host'], address.host, { key });
     if (flags.port === undefined) document.set(['server', 'port'], address.port, { key });
   }
-  if (flags.webui !== undefined) document.set(['server', 'ui'], WEB_UI_MODES[flags.webui] ?? flags.webui, { key: '--webui' });
+  if (flags.webui !== undefined)
+    document.set(['server', 'ui'], WEB_UI_MODES[flags.webui] ?? flags.webui, { key: '--webui' });
   if (flags.cacheSize === 0) document.set(['cache', 'enabled'], false);
   else document.set(['cache', 'max_size_mb'], flags.cacheSize, { key: '--cache-size' });
   for (const folder of flags.sprite ?? []) {

@@ -19,7 +19,10 @@ interface DatabaseEvents {
 /** Failed reads can ask for a scan, but no more often than this. */
 const HEALING_REST_MS = 1000;
 
-const everyId = (catalog: Catalog | undefined) => [...(catalog?.listed.keys() ?? []), ...(catalog?.aliases.keys() ?? [])];
+const everyId = (catalog: Catalog | undefined) => [
+  ...(catalog?.listed.keys() ?? []),
+  ...(catalog?.aliases.keys() ?? []),
+];
 
 /** One database: what it publishes, and the reading of it. It connects on first use. */
 export class Database extends EventEmitter<DatabaseEvents> {
@@ -73,7 +76,11 @@ export class Database extends EventEmitter<DatabaseEvents> {
 
   /** When a read fails on a table or column that is gone, the catalog is scanned before it says so. */
   reader(publication: Publication): TileReader {
-    const read = readerOf(this.pool, publication, () => publication.stated.bounds ?? this.surveyor.known(publication).bounds);
+    const read = readerOf(
+      this.pool,
+      publication,
+      () => publication.stated.bounds ?? this.surveyor.known(publication).bounds,
+    );
     return (coord, options) =>
       read(coord, options).catch(async (error: unknown) => {
         if (namesSomethingGone(error)) await this.scan(HEALING_REST_MS);

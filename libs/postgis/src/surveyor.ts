@@ -52,7 +52,9 @@ export class Surveyor {
   async refresh(publication: Publication): Promise<void> {
     const subject = this.subjectOf(publication);
     if (Date.now() >= subject.dueAtMs && this.isNeeded(publication)) {
-      subject.running ??= this.limit(() => this.survey(publication, subject)).finally(() => (subject.running = undefined));
+      subject.running ??= this.limit(() => this.survey(publication, subject)).finally(
+        () => (subject.running = undefined),
+      );
     }
     await subject.running;
   }
@@ -88,7 +90,8 @@ export class Surveyor {
     const startMs = Date.now();
     const isTable = publication.kind === 'table';
     const survey = await (isTable ? this.measure(publication) : this.sample(publication));
-    if (JSON.stringify(survey.bounds) !== JSON.stringify(subject.survey.bounds) || !survey.bounds) subject.survey = survey;
+    if (JSON.stringify(survey.bounds) !== JSON.stringify(subject.survey.bounds) || !survey.bounds)
+      subject.survey = survey;
     const restMs = Math.max(MIN_REST_MS, (Date.now() - startMs) * REST_PER_WORK);
     subject.dueAtMs = isTable ? Date.now() + restMs : Infinity;
   }

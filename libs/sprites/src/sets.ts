@@ -18,7 +18,9 @@ export async function makeSpriteOfSets(
   for (const id of new Set(ids)) {
     const isKnown = Object.hasOwn(folders, id);
     const icons = isKnown ? await findIcons(folders[id]!) : undefined;
-    const problem = isKnown ? `The folder of the sprite "${id}" has no SVG files. Check its path.` : `There is no sprite "${id}". /catalog lists them.`;
+    const problem = isKnown
+      ? `The folder of the sprite "${id}" has no SVG files. Check its path.`
+      : `There is no sprite "${id}". /catalog lists them.`;
     if (!icons) throw new TilewrightError('not-found', 'sprite_not_found', problem);
     sets.push(icons);
   }

@@ -28,11 +28,7 @@ async function drawIcon(svg: Buffer, file: string, scale: number, allSdf: boolea
 }
 
 /** An icon that cannot be drawn is left out, with a warning. */
-export async function sheetFromSvgs(
-  folders: IconFolder[],
-  scale: number,
-  sdf: boolean,
-): Promise<SpriteSheet> {
+export async function sheetFromSvgs(folders: IconFolder[], scale: number, sdf: boolean): Promise<SpriteSheet> {
   const icons: Icon[] = [];
   // One at a time, to leave the thread pool to tile reads.
   for (const { folder, file } of folders.flatMap(({ folder, files }) => files.map((file) => ({ folder, file })))) {

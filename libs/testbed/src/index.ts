@@ -2,6 +2,7 @@
 export * from './archives.js';
 export * from './browser.js';
 export * from './geos.js';
+export * from './features.js';
 export * from './needs.js';
 export * from './origin.js';
 export * from './postgres.js';

@@ -14,10 +14,12 @@ export function addServe(program: Command): void {
     .option('--no-ui', 'serve no web pages')
     .option('--compat <server>', 'follow tileserver-gl or martin where servers disagree')
     .option('--split', 'run each service in its own process, over gRPC');
-  addMartinOptions(addConfigOptions(command)).action(async (inputs: string[], options: ConfigOptions & { split?: boolean }) => {
-    const { split, ...rest } = options;
-    const request = configRequestOf(inputs, rest);
-    if (split) await (await import('../serving/split.js')).serveSplit(request);
-    else await (await import('../serving/embedded.js')).serveEmbedded(request);
-  });
+  addMartinOptions(addConfigOptions(command)).action(
+    async (inputs: string[], options: ConfigOptions & { split?: boolean }) => {
+      const { split, ...rest } = options;
+      const request = configRequestOf(inputs, rest);
+      if (split) await (await import('../serving/split.js')).serveSplit(request);
+      else await (await import('../serving/embedded.js')).serveEmbedded(request);
+    },
+  );
 }

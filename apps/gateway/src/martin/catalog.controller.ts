@@ -8,7 +8,8 @@ import { KnownStyles } from '../styles/index.js';
 import { SourceCatalog, TileJsonIndex, type KnownSource } from '../tiles/index.js';
 
 /** The weight and slant at the end of a font's name. */
-const FONT_STYLE = /^(.+?)(?: ((?:(?:Extra|Semi) ?)?(?:Thin|Light|Regular|Medium|Bold|Black)?(?: ?(?:Italic|Oblique))?))?$/i;
+const FONT_STYLE =
+  /^(.+?)(?: ((?:(?:Extra|Semi) ?)?(?:Thin|Light|Regular|Medium|Bold|Black)?(?: ?(?:Italic|Oblique))?))?$/i;
 
 function tileEntry({ id, metadata: { format, name, description, attribution } }: KnownSource) {
   return { content_type: mediaTypeOf(format), name: name === id ? undefined : name, description, attribution };

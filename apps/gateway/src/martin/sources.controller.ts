@@ -20,7 +20,8 @@ function matchPlainTile(path: string): Call['params'] | undefined {
   return match ? { source: match[1], z: match[2], x: match[3], y: match[4] } : undefined;
 }
 
-const isUnknownSource = (error: unknown) => hasCode(error, 'source_not_found') && toTilewrightError(error).kind === 'not-found';
+const isUnknownSource = (error: unknown) =>
+  hasCode(error, 'source_not_found') && toTilewrightError(error).kind === 'not-found';
 
 @Controller()
 export class SourcesController implements OnModuleInit {
@@ -88,9 +89,14 @@ export class SourcesController implements OnModuleInit {
   private async sourceOfFunction(call: Call): Promise<string> {
     const name = call.param('function');
     const findIn = ({ functions }: ListPublishedResponse) =>
-      functions.find(({ source }) => source === name) ?? functions.find((one) => `${one.schema}.${one.function}` === name);
+      functions.find(({ source }) => source === name) ??
+      functions.find((one) => `${one.schema}.${one.function}` === name);
     const found = findIn(await this.published.get('')) ?? findIn(await this.database.listPublished({ rescan: true }));
     if (found) return found.source;
-    throw new TilewrightError('not-found', 'source_not_found', `There is no function "${name}". /rpc/index.json lists them.`);
+    throw new TilewrightError(
+      'not-found',
+      'source_not_found',
+      `There is no function "${name}". /rpc/index.json lists them.`,
+    );
   }
 }

@@ -16,20 +16,33 @@ const longitude = z.number().min(-180).max(180);
 const latitude = z.number().min(-90).max(90);
 const box = z.preprocess(
   (given) => (typeof given === 'string' ? given.split(',').map((part) => (part.trim() ? Number(part) : NaN)) : given),
-  z.tuple([longitude, latitude, longitude, latitude]).refine(([, south, , north]) => south <= north, 'south is above north'),
+  z
+    .tuple([longitude, latitude, longitude, latitude])
+    .refine(([, south, , north]) => south <= north, 'south is above north'),
 );
 const purgeRequest = z.strictObject({ source: z.string().min(1), bounds: box.nullish(), bbox: box.nullish() });
 
 async function readPurge(call: Call): Promise<Expiry> {
   const parsed = purgeRequest.safeParse((await call.readJson()) ?? Object.fromEntries(call.query));
-  if (parsed.success) return { source: parsed.data.source, bounds: parsed.data.bounds ?? parsed.data.bbox ?? undefined };
+  if (parsed.success)
+    return { source: parsed.data.source, bounds: parsed.data.bounds ?? parsed.data.bbox ?? undefined };
   const { path, message } = parsed.error.issues[0]!;
-  throw new TilewrightError('invalid', 'purge_invalid', `${path.join('.') || 'The request'} is wrong (${message}). ${USAGE}`);
+  throw new TilewrightError(
+    'invalid',
+    'purge_invalid',
+    `${path.join('.') || 'The request'} is wrong (${message}). ${USAGE}`,
+  );
 }
 
 function factsOf({ memoryEntries, memoryBytes, settings }: TieredCache) {
   const { maxBytes, ttlSecs } = settings;
-  return { enabled: maxBytes > 0, entries: memoryEntries, bytes: memoryBytes, max_bytes: maxBytes, ttl_seconds: ttlSecs };
+  return {
+    enabled: maxBytes > 0,
+    entries: memoryEntries,
+    bytes: memoryBytes,
+    max_bytes: maxBytes,
+    ttl_seconds: ttlSecs,
+  };
 }
 
 @Controller()
@@ -59,7 +72,9 @@ export class CacheController {
   async purge(call: Call): Promise<Content> {
     const { source, bounds } = await readPurge(call);
     await this.requireSource(source);
-    const members = await Promise.all([...new Set(source.split(','))].map((member) => this.spread({ source: member, bounds })));
+    const members = await Promise.all(
+      [...new Set(source.split(','))].map((member) => this.spread({ source: member, bounds })),
+    );
     const { memory, redis = null } = await this.purger.purge(members.flat());
     return json({ source, bounds, purged: { memory, redis } });
   }
@@ -77,10 +92,12 @@ export class CacheController {
   private async spread({ source, bounds }: Expiry): Promise<Expiry[]> {
     const id = randomUUID();
     this.purger.takeOver(id);
-    const expiries = await this.service.expire({ source, bounds: bounds ?? [], id }).then(expiriesOfMessage, (error: unknown) => {
-      if (!isAway(error)) throw error;
-      return [{ source, bounds, id }];
-    });
+    const expiries = await this.service
+      .expire({ source, bounds: bounds ?? [], id })
+      .then(expiriesOfMessage, (error: unknown) => {
+        if (!isAway(error)) throw error;
+        return [{ source, bounds, id }];
+      });
     for (const expiry of expiries) this.events.publish('tiles-expired', expiry);
     return expiries;
   }

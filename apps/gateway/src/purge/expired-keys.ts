@@ -19,14 +19,21 @@ const LABEL_REACH_PX = 512;
 
 function areaOf({ bounds = [-180, -90, 180, 90], margin = USUAL_MARGIN }: Expiry): Area {
   const [west, south, east, north] = bounds;
-  return { left: lonToWorldX(west), top: latToWorldY(north), right: lonToWorldX(east), bottom: latToWorldY(south), margin };
+  return {
+    left: lonToWorldX(west),
+    top: latToWorldY(north),
+    right: lonToWorldX(east),
+    bottom: latToWorldY(south),
+    margin,
+  };
 }
 
 function touches({ z, x, y }: TileCoord, area: Area, leastMargin: number): boolean {
   const side = 2 ** z;
   const margin = Math.max(area.margin, leastMargin);
   if (area.bottom * side < y - margin || area.top * side > y + 1 + margin) return false;
-  const touchesColumn = (column: number) => area.right * side >= column - margin && area.left * side <= column + 1 + margin;
+  const touchesColumn = (column: number) =>
+    area.right * side >= column - margin && area.left * side <= column + 1 + margin;
   return touchesColumn(x) || touchesColumn(x - side) || touchesColumn(x + side);
 }
 
@@ -43,7 +50,10 @@ export function expiredKeys(expiries: Expiry[]): (key: string) => boolean {
     if (!areasByMembers.has(sources)) {
       const members = decodeURIComponent(sources).split(',');
       const ids = new Set([...members, ...members.map((member) => member.replace(/@.*/, ''))]);
-      areasByMembers.set(sources, [...ids].flatMap((id) => areasBySource.get(id) ?? []));
+      areasByMembers.set(
+        sources,
+        [...ids].flatMap((id) => areasBySource.get(id) ?? []),
+      );
     }
     return areasByMembers.get(sources)!;
   }

@@ -57,7 +57,8 @@ export class ExpiryWatcher implements OnApplicationBootstrap, OnApplicationShutd
     const silence = setTimeout(hangUp, SILENCE_MS).unref();
     this.shutdown.signal.addEventListener('abort', hangUp);
     const { heardAtMs } = this;
-    const awayMs = heardAtMs === undefined ? undefined : Math.min(MAX_AWAY_MS, Math.ceil(performance.now() - heardAtMs + SLACK_MS));
+    const awayMs =
+      heardAtMs === undefined ? undefined : Math.min(MAX_AWAY_MS, Math.ceil(performance.now() - heardAtMs + SLACK_MS));
     try {
       for await (const message of this.service.watchExpiries({ awayMs }, call.signal)) {
         this.heardAtMs = performance.now();

@@ -31,7 +31,8 @@ export class DataController implements OnModuleInit {
 
   @Route('GET', '/index.json', { summary: 'The TileJSON of every source and every rendered style' })
   async all(call: Call): Promise<Content> {
-    if (call.site.config.server.compat === 'martin' && this.index.asMartin) return json(await this.index.asMartin(call));
+    if (call.site.config.server.compat === 'martin' && this.index.asMartin)
+      return json(await this.index.asMartin(call));
     return json((await Promise.all([this.tileJsons(call), this.index.list(call)])).flat());
   }
 

@@ -25,7 +25,10 @@ export function listingOf(database: Database, { listed, aliases }: Catalog): Api
   const tables = [...listed.values()].filter((one) => one.kind === 'table');
   const configured = tables.filter(({ id }) => configuredIds.has(id));
   // A table that was found goes by its own id only where `id_format` has given it the name that an alias would have.
-  const qualified = [...tables.filter(({ id, schema, name }) => id.startsWith(`${schema}.${name}`)), ...aliases.values()];
+  const qualified = [
+    ...tables.filter(({ id, schema, name }) => id.startsWith(`${schema}.${name}`)),
+    ...aliases.values(),
+  ];
   const found = qualified.filter(({ oid }) => !configured.some((table) => table.oid === oid));
   return {
     tables: [...configured, ...found].map((table) => tableMessage(database, table)),

@@ -91,7 +91,9 @@ export class OpenDatabase {
     const { catalog } = this.database;
     if (!catalog) return undefined;
     const notice = { sources: [source], bounds, id };
-    announce(this.database, notice).catch((error: unknown) => log.debug(`A purge was not passed on: ${messageOf(error)}`));
+    announce(this.database, notice).catch((error: unknown) =>
+      log.debug(`A purge was not passed on: ${messageOf(error)}`),
+    );
     return expiriesOf(catalog, notice).map((expiry) => ({ ...expiry, id }));
   }
 
@@ -126,7 +128,9 @@ export class OpenDatabase {
     for (const [id, error] of failures) warn(id, error.message);
     for (const { id, warnings } of fresh) for (const warning of warnings) warn(id, warning);
     if (inventory.hasTrigger && this.follower.whyDeaf) {
-      warnOnce(`Edits in the database cannot be heard. ${this.follower.whyDeaf} Set [postgres] listen_connection_string.`);
+      warnOnce(
+        `Edits in the database cannot be heard. ${this.follower.whyDeaf} Set [postgres] listen_connection_string.`,
+      );
     }
   }
 }

@@ -51,7 +51,10 @@ export class DatabaseSources implements SourceProvider, OnApplicationShutdown {
     const { database, started } = await opening;
     await started;
     if (settings.watch && !database.failure) await database.scan(LISTING_SCAN_MS);
-    return [...new Set([...configuredIds, ...(database.catalog?.listed.keys() ?? [])])].map((id) => ({ id, type: TYPE }));
+    return [...new Set([...configuredIds, ...(database.catalog?.listed.keys() ?? [])])].map((id) => ({
+      id,
+      type: TYPE,
+    }));
   }
 
   find(id: string): SourceDefinition | undefined {

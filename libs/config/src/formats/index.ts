@@ -37,7 +37,10 @@ const readYamlConfig: FormatReader = async (text, file, env) =>
   (await import('./martin/index.js')).readMartinConfig(text, file, env);
 
 /** By the ending of the file's name; any other file is TOML. Each reader imports its parser when it is called. */
-const FORMATS: [ending: RegExp, read: FormatReader][] = [[/\.jsonc?$/i, readJsonConfig], [/\.ya?ml$/i, readYamlConfig]];
+const FORMATS: [ending: RegExp, read: FormatReader][] = [
+  [/\.jsonc?$/i, readJsonConfig],
+  [/\.ya?ml$/i, readYamlConfig],
+];
 
 function isTileserverGl({ options, data, styles }: Table): boolean {
   return options !== undefined || data !== undefined || isTable(styles);

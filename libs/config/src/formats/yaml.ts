@@ -29,7 +29,8 @@ export function readYaml(text: string, file: string): ConfigDocument {
     if (isNode(place) && place.range) document.noteLine(path, lineAt(place.range[0]));
     if (isSeq(value)) value.items.forEach((item, index) => visit(item, item, [...path, index]));
     if (!isMap(value)) return;
-    for (const pair of value.items) if (isScalar(pair.key)) visit(pair.key, pair.value, [...path, String(pair.key.value)]);
+    for (const pair of value.items)
+      if (isScalar(pair.key)) visit(pair.key, pair.value, [...path, String(pair.key.value)]);
   }
 
   visit(undefined, parsed.contents, []);

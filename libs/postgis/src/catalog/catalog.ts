@@ -24,7 +24,21 @@ const CONCURRENCY = 4;
 
 /** Martin reserves the first line, and the second has our own routes of one segment. */
 const RESERVED_IDS = [
-  ...['_', 'catalog', 'config', 'font', 'health', 'help', 'index', 'manifest', 'metrics', 'refresh', 'reload', 'sprite', 'status'],
+  ...[
+    '_',
+    'catalog',
+    'config',
+    'font',
+    'health',
+    'help',
+    'index',
+    'manifest',
+    'metrics',
+    'refresh',
+    'reload',
+    'sprite',
+    'status',
+  ],
   ...['api', 'files', 'healthz', 'livez', 'ping', 'reverse', 'search', 'suggest'],
 ];
 
@@ -62,7 +76,9 @@ function configured(scan: Scan): Candidate[] {
 function automaticTables(scan: Scan, taken: Set<string>): Candidate[] {
   const { inventory, settings } = scan;
   const { schemas, id_format, id_columns, ...tiling } = settings.auto_tables;
-  const listed = settings.tables.flatMap((one) => named(inventory.relations, `${one.schema}.${one.table}`, qualifiedName));
+  const listed = settings.tables.flatMap((one) =>
+    named(inventory.relations, `${one.schema}.${one.table}`, qualifiedName),
+  );
 
   function candidatesOf(relation: Relation): Candidate[] {
     const { schema, name: table, columns } = relation;
@@ -81,7 +97,9 @@ function automaticTables(scan: Scan, taken: Set<string>): Candidate[] {
 
 function automaticFunctions({ inventory, settings }: Scan, taken: Set<string>): Candidate[] {
   const { schemas, id_format } = settings.auto_functions;
-  const listed = settings.functions.flatMap((one) => named(inventory.routines, `${one.schema}.${one.function}`, qualifiedName));
+  const listed = settings.functions.flatMap((one) =>
+    named(inventory.routines, `${one.schema}.${one.function}`, qualifiedName),
+  );
   return inSchemas(inventory.routines, schemas)
     .filter((routine) => isTileFunction(routine) && !listed.includes(routine))
     .map((routine) => {

@@ -42,7 +42,10 @@ async function readPem(file: string | undefined, key: string): Promise<string | 
 }
 
 /** The ways to try, in order. They are libpq's: a root certificate makes any mode check the server's. */
-async function tlsChoices(given: Map<string, string>, settings: PostgresConfig): Promise<(ConnectionOptions | false)[]> {
+async function tlsChoices(
+  given: Map<string, string>,
+  settings: PostgresConfig,
+): Promise<(ConnectionOptions | false)[]> {
   const { env } = process;
   const bySwitch = { true: 'verify-full', false: 'disable' }[given.get('ssl') ?? ''];
   const mode = given.get('sslmode') ?? bySwitch ?? (env.PGSSLMODE || 'prefer');

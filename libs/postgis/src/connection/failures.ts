@@ -38,12 +38,18 @@ export function explain(cause: unknown): TilewrightError {
     return failure('unavailable', 'database_tls_failed', 'cannot be reached securely', remedy);
   }
   if (/^(28|3D000)/.test(state) || reason.startsWith('SASL')) {
-    return failure('unavailable', 'database_refused', 'refused the connection', 'Check the names and password in its URL.');
+    return failure(
+      'unavailable',
+      'database_refused',
+      'refused the connection',
+      'Check the names and password in its URL.',
+    );
   }
   if (isConnectionLost(cause)) {
     return failure('unavailable', 'database_unreachable', 'cannot be reached', 'Check that it runs, and its URL.', 1);
   }
-  if (state === '42501') return failure('upstream', 'database_denied', 'denied access', 'Grant it to the user in its URL.');
+  if (state === '42501')
+    return failure('upstream', 'database_denied', 'denied access', 'Grant it to the user in its URL.');
   if (state === '57014') return failure('timeout', 'database_timeout', 'gave up', 'Check its statement_timeout.');
   return failure('upstream', 'database_query_failed', 'reported an error', 'Correct the data or the function.');
 }

@@ -58,7 +58,8 @@ export class EditFollower {
   private catchUp(): void {
     if (!this.wasDeaf) return;
     this.wasDeaf = false;
-    if (this.database.catalog) log.info('Edits in the database are heard again. All its tiles expire, as some were missed.');
+    if (this.database.catalog)
+      log.info('Edits in the database are heard again. All its tiles expire, as some were missed.');
     this.gather(expiriesOfAll(this.database));
     void this.database.scan();
   }

@@ -43,7 +43,8 @@ export async function listen(settings: PostgresConfig, hearing: Hearing, signal:
       const connected = await connect(url, settings);
       client = connected.client;
       // A pooler in session mode does pass notifications on, so a URL that was given for this is believed.
-      if (connected.isPooled && !settings.listen_connection_string) return hearing.onDeaf('Its URL names a pooler.', true);
+      if (connected.isPooled && !settings.listen_connection_string)
+        return hearing.onDeaf('Its URL names a pooler.', true);
       client.on('notification', ({ payload = '' }) => hearing.onPayload(payload));
       await queryPromptly(client, `LISTEN ${CHANNEL}`);
       retryMs = FIRST_RETRY_MS;

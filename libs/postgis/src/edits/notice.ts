@@ -36,13 +36,16 @@ export function marginOf(publication: Publication): number | undefined {
 /** The source, and the aliases that show the same rows. */
 export function withAliases({ aliases }: Catalog, publication: Publication): Publication[] {
   const isSame = (alias: Publication) =>
-    alias.oid === publication.oid && alias.kind === 'table' && publication.kind === 'table' && alias.geometry.name === publication.geometry.name;
+    alias.oid === publication.oid &&
+    alias.kind === 'table' &&
+    publication.kind === 'table' &&
+    alias.geometry.name === publication.geometry.name;
   return [publication, ...[...aliases.values()].filter((alias) => alias !== publication && isSame(alias))];
 }
 
 function reachable(start: Iterable<string>, links: Link[], from: 'from' | 'to', to: 'from' | 'to'): Set<string> {
   const reached = new Set(start);
-  for (let size = 0; size < reached.size; ) {
+  for (let size = 0; size < reached.size;) {
     size = reached.size;
     for (const link of links) if (reached.has(link[from])) reached.add(link[to]);
   }
@@ -55,7 +58,9 @@ function sourcesOfTable({ inventory: { links }, listed, aliases }: Catalog, oid:
   // A statement fires the trigger of the table that it names, whichever partition holds the rows.
   const holders = [...reachable([oid], partitions, 'from', 'to'), ...reachable([oid], partitions, 'to', 'from')];
   const readers = reachable(holders, links, 'from', 'to');
-  const affected = [...listed.values(), ...aliases.values()].filter((one) => one.kind === 'table' && readers.has(one.oid));
+  const affected = [...listed.values(), ...aliases.values()].filter(
+    (one) => one.kind === 'table' && readers.has(one.oid),
+  );
   return {
     inPlace: affected.filter((one) => holders.includes(one.oid)),
     anywhere: affected.filter((one) => !holders.includes(one.oid)),

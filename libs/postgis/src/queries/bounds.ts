@@ -18,7 +18,11 @@ export function boundsOnMap([west, south, east, north]: Bounds, mayCross: boolea
  * Undefined for an empty table. It reads every row that this user may see: the planner's estimate can leave some out,
  * and clients ask for no tile beyond the bounds.
  */
-export async function measureBounds(pool: Pool, table: PublishedTable, options: QueryOptions): Promise<Bounds | undefined> {
+export async function measureBounds(
+  pool: Pool,
+  table: PublishedTable,
+  options: QueryOptions,
+): Promise<Bounds | undefined> {
   const gis = quoted(table.postgis);
   const extent =
     table.srid === WEB_MERCATOR

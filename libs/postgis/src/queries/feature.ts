@@ -13,7 +13,8 @@ function featureQuery(table: Publication): string {
   if (table.kind !== 'table') throw noFeatures(`"${table.id}" is a function, and has no rows to look up. Ask a table.`);
   const columns = [...(table.idColumn ? [table.idColumn] : []), ...table.properties, ...table.details];
   const key = table.idColumn ?? columns.find(({ isKey }) => isKey);
-  if (!key) throw noFeatures(`${qualifiedName(table)} has no published primary key. Give it an id_column in the config.`);
+  if (!key)
+    throw noFeatures(`${qualifiedName(table)} has no published primary key. Give it an id_column in the config.`);
   const id = `t.${quoted(key.name)}`;
   const selected = [...new Set(columns.map(({ name }) => `t.${quoted(name)}`))];
   // The database writes the JSON, so that a long number keeps its digits.

@@ -40,7 +40,9 @@ export function keptOnMap(table: PublishedTable, shape: string): string {
   const world = (shift: number) => `${gis}.ST_MakeEnvelope(${shift - 180}, -89, ${shift + 180}, 89, ${WGS84})`;
   const width = (sql: string) => `${gis}.ST_XMax(${sql}) - ${gis}.ST_XMin(${sql})`;
   const cut = (sql: string, shifts: number[]) => {
-    const pieces = shifts.map((shift) => `${gis}.ST_Translate(${gis}.ST_ClipByBox2D(${sql}, ${world(shift)}), ${-shift}, 0)`);
+    const pieces = shifts.map(
+      (shift) => `${gis}.ST_Translate(${gis}.ST_ClipByBox2D(${sql}, ${world(shift)}), ${-shift}, 0)`,
+    );
     return `${gis}.ST_Collect(ARRAY[${pieces.join(', ')}])`;
   };
 

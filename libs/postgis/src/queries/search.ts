@@ -43,7 +43,8 @@ export function searchFor(table: PublishedTable): Search {
     return {
       minzoom: 0,
       condition: (parameter) => `${overlaps(asGeometry(parameter()))} OR ${overlaps(asGeometry(parameter()))}`,
-      values: ({ degrees }) => [0, degrees[0] + degrees[2] < 0 ? 360 : -360].map((shift) => diagonalText(degrees, srid, shift)),
+      values: ({ degrees }) =>
+        [0, degrees[0] + degrees[2] < 0 ? 360 : -360].map((shift) => diagonalText(degrees, srid, shift)),
     };
   }
   const size = `greatest(${gis}.ST_XMax(box) - ${gis}.ST_XMin(box), ${gis}.ST_YMax(box) - ${gis}.ST_YMin(box))`;

@@ -45,7 +45,10 @@ export class TableTileQuery {
     const variant = `${windows.length} ${isSearched}`;
     let statement = this.statements.get(variant);
     if (!statement) this.statements.set(variant, (statement = prepared(this.textFor(windows.length, isSearched))));
-    const values = windows.flatMap((window) => [boxText(window.frame), ...(isSearched ? this.search.values(window) : [])]);
+    const values = windows.flatMap((window) => [
+      boxText(window.frame),
+      ...(isSearched ? this.search.values(window) : []),
+    ]);
     return { ...statement, values };
   }
 

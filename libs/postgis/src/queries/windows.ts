@@ -36,7 +36,13 @@ export function boxText([west, south, east, north]: Bounds): string {
 
 /** As EWKT, with each side in `steps` pieces, so that it keeps its shape in another projection or on the globe. */
 export function outlineText([west, south, east, north]: Bounds, srid: number, steps: number): string {
-  const corners = [[west, south], [east, south], [east, north], [west, north], [west, south]] as const;
+  const corners = [
+    [west, south],
+    [east, south],
+    [east, north],
+    [west, north],
+    [west, south],
+  ] as const;
   const points = corners.slice(1).flatMap(([toX, toY], side) => {
     const [x, y] = corners[side]!;
     return Array.from({ length: steps }, (_, i) => `${x + ((toX - x) * i) / steps} ${y + ((toY - y) * i) / steps}`);

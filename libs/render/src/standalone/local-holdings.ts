@@ -1,5 +1,5 @@
 import fs from 'node:fs/promises';
-import type { Config } from '#libs/config';
+import { fontPathsOf, type Config } from '#libs/config';
 import { TilewrightError } from '#libs/errors';
 import type { TileSource } from '#libs/sources';
 import { StyleCatalog, type ServedSource } from '#libs/styles';
@@ -14,7 +14,7 @@ export interface SourceShelf {
   open(id: string): Promise<TileSource>;
 }
 
-export type StyleSetup = Pick<Config, 'styles' | 'fonts' | 'sprites' | 'files'>;
+export type StyleSetup = Pick<Config, 'styles' | 'fonts' | 'sprites' | 'files'> & Partial<Pick<Config, 'more_fonts'>>;
 
 /** All that styles draw with, read in this process. */
 export class LocalHoldings implements Holdings {
@@ -22,13 +22,13 @@ export class LocalHoldings implements Holdings {
   private readonly opened = new Map<string, Promise<TileSource>>();
 
   constructor(
-    { styles, fonts, sprites, files }: StyleSetup,
+    { styles, sprites, files, ...fonts }: StyleSetup,
     private readonly shelf: SourceShelf,
   ) {
     this.styles = new StyleCatalog({
       styles,
       sources: { list: async () => [...shelf.entries], describe: (id) => this.describe(id) },
-      fontFolders: fontPathsOf(config),
+      fontFolders: fontPathsOf(fonts),
       spritesFolder: sprites,
       filesFolder: files,
     });

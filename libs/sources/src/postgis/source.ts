@@ -43,12 +43,18 @@ export function sourceInDatabase(database: Database, publication: Publication): 
   const read = database.reader(publication);
   const isPublished = () => database.find(publication.id) === publication;
   // An index changes no tile.
-  const content = JSON.stringify(publication, (key, value: unknown) => (/^(warnings|isIndexed)$/.test(key) ? undefined : value));
+  const content = JSON.stringify(publication, (key, value: unknown) =>
+    /^(warnings|isIndexed)$/.test(key) ? undefined : value,
+  );
 
   return {
     metadata,
     version: versionOf(QUERY_VERSION, identityOfUrl(settings.connection_string), content),
-    warnings: [...publication.warnings, ...(survey.warning ? [survey.warning] : []), ...(hasBadComment ? [BAD_COMMENT] : [])],
+    warnings: [
+      ...publication.warnings,
+      ...(survey.warning ? [survey.warning] : []),
+      ...(hasBadComment ? [BAD_COMMENT] : []),
+    ],
     takesParams: takesParams(publication),
     cacheTtlSecs: settings.cache?.ttl_seconds,
     openFiles: 0,

@@ -1,6 +1,13 @@
 import type { KeyPath } from '../../document.js';
 import type { Translation } from '../translation.js';
-import { CONNECTION_KEYS, SOURCE_KEYS, TABLE_KEYS, TILING_KEYS, type AutoPublish, type MartinConfig } from './outline.js';
+import {
+  CONNECTION_KEYS,
+  SOURCE_KEYS,
+  TABLE_KEYS,
+  TILING_KEYS,
+  type AutoPublish,
+  type MartinConfig,
+} from './outline.js';
 
 type Entries = Record<string, Record<string, unknown>> | undefined;
 
@@ -8,7 +15,10 @@ function addTables(translation: Translation, at: KeyPath, tables: Entries): void
   for (const [id, table] of Object.entries(tables ?? {})) {
     const from = [...at, id];
     // Martin publishes no column that is not listed.
-    const to = translation.append(from, ['postgres', 'tables'], { id, properties: Object.keys(table.properties ?? {}) });
+    const to = translation.append(from, ['postgres', 'tables'], {
+      id,
+      properties: Object.keys(table.properties ?? {}),
+    });
     for (const key of [...SOURCE_KEYS, ...TABLE_KEYS]) translation.copy([...from, key], [...to, key]);
     translation.copy([...from, 'max_feature_count'], [...to, 'max_features']);
   }
@@ -26,16 +36,24 @@ function addFunctions(translation: Translation, at: KeyPath, functions: Entries,
 function translateAutoPublish(translation: Translation, given: AutoPublish | boolean): void {
   const at = ['postgres', 'auto_publish'];
   const auto: AutoPublish = typeof given === 'boolean' ? { tables: given, functions: given } : given;
-  for (const [kind, other] of [['tables', 'functions'], ['functions', 'tables']] as const) {
+  for (const [kind, other] of [
+    ['tables', 'functions'],
+    ['functions', 'tables'],
+  ] as const) {
     const own = auto[kind];
     const to = ['postgres', `auto_${kind}`];
     // Turning just one of the two on turns the other off.
     translation.derive(at, [...to, 'enabled'], Boolean(own ?? !auto[other]));
-    const schemas = [auto.from_schemas, typeof own === 'object' ? own.from_schemas : undefined].flatMap((names) => names ?? []);
+    const schemas = [auto.from_schemas, typeof own === 'object' ? own.from_schemas : undefined].flatMap(
+      (names) => names ?? [],
+    );
     if (schemas.length > 0) translation.derive([...at, 'from_schemas'], [...to, 'schemas'], schemas);
     for (const key of ['id_format', 'source_id_format']) translation.copy([...at, kind, key], [...to, 'id_format']);
   }
-  const [from, to] = [[...at, 'tables'], ['postgres', 'auto_tables']];
+  const [from, to] = [
+    [...at, 'tables'],
+    ['postgres', 'auto_tables'],
+  ];
   for (const key of TILING_KEYS) translation.copy([...from, key], [...to, key]);
   for (const key of ['id_column', 'id_columns']) translation.copy([...from, key], [...to, 'id_columns']);
 }

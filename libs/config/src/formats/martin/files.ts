@@ -35,7 +35,9 @@ async function withFoldersOpened(entries: Entry[], isWanted: (name: string) => b
   const opened = entries.map(async (entry) => {
     const names = entry.isNamed ? undefined : await fs.readdir(entry.location).catch(() => undefined);
     const wanted = names?.filter((name) => !name.startsWith('.') && isWanted(name)).sort();
-    return wanted?.map((name) => ({ ...entry, id: stemOf(name), location: path.join(entry.location, name) })) ?? [entry];
+    return (
+      wanted?.map((name) => ({ ...entry, id: stemOf(name), location: path.join(entry.location, name) })) ?? [entry]
+    );
   });
   const all = (await Promise.all(opened)).flat();
   return all.filter((entry) => entry.isNamed || all.find(({ location }) => location === entry.location) === entry);
@@ -54,7 +56,10 @@ export async function translateFiles(translation: Translation, config: MartinCon
   const inDatabase = ['tables', 'functions'].flatMap((list) => translation.document.listAt(['postgres', list]));
   const sourceIds = new Set(inDatabase.map((entry) => valueAt(entry, ['id'])));
   for (const type of ['pmtiles', 'mbtiles', 'cog', 'geojson'] as const) {
-    for (const { from, id, location } of await withFoldersOpened(entriesAt(type), (name) => sourceTypeOf(name) === type)) {
+    for (const { from, id, location } of await withFoldersOpened(
+      entriesAt(type),
+      (name) => sourceTypeOf(name) === type,
+    )) {
       translation.append(from, ['sources'], { id: claim(sourceIds, id), type, path: location });
     }
   }

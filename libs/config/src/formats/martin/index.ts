@@ -27,7 +27,8 @@ function tidied(value: unknown, key?: string): unknown {
 function takeOnlyDatabase(yaml: ConfigDocument): void {
   const { postgres } = yaml.data;
   if (!Array.isArray(postgres)) return;
-  const message = 'lists several databases, and a server reads one. Run a server for each, or join them with postgres_fdw.';
+  const message =
+    'lists several databases, and a server reads one. Run a server for each, or join them with postgres_fdw.';
   if (postgres.length > 1) throw invalidConfig([{ ...yaml.originOf(['postgres']), message }]);
   yaml.data.postgres = postgres[0];
 }
@@ -37,7 +38,8 @@ function translateServer(translation: Translation, config: MartinConfig): void {
   const address = given === undefined ? { port: DEFAULT_PORT } : splitAddress(given);
   if (!address) translation.refuse(['listen_addresses'], 'must be host:port, such as "0.0.0.0:3000".');
   translation.document.set(['server'], { compat: 'martin' });
-  for (const [key, value] of Object.entries(address ?? {})) translation.derive(['listen_addresses'], ['server', key], value);
+  for (const [key, value] of Object.entries(address ?? {}))
+    translation.derive(['listen_addresses'], ['server', key], value);
   translation.copy(['keep_alive'], ['server', 'keep_alive_secs']);
   translation.copy(['base_path'], ['server', 'public_url']);
   if (typeof ui === 'string') translation.derive(['web_ui'], ['server', 'ui'], WEB_UI_MODES[ui] ?? ui);

@@ -17,7 +17,9 @@ const tables = z.record(z.string(), table).optional();
 const functions = z.record(z.string(), z.strictObject(keys('id', 'function', ...SOURCE_KEYS))).optional();
 
 const automatic = (...more: string[]) =>
-  z.union([z.boolean(), z.strictObject({ ...keys('source_id_format', 'id_format', ...more), from_schemas: names })]).optional();
+  z
+    .union([z.boolean(), z.strictObject({ ...keys('source_id_format', 'id_format', ...more), from_schemas: names })])
+    .optional();
 
 const autoPublish = z.strictObject({
   from_schemas: names,

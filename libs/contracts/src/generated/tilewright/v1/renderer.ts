@@ -27,7 +27,11 @@ export interface RenderRequest {
   /** `png`, `jpg` or `webp`. */
   format: string;
   /** The language of labels, as in OpenStreetMap's `name:LANG`. */
-  lang?: string | undefined;
+  lang?:
+    | string
+    | undefined;
+  /** Changes when tiles of the style's sources expire. On one that it has not seen, a renderer reads them afresh. */
+  expiryMark?: string | undefined;
 }
 
 export interface RenderedTile {
@@ -268,7 +272,16 @@ export const RendererInfo: MessageFns<RendererInfo> = {
 };
 
 function createBaseRenderRequest(): RenderRequest {
-  return { style: "", styleVersion: undefined, tile: undefined, map: undefined, scale: 0, format: "", lang: undefined };
+  return {
+    style: "",
+    styleVersion: undefined,
+    tile: undefined,
+    map: undefined,
+    scale: 0,
+    format: "",
+    lang: undefined,
+    expiryMark: undefined,
+  };
 }
 
 export const RenderRequest: MessageFns<RenderRequest> = {
@@ -293,6 +306,9 @@ export const RenderRequest: MessageFns<RenderRequest> = {
     }
     if (message.lang !== undefined) {
       writer.uint32(58).string(message.lang);
+    }
+    if (message.expiryMark !== undefined) {
+      writer.uint32(66).string(message.expiryMark);
     }
     return writer;
   },
@@ -364,6 +380,14 @@ export const RenderRequest: MessageFns<RenderRequest> = {
             }
 
             message.lang = reader.string();
+            continue;
+          }
+          case 8: {
+            if (tag !== 66) {
+              break;
+            }
+
+            message.expiryMark = reader.string();
             continue;
           }
         }

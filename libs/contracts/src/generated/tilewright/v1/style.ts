@@ -72,6 +72,27 @@ export interface GetSpriteResponse {
   png: Uint8Array;
 }
 
+export interface ListSpriteSetsRequest {
+}
+
+export interface ListSpriteSetsResponse {
+  sets: SpriteSet[];
+}
+
+export interface SpriteSet {
+  id: string;
+  images: string[];
+}
+
+export interface GetSpriteSetRequest {
+  /** One sheet holds the icons of them all. */
+  ids: string[];
+  /** From 1 to 4. */
+  scale: number;
+  /** Makes every icon an SDF icon. */
+  sdf: boolean;
+}
+
 export interface ListFontsRequest {
 }
 
@@ -890,6 +911,346 @@ export const GetSpriteResponse: MessageFns<GetSpriteResponse> = {
   },
 };
 
+function createBaseListSpriteSetsRequest(): ListSpriteSetsRequest {
+  return {};
+}
+
+export const ListSpriteSetsRequest: MessageFns<ListSpriteSetsRequest> = {
+  encode(_: ListSpriteSetsRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): ListSpriteSetsRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseListSpriteSetsRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  // encodeTransform encodes a source of message objects.
+  // Transform<ListSpriteSetsRequest, Uint8Array>
+  async *encodeTransform(
+    source:
+      | AsyncIterable<ListSpriteSetsRequest | ListSpriteSetsRequest[]>
+      | Iterable<ListSpriteSetsRequest | ListSpriteSetsRequest[]>,
+  ): AsyncIterable<Uint8Array> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [ListSpriteSetsRequest.encode(p).finish()];
+        }
+      } else {
+        yield* [ListSpriteSetsRequest.encode(pkt as any).finish()];
+      }
+    }
+  },
+
+  // decodeTransform decodes a source of encoded messages.
+  // Transform<Uint8Array, ListSpriteSetsRequest>
+  async *decodeTransform(
+    source: AsyncIterable<Uint8Array | Uint8Array[]> | Iterable<Uint8Array | Uint8Array[]>,
+  ): AsyncIterable<ListSpriteSetsRequest> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [ListSpriteSetsRequest.decode(p)];
+        }
+      } else {
+        yield* [ListSpriteSetsRequest.decode(pkt as any)];
+      }
+    }
+  },
+};
+
+function createBaseListSpriteSetsResponse(): ListSpriteSetsResponse {
+  return { sets: [] };
+}
+
+export const ListSpriteSetsResponse: MessageFns<ListSpriteSetsResponse> = {
+  encode(message: ListSpriteSetsResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    for (const v of message.sets) {
+      SpriteSet.encode(v!, writer.uint32(10).fork()).join();
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): ListSpriteSetsResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseListSpriteSetsResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.sets.push(SpriteSet.decode(reader, reader.uint32()));
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  // encodeTransform encodes a source of message objects.
+  // Transform<ListSpriteSetsResponse, Uint8Array>
+  async *encodeTransform(
+    source:
+      | AsyncIterable<ListSpriteSetsResponse | ListSpriteSetsResponse[]>
+      | Iterable<ListSpriteSetsResponse | ListSpriteSetsResponse[]>,
+  ): AsyncIterable<Uint8Array> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [ListSpriteSetsResponse.encode(p).finish()];
+        }
+      } else {
+        yield* [ListSpriteSetsResponse.encode(pkt as any).finish()];
+      }
+    }
+  },
+
+  // decodeTransform decodes a source of encoded messages.
+  // Transform<Uint8Array, ListSpriteSetsResponse>
+  async *decodeTransform(
+    source: AsyncIterable<Uint8Array | Uint8Array[]> | Iterable<Uint8Array | Uint8Array[]>,
+  ): AsyncIterable<ListSpriteSetsResponse> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [ListSpriteSetsResponse.decode(p)];
+        }
+      } else {
+        yield* [ListSpriteSetsResponse.decode(pkt as any)];
+      }
+    }
+  },
+};
+
+function createBaseSpriteSet(): SpriteSet {
+  return { id: "", images: [] };
+}
+
+export const SpriteSet: MessageFns<SpriteSet> = {
+  encode(message: SpriteSet, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.id !== "") {
+      writer.uint32(10).string(message.id);
+    }
+    for (const v of message.images) {
+      writer.uint32(18).string(v!);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): SpriteSet {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseSpriteSet();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.id = reader.string();
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.images.push(reader.string());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  // encodeTransform encodes a source of message objects.
+  // Transform<SpriteSet, Uint8Array>
+  async *encodeTransform(
+    source: AsyncIterable<SpriteSet | SpriteSet[]> | Iterable<SpriteSet | SpriteSet[]>,
+  ): AsyncIterable<Uint8Array> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [SpriteSet.encode(p).finish()];
+        }
+      } else {
+        yield* [SpriteSet.encode(pkt as any).finish()];
+      }
+    }
+  },
+
+  // decodeTransform decodes a source of encoded messages.
+  // Transform<Uint8Array, SpriteSet>
+  async *decodeTransform(
+    source: AsyncIterable<Uint8Array | Uint8Array[]> | Iterable<Uint8Array | Uint8Array[]>,
+  ): AsyncIterable<SpriteSet> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [SpriteSet.decode(p)];
+        }
+      } else {
+        yield* [SpriteSet.decode(pkt as any)];
+      }
+    }
+  },
+};
+
+function createBaseGetSpriteSetRequest(): GetSpriteSetRequest {
+  return { ids: [], scale: 0, sdf: false };
+}
+
+export const GetSpriteSetRequest: MessageFns<GetSpriteSetRequest> = {
+  encode(message: GetSpriteSetRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    for (const v of message.ids) {
+      writer.uint32(10).string(v!);
+    }
+    if (message.scale !== 0) {
+      writer.uint32(16).uint32(message.scale);
+    }
+    if (message.sdf !== false) {
+      writer.uint32(24).bool(message.sdf);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): GetSpriteSetRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseGetSpriteSetRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.ids.push(reader.string());
+            continue;
+          }
+          case 2: {
+            if (tag !== 16) {
+              break;
+            }
+
+            message.scale = reader.uint32();
+            continue;
+          }
+          case 3: {
+            if (tag !== 24) {
+              break;
+            }
+
+            message.sdf = reader.bool();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  // encodeTransform encodes a source of message objects.
+  // Transform<GetSpriteSetRequest, Uint8Array>
+  async *encodeTransform(
+    source:
+      | AsyncIterable<GetSpriteSetRequest | GetSpriteSetRequest[]>
+      | Iterable<GetSpriteSetRequest | GetSpriteSetRequest[]>,
+  ): AsyncIterable<Uint8Array> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [GetSpriteSetRequest.encode(p).finish()];
+        }
+      } else {
+        yield* [GetSpriteSetRequest.encode(pkt as any).finish()];
+      }
+    }
+  },
+
+  // decodeTransform decodes a source of encoded messages.
+  // Transform<Uint8Array, GetSpriteSetRequest>
+  async *decodeTransform(
+    source: AsyncIterable<Uint8Array | Uint8Array[]> | Iterable<Uint8Array | Uint8Array[]>,
+  ): AsyncIterable<GetSpriteSetRequest> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [GetSpriteSetRequest.decode(p)];
+        }
+      } else {
+        yield* [GetSpriteSetRequest.decode(pkt as any)];
+      }
+    }
+  },
+};
+
 function createBaseListFontsRequest(): ListFontsRequest {
   return {};
 }
@@ -1441,6 +1802,9 @@ export interface StyleService {
   /** Notices new content. Callers poll it, so it is cheap when nothing changed. */
   getStyle(request: GetStyleRequest, abortSignal?: AbortSignal): Promise<StyleInfo>;
   getSprite(request: GetSpriteRequest, abortSignal?: AbortSignal): Promise<GetSpriteResponse>;
+  /** Sprites that belong to no style. */
+  listSpriteSets(request: ListSpriteSetsRequest, abortSignal?: AbortSignal): Promise<ListSpriteSetsResponse>;
+  getSpriteSet(request: GetSpriteSetRequest, abortSignal?: AbortSignal): Promise<GetSpriteResponse>;
   listFonts(request: ListFontsRequest, abortSignal?: AbortSignal): Promise<ListFontsResponse>;
   /** Always a valid answer: an unknown font or an absent range does not fail. */
   getGlyphs(request: GetGlyphsRequest, abortSignal?: AbortSignal): Promise<GetGlyphsResponse>;
@@ -1473,6 +1837,23 @@ export const StyleServiceDefinition = {
     getSprite: {
       name: "GetSprite",
       requestType: GetSpriteRequest as typeof GetSpriteRequest,
+      requestStream: false,
+      responseType: GetSpriteResponse as typeof GetSpriteResponse,
+      responseStream: false,
+      options: {},
+    },
+    /** Sprites that belong to no style. */
+    listSpriteSets: {
+      name: "ListSpriteSets",
+      requestType: ListSpriteSetsRequest as typeof ListSpriteSetsRequest,
+      requestStream: false,
+      responseType: ListSpriteSetsResponse as typeof ListSpriteSetsResponse,
+      responseStream: false,
+      options: {},
+    },
+    getSpriteSet: {
+      name: "GetSpriteSet",
+      requestType: GetSpriteSetRequest as typeof GetSpriteSetRequest,
       requestStream: false,
       responseType: GetSpriteResponse as typeof GetSpriteResponse,
       responseStream: false,
