@@ -49,7 +49,7 @@ describe('problems in a config', () => {
     ['server.public_url = "example.org/maps"', /must be a URL such as/],
     ['server.port = 80.5', /must be a whole number/],
     [
-      '[postgres]\nconnection_string = "x"\ntables = [{ id = "a", table = "a", bounds = [1, 2] }]',
+      '[postgres]\nconnection_string = "postgres://db"\ntables = [{ id = "a", table = "a", bounds = [1, 2] }]',
       /:3: .*\[west, south/,
     ],
     ['\nfonts = "C:\\Users\\me"', /:2: fonts is not valid TOML.* forward slashes/],
