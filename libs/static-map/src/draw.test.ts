@@ -1,5 +1,6 @@
 import sharp from 'sharp';
 import { expect, it } from 'vitest';
+import { scratchFolder } from '#libs/testbed';
 import { decorate } from './index.js';
 import { read } from './testing/read.js';
 
@@ -100,6 +101,17 @@ it.each([
   await expect(draw('0,0,3?marker=0,0|a', { icons: new Map([['a', file]]) })).rejects.toMatchObject({
     code: 'icon_invalid',
   });
+});
+
+it('lets an SVG icon show no other file', async () => {
+  const png = await sharp(SVG).png().toBuffer();
+  const file = `${scratchFolder({ 'red.png': png })}/red.png`;
+  const middleOf = async (href) => {
+    const svg = SVG.toString().replace(/<path.*\/>/, `<image href="${href}" width="40" height="20"/>`);
+    return (await draw('0,0,3?marker=0,0|a', { icons: new Map([['a', Buffer.from(svg)]]) })).at(100, 90);
+  };
+  const inline = `data:image/png;base64,${png.toString('base64')}`;
+  expect(await Promise.all([inline, file, `file://${file}`].map(middleOf))).toEqual([RED, WHITE, WHITE]);
 });
 
 it('puts the attribution at the bottom right, on more lines where it is long', async () => {

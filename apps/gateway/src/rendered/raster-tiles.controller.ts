@@ -1,7 +1,7 @@
-import { Controller, Inject } from '@nestjs/common';
+import { Controller, Inject, type OnModuleInit } from '@nestjs/common';
 import { TilewrightError } from '#libs/errors';
 import { TILE_SIZES_PX } from '#libs/render';
-import { Route, type Call, type Content } from '../http/index.js';
+import { Front, Route, routeOf, type Call, type Content } from '../http/index.js';
 import { coordOf } from '../tiles/index.js';
 import { defaultSizePx, LANG_QUERY, langOf, splitImageName } from './parameters.js';
 import { RenderedStyles } from './rendered-styles.js';
@@ -18,12 +18,22 @@ const TILE_ROUTE = {
   },
 };
 
+/** The usual forms of a tile's path, which skip the router. It has the rest, such as ids with escapes in them. */
+const PLAIN_PATH = /^\/styles\/(?<style>[^/%]+)\/(?<z>\d+)\/(?<x>\d+)\/(?<image>\d[\w@.]+)$/;
+const PLAIN_SIZED_PATH = /^\/styles\/(?<style>[^/%]+)\/(?<size>256|512)\/(?<z>\d+)\/(?<x>\d+)\/(?<image>\d[\w@.]+)$/;
+
 @Controller()
-export class RasterTilesController {
+export class RasterTilesController implements OnModuleInit {
   constructor(
     @Inject(RenderedStyles) private readonly styles: RenderedStyles,
     @Inject(Renderings) private readonly renderings: Renderings,
+    @Inject(Front) private readonly front: Front,
   ) {}
+
+  onModuleInit(): void {
+    this.addShortcut('tile', PLAIN_PATH);
+    this.addShortcut('sizedTile', PLAIN_SIZED_PATH);
+  }
 
   @Route('GET', '/styles/{style}/{z}/{x}/{image}', {
     summary: 'A raster tile. `image` is its row, a scale if wanted, and png, jpg or webp: `5461@2x.png`',
@@ -38,6 +48,11 @@ export class RasterTilesController {
     const sizePx = TILE_SIZES_PX.find((known) => String(known) === call.param('size'));
     if (sizePx) return this.serve(call, sizePx);
     throw new TilewrightError('invalid', 'size_invalid', `"${call.param('size')}" is not a tile size. Use 256 or 512.`);
+  }
+
+  private addShortcut(method: 'tile' | 'sizedTile', path: RegExp): void {
+    const match = (given: string) => path.exec(given)?.groups;
+    this.front.addShortcut({ route: routeOf(this, method), match, handle: (call) => this[method](call) });
   }
 
   private async serve(call: Call, sizePx: number): Promise<Content> {

@@ -68,7 +68,8 @@ export class Renderings {
     const { version } = await this.renderer.get('renderer');
     const render = (signal: AbortSignal) => this.render(order, version, signal);
     const key = order.keyOf(`${style.version}:${version}`);
-    const entry = await this.cache.load(key, render, { ttlSecs: lifetimeSecs, signal: call.signal });
+    const entry =
+      this.cache.peek(key) ?? (await this.cache.load(key, render, { ttlSecs: lifetimeSecs, signal: call.signal }));
     return { ...entry, maxAgeSecs: Math.min(call.site.config.server.tile_max_age_secs, lifetimeSecs ?? Infinity) };
   }
 

@@ -13,10 +13,10 @@ const PADDING_PX = 4;
 /** From the top of a line. */
 const BASELINE_PX = 10.5;
 
-/** Breaks at spaces. A word that is wider than a line is left whole. */
+/** Breaks at spaces, but not after ©. A word that is wider than a line is left whole. */
 function wrap(context: SKRSContext2D, text: string, widthPx: number): string[] {
   const lines: string[] = [];
-  for (const word of text.split(' ')) {
+  for (const word of text.split(/(?<!©) /)) {
     const longer = `${lines.at(-1)} ${word}`;
     if (lines.length > 0 && context.measureText(longer).width <= widthPx) lines[lines.length - 1] = longer;
     else lines.push(word);
