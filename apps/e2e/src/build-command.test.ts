@@ -17,7 +17,7 @@ it('builds the basemap and a search index, and says what it did', async () => {
     { cwd },
   );
   expect([status, fs.readdirSync(path.join(cwd, 'out'))]).toEqual([0, ['town.pmtiles', 'town.search']]);
-  expect(stdout).toMatch(/Read 2 nodes, 1 ways?[^]*1 {2}ways that lack some nodes[^]*Wrote out\/town.pmtiles/);
+  expect(stdout).toMatch(/Read 2 nodes, 1 way and[^]*ways that lack some nodes: 1[^]*Wrote out\/town.pmtiles/);
   expect(stderr).toMatch(/^(build: \d+% \w+.*\n)+$/);
 
   const source = await openSource(path.join(cwd, 'out/town.pmtiles'));

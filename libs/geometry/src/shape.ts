@@ -59,6 +59,16 @@ export function isStrictlyInside(box: Box, x: number, y: number): boolean {
   return x > box.minX && x < box.maxX && y > box.minY && y < box.maxY;
 }
 
+/** Clockwise from the north-west, so that they make an outer ring. */
+export function cornersOf({ minX, minY, maxX, maxY }: Box): Point[] {
+  return [
+    [minX, minY],
+    [maxX, minY],
+    [maxX, maxY],
+    [minX, maxY],
+  ];
+}
+
 export function overlaps(a: Box, b: Box): boolean {
   return a.minX <= b.maxX && a.maxX >= b.minX && a.minY <= b.maxY && a.maxY >= b.minY;
 }

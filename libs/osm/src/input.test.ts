@@ -37,7 +37,7 @@ async function read(file) {
   const objects = [];
   const onWays = [];
   for (const location of blocks) {
-    const block = await readBlock(location, store);
+    const block = await readBlock(location, store, (decoded) => decoded);
     for (const { ids, lonsE7, latsE7, nextTags } of block.nodeGroups()) {
       ids.forEach((id, i) => objects.push(['node', id, lonsE7[i], latsE7[i], nextTags()]));
     }

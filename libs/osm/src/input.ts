@@ -130,9 +130,13 @@ export async function openInput(name: string, options: InputOptions): Promise<Os
   }
 }
 
-export async function readBlock(location: BlockLocation, store: BlobStore): Promise<Block> {
-  const decode = (bytes: Uint8Array) => new Block(bytes, location.input);
-  return location.file
-    ? readBlob(location.file, location, decode)
-    : decode(store.read(location.position, location.length));
+/** A block is decoded as it is used, so a failure of `use` that has no explanation of its own is damage to the file. */
+export async function readBlock<Result>(
+  location: BlockLocation,
+  store: BlobStore,
+  use: (block: Block) => Result,
+): Promise<Result> {
+  const { file, input, position, length } = location;
+  const decode = (bytes: Uint8Array) => use(new Block(bytes, input));
+  return file ? readBlob(file, location, decode) : decode(store.read(position, length));
 }

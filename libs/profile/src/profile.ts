@@ -15,7 +15,7 @@ export interface TilesetSettings {
   center?: [lon: number, lat: number, zoom: number];
   /** Writes OSM ids as feature ids. */
   includeIds?: boolean;
-  /** `gzip` by default. */
+  /** `gzip` by default. PMTiles and most clients have no `deflate`, so that is stored as `gzip` too. */
   compression?: 'gzip' | 'deflate' | 'identity';
   /** From 1 to 9; 6 by default. */
   compressionLevel?: number;

@@ -1,7 +1,7 @@
 import { VERSION } from '#libs/install';
 import { createSink, type TileSink } from '#libs/sources';
 import type { TileMetadata, VectorLayer } from '#libs/tile';
-import type { Plan } from './plan.js';
+import { compressionOf, type Plan } from './plan.js';
 import type { BuildSummary, ReadSummary } from './summary.js';
 import { FieldSurvey, type Field } from './tiles/fields.js';
 import type { TileTotals } from './tiles/make-tiles.js';
@@ -64,7 +64,7 @@ export class Archive {
     fill: (archive: Archive) => Promise<BuildSummary>,
   ): Promise<BuildSummary> {
     const sink = await createSink(output, {
-      compression: plan.tileset.compression === 'identity' ? 'identity' : 'gzip',
+      compression: compressionOf(plan),
     });
     const abort = () => void sink.abort();
     bench.options.signal?.addEventListener('abort', abort);
@@ -77,7 +77,7 @@ export class Archive {
   }
 
   async add(packet: Uint8Array): Promise<void> {
-    const { compression = 'gzip' } = this.plan.tileset;
+    const compression = compressionOf(this.plan);
     for (const [coord, data] of tilesOfPacket(packet)) await this.sink.putTile(coord, { data, compression });
   }
 

@@ -118,9 +118,7 @@ describe('a small extract', () => {
       way_missing_nodes: 1,
     });
     expect(built.summary.repaired).toEqual({ relation_missing_members: 1, way_missing_nodes: 1 });
-    expect(describeSummary(built.summary)).toContainEqual(
-      expect.stringMatching(/1 {2}multipolygons whose rings do not close/),
-    );
+    expect(describeSummary(built.summary)).toContain('  multipolygons whose rings do not close: 1');
   });
 
   it('describes itself in the metadata', () => {
@@ -162,6 +160,14 @@ it('keeps apart the new objects of two editors, which have the same negative ids
   });
   const features = (await build(files, { profile })).features('14/8192/8191', 'all');
   expect(features.map((feature) => feature.loadGeometry()[0][0].y).sort()).toEqual([3723, 3910]);
+});
+
+it('writes an archive with no tiles for a file with nothing in it', async () => {
+  const built = await build(new OsmFile().save(), { profile });
+  expect([built.tiles.size, describeSummary(built.summary).at(-1)]).toEqual([
+    0,
+    expect.stringMatching(/found nothing to draw/),
+  ]);
 });
 
 describe('at the edges of the map', () => {

@@ -45,6 +45,10 @@ export interface Plan {
   layers: LayerPlan[];
 }
 
+export function compressionOf({ tileset }: Plan): 'gzip' | 'identity' {
+  return tileset.compression === 'identity' ? 'identity' : 'gzip';
+}
+
 export function extentAt({ tileset }: Plan, zoom: number): number {
   return tileset.highResolution && zoom === tileset.maxZoom ? 2 * TILE_EXTENT : TILE_EXTENT;
 }

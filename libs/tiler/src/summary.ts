@@ -9,7 +9,7 @@ const SKIPPED = {
   rings_not_closed: 'multipolygons whose rings do not close',
   no_extent: 'objects with no length or no area',
   outside_bounds: 'features outside the box',
-  sea_over_land: 'seas that would have covered the land: the coastline is too broken, so give --water-polygons',
+  sea_over_land: 'seas that would have covered the land (the coastline is too broken; give --water-polygons)',
   too_small: 'features too small to see at any of their zooms',
 };
 
@@ -64,24 +64,29 @@ export function sumCounts<Key extends string>(parts: Counts<Key>[]): Counts<Key>
   return Object.fromEntries([...sums].sort(([a], [b]) => (a < b ? -1 : 1))) as Counts<Key>;
 }
 
+const figure = (amount = 0) => amount.toLocaleString('en');
+const counted = (amount: number, noun: string) => `${figure(amount)} ${noun}${amount === 1 ? '' : 's'}`;
+
+function listed(title: string, counts: Counts, meanings: Record<string, string>): string[] {
+  const rows = Object.entries(counts).map(([reason, amount]) => `  ${meanings[reason]}: ${figure(amount)}`);
+  return rows.length > 0 ? [title, ...rows] : [];
+}
+
 /** Lines for a person to read. */
 export function describeSummary(summary: BuildSummary): string[] {
   const { nodes, ways, relations, tiles, minZoom, maxZoom, searchEntries, spilledBytes } = summary;
-  const figure = (amount = 0) => amount.toLocaleString('en');
-  const list = (title: string, counts: Counts, meanings: Record<string, string>) => {
-    const rows = Object.entries(counts).map(
-      ([reason, amount]) => `${figure(amount).padStart(11)}  ${meanings[reason]}`,
-    );
-    return rows.length > 0 ? [title, ...rows] : [];
-  };
   const features = Object.values(summary.features).reduce((sum: number, amount = 0) => sum + amount, 0);
-  return [
-    `Read ${figure(nodes)} nodes, ${figure(ways)} ways and ${figure(relations)} relations.`,
-    ...list('Skipped:', summary.skipped, SKIPPED),
-    ...list('Drawn from the parts that there are:', summary.repaired, REPAIRED),
-    ...(spilledBytes > 0 ? [`Kept ${formatBytes(spilledBytes)} on disk to stay within the memory budget.`] : []),
-    ...(searchEntries === undefined ? [] : [`Indexed ${figure(searchEntries)} places for search.`]),
-    `Made ${figure(tiles)} tiles (${formatBytes(summary.tileBytes)}) of ${figure(features)} features at zooms ` +
-      `${minZoom} to ${maxZoom} in ${formatDuration(summary.seconds)}.`,
+  const lines = [
+    `Read ${counted(nodes, 'node')}, ${counted(ways, 'way')} and ${counted(relations, 'relation')}.`,
+    ...listed('Skipped:', summary.skipped, SKIPPED),
+    ...listed('Drawn from the parts that there are:', summary.repaired, REPAIRED),
   ];
+  if (spilledBytes > 0) lines.push(`Kept ${formatBytes(spilledBytes)} on disk to stay within the memory budget.`);
+  if (searchEntries !== undefined) lines.push(`Indexed ${counted(searchEntries, 'place')} for search.`);
+  lines.push(
+    `Made ${counted(tiles, 'tile')} (${formatBytes(summary.tileBytes)}) of ${counted(features, 'feature')} at zooms ` +
+      `${minZoom} to ${maxZoom} in ${formatDuration(summary.seconds)}.`,
+  );
+  if (tiles === 0) lines.push(`The profile found nothing to draw within ${summary.bounds.join(',')}.`);
+  return lines;
 }

@@ -1,13 +1,4 @@
-import { endOf, extendPath, keepPath, startOf, type Box, type Path, type Point } from '../shape.js';
-
-export function cornersOf({ minX, minY, maxX, maxY }: Box): Point[] {
-  return [
-    [minX, minY],
-    [maxX, minY],
-    [maxX, maxY],
-    [minX, maxY],
-  ];
-}
+import { cornersOf, endOf, extendPath, keepPath, startOf, type Box, type Path, type Point } from '../shape.js';
 
 /** How far a point of the frame is from the north-west corner, clockwise, in sides. */
 function placeOnFrame([x, y]: Point, { minX, minY, maxX, maxY }: Box): number {

@@ -9,6 +9,7 @@ import { clip } from '../clip.js';
 import { joinLines } from '../join-lines.js';
 import {
   boxOf,
+  cornersOf,
   endOf,
   endsWhereItStarts,
   isStrictlyInside,
@@ -21,7 +22,7 @@ import {
   type Point,
 } from '../shape.js';
 import { simplify } from '../simplify.js';
-import { closeAlongFrame, cornersOf } from './frame.js';
+import { closeAlongFrame } from './frame.js';
 import { bridgeGaps, landfallsOf } from './loose-ends.js';
 
 export interface SeaFrames {

@@ -87,7 +87,7 @@ export async function readBlob<T>(file: OpenFile, extent: Extent, decode: (bytes
   try {
     return decode(await unpackBlob(file.name, readExtent(file.fd, extent)));
   } catch (cause) {
-    if (cause instanceof TilewrightError && cause.kind === 'invalid') throw cause;
+    if (cause instanceof TilewrightError && cause.code !== 'tile_damaged') throw cause;
     throw damaged(file.name, `the block at byte ${extent.position} cannot be read (${messageOf(cause)})`, cause);
   }
 }

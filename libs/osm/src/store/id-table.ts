@@ -1,6 +1,7 @@
 import FlatQueue from 'flatqueue';
 import { SLAB_BYTES, type BlobStore } from './blob-store.js';
 import { CHUNK_FIELDS, ChunkReader, MAX_CHUNK_BYTES, writeChunks, type ChunkList } from './chunk.js';
+import { sortRecords } from './records.js';
 
 /** Chunks in order of id, none overlapping, in shared memory. */
 export interface TableIndex {
@@ -13,16 +14,6 @@ export interface TableIndex {
 /** How many spilled chunks a reader keeps. */
 const CACHE_SLOTS = 4096;
 const MERGED_ROWS_PER_WRITE = 8192;
-
-function sortedByFirstId(lists: ChunkList[]): ChunkList {
-  const all = new Float64Array(lists.reduce((sum, list) => sum + list.length, 0));
-  lists.reduce((at, list) => (all.set(list, at), at + list.length), 0);
-  const starts = Array.from({ length: all.length / CHUNK_FIELDS }, (_, chunk) => chunk * CHUNK_FIELDS);
-  starts.sort((a, b) => all[a]! - all[b]!);
-  const sorted = new Float64Array(new SharedArrayBuffer(all.byteLength));
-  starts.forEach((start, chunk) => sorted.set(all.subarray(start, start + CHUNK_FIELDS), chunk * CHUNK_FIELDS));
-  return sorted;
-}
 
 function hasOverlap(chunks: ChunkList): boolean {
   for (let at = CHUNK_FIELDS; at < chunks.length; at += CHUNK_FIELDS) {
@@ -80,9 +71,9 @@ function mergeChunks(store: BlobStore, chunks: ChunkList, columnCount: number): 
  * the same id, the one with the least first column stays.
  */
 export function indexTable(store: BlobStore, lists: ChunkList[], columnCount: number): TableIndex {
-  const chunks = sortedByFirstId(lists);
+  const chunks = sortRecords(lists, CHUNK_FIELDS);
   if (!hasOverlap(chunks)) return { chunks, columnCount, wasMerged: false };
-  return { chunks: sortedByFirstId(mergeChunks(store, chunks, columnCount)), columnCount, wasMerged: true };
+  return { chunks: sortRecords(mergeChunks(store, chunks, columnCount), CHUNK_FIELDS), columnCount, wasMerged: true };
 }
 
 /** Looks rows up by id, on one thread. It is quickest when an id is near the last one, as along a way. */

@@ -1,6 +1,7 @@
 // Zooms are taken in bands of three, such as 12 to 14. A cell is a tile of a band's first zoom, and holds what the
 // 21 tiles within it need, at the precision of the band's last zoom. So a tile of zoom 5 never meets a building, and
 // each cell can be made into tiles alone: on any thread or machine, in memory that does not grow with the input.
+import { sortRecords } from '#libs/osm';
 import type { TileCoord } from '#libs/tile';
 import { extentAt, TILE_EXTENT, type Plan } from '../plan.js';
 
@@ -45,11 +46,7 @@ export type CellExtents = Float64Array;
 export const EXTENT_FIELDS = 3;
 
 export function sortExtents(lists: CellExtents[]): CellExtents {
-  const all = new Float64Array(lists.reduce((sum, list) => sum + list.length, 0));
-  lists.reduce((at, list) => (all.set(list, at), at + list.length), 0);
-  const starts = Array.from({ length: all.length / EXTENT_FIELDS }, (_, extent) => extent * EXTENT_FIELDS);
-  starts.sort((a, b) => all[a]! - all[b]! || all[a + 1]! - all[b + 1]!);
-  return all.map((_, i) => all[starts[Math.floor(i / EXTENT_FIELDS)]! + (i % EXTENT_FIELDS)]!);
+  return sortRecords(lists, EXTENT_FIELDS);
 }
 
 /** Even a cell with next to nothing in it, as one of open sea, has tiles to make. */

@@ -131,6 +131,7 @@ describe('a JavaScript profile', () => {
       /layer "al", which it does not declare. Its layers are: all, sea/,
     ],
     ['way(way) { way.emit({ layer: "all", as: "polygon" }); }', /as "polygon". Set "as" to/],
+    ['async node() {}', /node is async/],
     ['node() { process.exit(3); }', /exited with code 3/],
     ['oops oops', /while .*profile\.mjs was loading/],
   ])('is told what is wrong with %s', async (member, message) => {

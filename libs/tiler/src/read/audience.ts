@@ -54,9 +54,10 @@ export class Audience implements Outlet {
   showProfile(element: Element): void {
     const { profile } = this.interests;
     try {
-      if (element.type === 'node') profile.node?.(element);
-      else if (element.type === 'way' || element.isMultipolygon) profile.way?.(element);
-      else profile.relation?.(element);
+      const hook = element.isMultipolygon ? 'way' : element.type;
+      const result: unknown = profile[hook]?.(element);
+      if (result instanceof Promise)
+        throw new Error(`${hook} is async, and would emit too late. Make it a plain function.`);
     } catch (error) {
       throw profileFailed(error, `on ${element.type} ${element.id}`);
     }

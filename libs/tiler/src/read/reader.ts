@@ -83,7 +83,7 @@ export class Reader {
   }
 
   async scan(location: BlockLocation, number: number): Promise<BlockScan> {
-    return scanBlock(await readBlock(location, this.store), number, this.store, this.interests);
+    return readBlock(location, this.store, (block) => scanBlock(block, number, this.store, this.interests));
   }
 
   indexTable(lists: ChunkList[], columnCount: number): TableIndex {
@@ -110,7 +110,7 @@ export class Reader {
   }
 
   async readBlock(location: BlockLocation, number: number): Promise<BlockResult> {
-    return this.objects.readBlock(await readBlock(location, this.store), number);
+    return readBlock(location, this.store, (block) => this.objects.readBlock(block, number));
   }
 
   useWays(index: TableIndex): void {

@@ -1,4 +1,4 @@
-import { areaOf, clip, isStrictlyInside, squareBox, transformed, type Box, type Shape } from '#libs/geometry';
+import { clip, isStrictlyInside, squareBox, transformed, type Box, type Shape } from '#libs/geometry';
 import { encodeMvt, type MvtFeature } from '#libs/mvt';
 import type { TileCoord } from '#libs/tile';
 import { cellUnitsAt, type Band } from '../features/cells.js';
@@ -107,10 +107,7 @@ class LayerCutter {
     if (!whole) this.spanning.set(feature, (whole = this.prepare(feature, 0, 0, this.cellBox)));
     const { minX, minY, maxX, maxY } = this.rules.clipBox;
     const box = { minX: minX + originX, minY: minY + originY, maxX: maxX + originX, maxY: maxY + originY };
-    const part = transformed(clip(whole, box), 1, originX, originY);
-    // Tiles that an area fills get the very same ring, so that the archive stores them once.
-    const isFull = part.kind === 'area' && areaOf(part.paths) === (maxX - minX) * (maxY - minY);
-    return isFull ? { kind: 'area', paths: [[minX, minY, maxX, minY, maxX, maxY, minX, maxY]] } : part;
+    return transformed(clip(whole, box), 1, originX, originY);
   }
 }
 

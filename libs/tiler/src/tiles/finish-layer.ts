@@ -1,6 +1,8 @@
 // The last stage for one layer of one tile: thin out, merge, and make valid.
 import {
+  cornersOf,
   dropShortLines,
+  isStrictlyInside,
   joinLines,
   reachesEdge,
   ringArea,
@@ -84,9 +86,17 @@ function gatherAlike(pieces: Piece[], layer: LayerAtZoom): Piece[] {
   });
 }
 
+/** Tiles that an area fills get the very same ring, wherever it started, so that the archive stores them once. */
+function fills(rings: Path[], box: Box): boolean {
+  const ring = rings[0]!;
+  const isAlongEdge = rings.length === 1 && !isStrictlyInside(box, ring[0]!, ring[1]!);
+  return isAlongEdge && ringArea(ring) === (box.maxX - box.minX) * (box.maxY - box.minY);
+}
+
 function finishPaths(shape: Shape, layer: LayerAtZoom): Path[] {
   const { kind, paths } = shape;
   if (kind === 'point') return paths;
+  if (kind === 'area' && fills(paths, layer.clipBox)) return [cornersOf(layer.clipBox).flat()];
   if (!isMerged(shape, layer)) return kind === 'area' ? validRings(paths) : paths;
 
   const united = { kind, paths: kind === 'area' ? validRings(paths) : joinLines(paths) };

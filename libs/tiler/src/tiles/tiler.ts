@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { BlobStore, type Slabs, type StoreHandle } from '#libs/osm';
 import { bandsOf, cellOfKey, EXTENT_FIELDS, splitExtents, type CellExtents } from '../features/cells.js';
 import { readExtent } from '../features/record.js';
-import type { Plan } from '../plan.js';
+import { compressionOf, type Plan } from '../plan.js';
 import { tilesOfCell, type Cell } from './cell.js';
 import { FieldSurvey, type Field } from './fields.js';
 import { PacketWriter } from './packet.js';
@@ -99,9 +99,8 @@ export class Tiler {
   }
 
   private compress(tile: Uint8Array): Uint8Array {
-    const { compression = 'gzip', compressionLevel: level = 6 } = this.plan.tileset;
-    if (compression === 'identity') return tile;
-    if (compression === 'deflate') return zlib.deflateSync(tile, { level });
+    const { compressionLevel: level = 6 } = this.plan.tileset;
+    if (compressionOf(this.plan) === 'identity') return tile;
     const packed = zlib.gzipSync(tile, { level, chunkSize: tile.length + 128 });
     packed[GZIP_SYSTEM_AT] = UNIX;
     return packed;
