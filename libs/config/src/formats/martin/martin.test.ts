@@ -2,7 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { loadFiles, problemsOf, STYLE } from '../../testing/load-files.js';
 
 const URL = 'postgres://me@db/gis';
-const yaml = (text: string, files = {}, request = {}) => loadFiles({ 'm.yaml': text, ...files }, { configFile: 'm.yaml', ...request });
+const yaml = (text: string, files = {}, request = {}) =>
+  loadFiles({ 'm.yaml': text, ...files }, { configFile: 'm.yaml', ...request });
 
 describe("Martin's YAML", () => {
   it('is read in its first form', async () => {
@@ -67,20 +68,34 @@ styles: { paths: styles }
       cache: { enabled: false },
       postgres: {
         ...{ connection_string: URL, max_features: 500, auto_functions: { enabled: false } },
-        auto_tables: { enabled: true, schemas: ['public', 'gis'], id_format: '{schema}-{table}', id_columns: ['fid'], buffer: 8 },
+        auto_tables: {
+          enabled: true,
+          schemas: ['public', 'gis'],
+          id_format: '{schema}-{table}',
+          id_columns: ['fid'],
+          buffer: 8,
+        },
         tables: [{ id: 'roads', table: 'Roads', layer_id: 'streets', properties: [] }],
       },
       sprite_sets: { icons: `${cwd}/icons`, more: `${cwd}/other/icons` },
       more_fonts: [`${cwd}/a.ttf`, `${cwd}/fonts`],
       styles: [{ id: 'night', path: `${cwd}/styles/night.json` }],
     });
-    expect(config.sources.map(({ id, type }) => `${id} ${type}`)).toEqual(['named pmtiles', 'a pmtiles', 'far.v2 pmtiles', 'a.1 mbtiles']);
+    expect(config.sources.map(({ id, type }) => `${id} ${type}`)).toEqual([
+      'named pmtiles',
+      'a pmtiles',
+      'far.v2 pmtiles',
+      'a.1 mbtiles',
+    ]);
     expect(warnings).toEqual([]);
   });
 
   it.each([
     [`connection_string: ${URL}\npool_size: many`, /^m.yaml:2.*pool_size/],
-    [`postgres:\n  connection_string: ${URL}\n  tables:\n    a:\n      table: a\n      maxzoom: 99`, /^m.yaml:6.*postgres.tables.a.maxzoom/],
+    [
+      `postgres:\n  connection_string: ${URL}\n  tables:\n    a:\n      table: a\n      maxzoom: 99`,
+      /^m.yaml:6.*postgres.tables.a.maxzoom/,
+    ],
     ['postgres:\n  - pool_size: 1\n  - pool_size: 2', /several databases/],
     ['listen_addresses: everywhere', /must be host:port/],
     ['a: 1\n\tb: 2', /^m.yaml:\d.*not valid YAML/],
@@ -97,7 +112,13 @@ describe("Martin's flags and variables", () => {
     const { config, cwd } = await yaml('default_srid: 4326\nwatch: false', {}, { env, flags });
     expect(config).toMatchObject({
       server: { host: '127.0.0.1', port: 4000 },
-      postgres: { connection_string: URL, default_srid: 2056, watch: true, pool_size: 3, ssl_root_cert: `${cwd}/ca.pem` },
+      postgres: {
+        connection_string: URL,
+        default_srid: 2056,
+        watch: true,
+        pool_size: 3,
+        ssl_root_cert: `${cwd}/ca.pem`,
+      },
       sprite_sets: { 'my icons': `${cwd}/my icons` },
     });
   });
