@@ -121,7 +121,7 @@ describe('a submitted Lua profile', () => {
       input: 'old.osm',
       profile: { process: { text }, config: { text: LAYERS } },
     });
-    expect(job).toMatchObject({ state: 'failed', error: { message: expect.stringContaining('process.lua:3') } });
+    expect(job).toMatchObject({ state: 'failed', error: { message: expect.stringMatching(/ process\.lua:3/) } });
     expect(JSON.stringify(job)).not.toContain('not for profiles');
   });
 });
@@ -176,6 +176,7 @@ describe('a request that cannot be met', () => {
   it.each([
     [{ tileset: undefined }, 400, /tileset: it is required/],
     [{ tileset: '../a' }, 400, /cannot be a tileset's id/],
+    [{ tileset: 'S\uFFFDo' }, 400, /not UTF-8/],
     [{ tileset: 'roads' }, 409, /a source of the config/],
     [{ bbox: '1,2,3' }, 400, /west, south, east, north/],
     [{ extract_stamp: 'x' }, 400, /extract_stamp/],

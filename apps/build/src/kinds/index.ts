@@ -26,6 +26,8 @@ function parseObject(json: string): Record<string, unknown> {
 
 /** The checked form of a request. */
 export async function submissionOf(requestJson: string, config: Config): Promise<Submission> {
+  if (requestJson.includes('\uFFFD'))
+    throw invalidRequest('The request has bytes that are not UTF-8. Save it as UTF-8.');
   const { kind = 'build', ...request } = parseObject(requestJson);
   return { kind: kind as string, ...(await (await kindNamed(kind)).accept(request, config)) };
 }

@@ -16,6 +16,11 @@ export interface Sending {
 /** Longer than the server leaves a stream of events silent, and than it takes to store a large upload. */
 const IDLE_TIMEOUT_MS = 600_000;
 
+const HINTS: Record<string, string> = {
+  admin_token_required: ' Give it in TILEWRIGHT_ADMIN_TOKEN or with --token.',
+  route_not_found: ' Check that --url is the address in [server] admin_bind, and not the public one.',
+};
+
 async function optionsInConfig(configFile: string): Promise<AdminOptions> {
   const { ADMIN_DISABLED, loadConfig } = await import('#libs/config');
   const { server, auth } = (await loadConfig({ cwd: workingFolder(), configFile, inputs: [], flags: {} })).config;
@@ -29,7 +34,7 @@ async function refusal(response: IncomingMessage): Promise<TilewrightError> {
   const { code = 'admin_refused', detail = `The admin listener answered ${response.statusCode}. Check --url.` } = (
     isProblem ? JSON.parse(body) : {}
   ) as { code?: string; detail?: string };
-  const hint = response.statusCode === 401 ? ' Give it in TILEWRIGHT_ADMIN_TOKEN or with --token.' : '';
+  const hint = HINTS[code] ?? '';
   return new TilewrightError(response.statusCode! >= 500 ? 'unavailable' : 'invalid', code, detail + hint);
 }
 

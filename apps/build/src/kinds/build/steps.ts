@@ -75,7 +75,8 @@ async function readIntoRegions(step: BuildStep, reading: Reading, regions: numbe
 function withoutWorkerPaths(error: unknown, files: string[]): unknown {
   if (!(error instanceof TilewrightError)) return error;
   const message = files.reduce((text, file) => text.replaceAll(path.dirname(file) + path.sep, ''), error.message);
-  return new TilewrightError(error.kind, error.code, message);
+  // Lua cuts the start off a long path.
+  return new TilewrightError(error.kind, error.code, message.replace(/\.\.\.\S*\/profile\//g, ''));
 }
 
 export const steps: JobSteps<BuildSpec, StepSettings, Plan, null> = {
