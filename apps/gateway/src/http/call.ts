@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { messageOf, TilewrightError } from '#libs/errors';
 import { Grant } from '#libs/keys';
-import { decodeText } from '#libs/text';
+import { decodeText, firstUndecodableLine } from '#libs/text';
 import type { RouteSpec } from './route.js';
 import type { Site } from './site.js';
 import { Urls } from './urls.js';
@@ -106,7 +106,14 @@ export class Call {
   async readText(maxBytes: number): Promise<string> {
     const chunks: Buffer[] = [];
     for await (const chunk of this.body(maxBytes)) chunks.push(chunk);
-    return decodeText(Buffer.concat(chunks));
+    const bytes = Buffer.concat(chunks);
+    const line = firstUndecodableLine(bytes);
+    if (line === undefined) return decodeText(bytes);
+    throw new TilewrightError(
+      'invalid',
+      'body_not_utf8',
+      `Line ${line} of the request's body is not UTF-8. Send it as UTF-8.`,
+    );
   }
 
   /** Undefined for an empty body. */

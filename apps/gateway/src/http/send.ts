@@ -1,5 +1,5 @@
 // The one place where a response is written.
-import type { OutgoingHttpHeaders } from 'node:http';
+import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import type { Packed } from '#libs/tile';
 import type { Call } from './call.js';
@@ -7,6 +7,8 @@ import { etagOf, type Content } from './content.js';
 import { addCorsHeaders } from './cors.js';
 import { chooseCompression, isPackable, recode, varyBy } from './encoding.js';
 import { problem } from './problem.js';
+
+const LINGER_MS = 5000;
 
 function cacheControl({ request, route, site }: Call, { maxAgeSecs, uncacheable }: Content): string {
   if (uncacheable || route?.access === 'admin' || (request.method !== 'GET' && request.method !== 'HEAD')) {
@@ -22,11 +24,16 @@ function clientHas(call: Call, etag: string): boolean {
   return known !== undefined && (known === '*' || known.includes(`"${etag}"`));
 }
 
+/** A client that is cut off while it still sends may never read why. One that goes on and on is cut off all the same. */
+function discardBody(request: IncomingMessage): void {
+  request.removeAllListeners('readable').resume();
+  setTimeout(() => request.complete || request.destroy(), LINGER_MS).unref();
+}
+
 function writeHead(call: Call, status: number, headers: OutgoingHttpHeaders): void {
   const { request, response } = call;
   addCorsHeaders(headers, call);
-  // Otherwise the rest of a refused upload would be read to its end.
-  if (status >= 400 && !request.complete && request.method !== 'GET') response.shouldKeepAlive = false;
+  if (status >= 400 && !request.complete && request.method !== 'GET') discardBody(request);
   response.writeHead(status, headers);
 }
 

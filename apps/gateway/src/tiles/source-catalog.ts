@@ -3,7 +3,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import pLimit from 'p-limit';
 import { TILE_SOURCE, type SourceInfo, type TileSourceService } from '#libs/contracts';
-import { toTilewrightError, type TilewrightError } from '#libs/errors';
+import { isAway, toTilewrightError, type TilewrightError } from '#libs/errors';
 import { EventBus } from '#libs/events';
 import type { Grant } from '#libs/keys';
 import { LiveConfig } from '#libs/service-kit';
@@ -89,8 +89,7 @@ export class SourceCatalog {
       return this.keep(entry, { ...info, metadata });
     } catch (error) {
       // Cached tiles go on being served while the service or the origin is away.
-      const isAway = ['unavailable', 'timeout', 'upstream'].includes(toTilewrightError(error).kind);
-      if (entry.source && isAway) return this.keep(entry, entry.source);
+      if (entry.source && isAway(error)) return this.keep(entry, entry.source);
       if (this.entries.peek(id) === entry) this.entries.delete(id);
       throw error;
     } finally {

@@ -4,7 +4,7 @@ import { Metadata, type ClientWritableStream, type requestCallback } from '@grpc
 import { toTilewrightError } from '#libs/errors';
 import { activeTraceparent } from '#libs/telemetry';
 import type { Replica } from './replica.js';
-import type { WireMethod } from './wire.js';
+import { END_MARK, END_MARK_HEADER, type WireMethod } from './wire.js';
 
 export interface CallOptions {
   signal?: AbortSignal;
@@ -27,7 +27,7 @@ async function sendAll(call: ClientWritableStream<unknown>, messages: AsyncItera
     if (ended.signal.aborted) return;
     if (!call.write(message)) await once(call, 'drain', { signal: ended.signal }).catch(() => undefined);
   }
-  call.end();
+  call.end(END_MARK);
 }
 
 /** A call with one response. For a method that takes a stream, `request` is an async iterable. */
@@ -51,14 +51,9 @@ export async function callOnce(
         call = replica.channel.makeUnaryRequest(path, encode, decode, request, metadataFor(options), limits, settle);
         return;
       }
-      const upload = replica.channel.makeClientStreamRequest(
-        path,
-        encode,
-        decode,
-        metadataFor(options),
-        limits,
-        settle,
-      );
+      const metadata = metadataFor(options);
+      metadata.set(END_MARK_HEADER, '1');
+      const upload = replica.channel.makeClientStreamRequest(path, encode, decode, metadata, limits, settle);
       call = upload;
       sendAll(upload, request as AsyncIterable<unknown>).catch((error: unknown) => {
         reject(toTilewrightError(error));

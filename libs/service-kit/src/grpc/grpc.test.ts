@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { parseConfig } from '#libs/config';
-import { TILE_SOURCE } from '#libs/contracts';
+import { TILE_SOURCE, UPLOADS } from '#libs/contracts';
 import { TilewrightError } from '#libs/errors';
 import { freePort } from '#libs/testbed';
 import { Lifecycle, LiveConfig } from '../index.js';
@@ -18,10 +18,10 @@ function liveConfig(settings = {}) {
 async function startReplica(answer, settings) {
   const port = await freePort();
   const lifecycle = new Lifecycle();
-  const implementation = { listSources: answer, describeSource: answer, getTile: answer };
+  const implementation = new Proxy({}, { get: () => answer });
   await serveGrpc({
     address: { host: '127.0.0.1', port },
-    implementations: new Map([[TILE_SOURCE, implementation]]),
+    implementations: new Map([TILE_SOURCE, UPLOADS].map((contract) => [contract, implementation])),
     config: liveConfig(settings),
     lifecycle,
   });
@@ -81,6 +81,32 @@ it.each(CALLS)('%s aborts the work when its caller leaves', async (method, reque
 it.each(CALLS)('%s gives up on a replica that never answers', async (method, request) => {
   const client = connect([await startReplica(hanging([]))], { services: { timeout_secs: 1 } });
   await expect(client[method](request)).rejects.toMatchObject({ kind: 'timeout', code: 'service_timeout' });
+});
+
+it('never lets an upload that was given up pass for a whole one', async () => {
+  const outcomes = [];
+  const createUpload = async (chunks) => {
+    let bytes = 0;
+    try {
+      for await (const { data } of chunks) outcomes.push((bytes += data.length));
+      outcomes.push('whole');
+    } catch (error) {
+      outcomes.push('given up');
+      throw error;
+    }
+    return new Promise(() => undefined);
+  };
+  const uploads = connect([await startReplica(createUpload)]).remote.client(UPLOADS);
+  async function* chunks(isWhole) {
+    yield { fileName: 'a', data: Buffer.from('abc') };
+    await vi.waitUntil(() => outcomes.at(-1) === 3, 20_000);
+    if (!isWhole) throw new Error('The client left.');
+  }
+  await expect(uploads.createUpload(chunks(false))).rejects.toThrow('The client left.');
+  await vi.waitUntil(() => outcomes.length === 2, 20_000);
+  uploads.createUpload(chunks(true)).catch(() => undefined);
+  await vi.waitUntil(() => outcomes.length === 4, 20_000);
+  expect(outcomes).toEqual([3, 'given up', 3, 'whole']);
 });
 
 it('spreads reads over replicas, and moves those of a lost one', async () => {

@@ -4,7 +4,7 @@ import type { Metadata, sendUnaryData, ServerDuplexStream, UntypedServiceImpleme
 import type { ProtoDefinition } from '#libs/contracts';
 import { TilewrightError, toTilewrightError } from '#libs/errors';
 import { histogram, log, traced } from '#libs/telemetry';
-import { textOf, toStatus } from './wire.js';
+import { END_MARK, END_MARK_HEADER, textOf, toStatus } from './wire.js';
 
 /** Throws unless the caller may change state. */
 export type Authorize = (metadata: Metadata) => void;
@@ -30,8 +30,12 @@ async function writeAll(call: IncomingCall, messages: AsyncIterable<unknown>, si
 
 /** The messages of a client's stream. It throws when the client gives up, so that a part never passes for the whole. */
 async function* readAll(call: IncomingCall, signal: AbortSignal): AsyncIterable<unknown> {
-  yield* call.iterator({ destroyOnReturn: false });
+  let last: unknown;
+  for await (last of call.iterator({ destroyOnReturn: false })) if (last !== END_MARK) yield last;
   signal.throwIfAborted();
+  if (last !== END_MARK && textOf(call.metadata, END_MARK_HEADER)) {
+    throw new TilewrightError('cancelled', 'cancelled', 'The caller left before it had sent everything.');
+  }
 }
 
 /** Adapts an implementation of a generated interface to the handlers that grpc-js calls. */

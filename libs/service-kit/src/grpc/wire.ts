@@ -37,6 +37,13 @@ const STATUS_BY_KIND: Record<ErrorKind, status> = {
   timeout: status.DEADLINE_EXCEEDED,
 };
 
+/**
+ * Node ends an HTTP/2 stream before it resets it, so to the server an upload that was cancelled looks whole. A client
+ * that sends this header promises to finish a whole one with `END_MARK`, which is an empty message on the wire.
+ */
+export const END_MARK_HEADER = 'tilewright-end-mark';
+export const END_MARK = Object.freeze({});
+
 export type WireMethod = MethodDefinition<unknown, unknown>;
 
 const asBuffer = (bytes: Uint8Array) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
@@ -52,8 +59,12 @@ export function wireMethods<Definition extends ProtoDefinition>({
       path: `/${fullName}/${method.name}`,
       requestStream: method.requestStream,
       responseStream: method.responseStream,
-      requestSerialize: (message) => asBuffer(method.requestType.encode(message as never).finish()),
-      requestDeserialize: (bytes) => method.requestType.decode(bytes),
+      requestSerialize: (message) =>
+        message === END_MARK ? Buffer.alloc(0) : asBuffer(method.requestType.encode(message as never).finish()),
+      requestDeserialize: (bytes) =>
+        bytes.length === 0 && method.requestStream && !method.responseStream
+          ? END_MARK
+          : method.requestType.decode(bytes),
       responseSerialize: (message) => asBuffer(method.responseType.encode(message as never).finish()),
       responseDeserialize: (bytes) => method.responseType.decode(bytes),
     },
