@@ -16,7 +16,7 @@ async function openScratchWorkshop() {
 }
 
 async function* chunks(name, ...parts) {
-  for (const part of parts) yield { name, data: Buffer.from(part), isLast: part === parts.at(-1) };
+  for (const part of parts) yield { name, data: Buffer.from(part) };
 }
 
 it('removes only the uploads and work files that nothing needs', async () => {

@@ -49,9 +49,7 @@ export async function storeUpload(
       if (sizeBytes > maxMb * 2 ** 20) throw inputTooLarge(name, maxMb);
       hash.update(chunk.data);
       yield chunk.data;
-      if (chunk.isLast) return;
     }
-    throw new TilewrightError('invalid', 'upload_incomplete', `The upload of ${name} broke off. Send it again.`);
   }
   try {
     await fs.mkdir(path.dirname(spooled), { recursive: true });

@@ -11,8 +11,8 @@ const BUILDS = '/admin/v1/builds';
 const access = 'admin';
 
 async function* chunksOf(name: string, data: AsyncIterable<Uint8Array>): AsyncIterable<InputChunk> {
-  for await (const chunk of data) yield { name, data: chunk, isLast: false };
-  yield { name, data: new Uint8Array(), isLast: true };
+  yield { name, data: new Uint8Array() };
+  for await (const chunk of data) yield { name: '', data: chunk };
 }
 
 function uploadedBody(call: Call): AsyncIterable<Buffer> {

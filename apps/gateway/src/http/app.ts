@@ -15,6 +15,10 @@ import { send, sendFailure } from './send.js';
 /** A font stack or a composite's id can be long. */
 const MAX_PARAM_CHARS = 4096;
 
+function noSchemas(): never {
+  throw new Error('Routes have no Fastify schemas.');
+}
+
 function takeOver(reply: FastifyReply): Call {
   reply.hijack();
   return Call.of(reply.request.raw);
@@ -44,6 +48,8 @@ class ContentAdapter extends FastifyAdapter {
 export async function createApp(root: DynamicModule, options: NestApplicationOptions): Promise<INestApplication> {
   const adapter = new ContentAdapter({
     skipMiddie: true,
+    // No route has a schema, and this keeps Fastify from loading its compilers.
+    schemaController: { compilersFactory: { buildValidator: noSchemas, buildSerializer: noSchemas } },
     routerOptions: { maxParamLength: MAX_PARAM_CHARS, querystringParser: () => ({}) },
     frameworkErrors: (error: Error, _request: unknown, reply: FastifyReply) => fail(error, reply),
   });

@@ -8,8 +8,6 @@ export interface InputChunk {
   /** The file's name. Only the first chunk needs it. */
   name: string;
   data: Uint8Array;
-  /** A call that is cancelled can look to the server as if its stream had ended well, so the end is marked. */
-  isLast: boolean;
 }
 
 export interface StoredInput {
@@ -196,7 +194,7 @@ export interface TilesetFileChunk {
 }
 
 function createBaseInputChunk(): InputChunk {
-  return { name: "", data: new Uint8Array(0), isLast: false };
+  return { name: "", data: new Uint8Array(0) };
 }
 
 export const InputChunk: MessageFns<InputChunk> = {
@@ -206,9 +204,6 @@ export const InputChunk: MessageFns<InputChunk> = {
     }
     if (message.data.length !== 0) {
       writer.uint32(18).bytes(message.data);
-    }
-    if (message.isLast !== false) {
-      writer.uint32(24).bool(message.isLast);
     }
     return writer;
   },
@@ -240,14 +235,6 @@ export const InputChunk: MessageFns<InputChunk> = {
             }
 
             message.data = reader.bytes();
-            continue;
-          }
-          case 3: {
-            if (tag !== 24) {
-              break;
-            }
-
-            message.isLast = reader.bool();
             continue;
           }
         }
