@@ -1,4 +1,4 @@
-import { oriented, overlay, polygonsOfOutlines, ringsOnGlobe, type Polygon } from '#libs/geometry';
+import { lineLength, oriented, overlay, polygonsOfOutlines, ringsOnGlobe, type Polygon } from '#libs/geometry';
 import type { Member } from './objects.js';
 import type { NodeStore } from './store/node-store.js';
 import type { WayStore } from './store/way-store.js';
@@ -53,10 +53,40 @@ function closeLoops(strands: Strand[]): Step[][] {
   return loops;
 }
 
+/** A gap up to this share of the whole outline is a slip of the mapper's, and is closed with a straight line. */
+const WIDEST_GAP_SHARE = 0.1;
+const MOST_LOOSE_ENDS = 100;
+
+/** Strands that join loose ends, the nearest first. */
+function bridgesFor(strands: Strand[], nodes: NodeStore): Strand[] {
+  const loose = new Map<string, { nodeId: number; role: string }>();
+  for (const { ends, nodeIds, role } of strands) {
+    ends.forEach((end, side) => loose.delete(end) || loose.set(end, { nodeId: nodeIds.at(-side)!, role }));
+  }
+  if (loose.size === 0 || loose.size > MOST_LOOSE_ENDS) return [];
+
+  const lengthOf = (nodeIds: number[]) => lineLength(nodes.pathThrough(nodeIds));
+  const widest = WIDEST_GAP_SHARE * strands.reduce((sum, { nodeIds }) => sum + lengthOf(nodeIds), 0);
+  const candidates = [...loose].flatMap(([from, { nodeId, role }], i, all) =>
+    all.slice(i + 1).map(([to, other]) => {
+      const bridge: Strand = { nodeIds: [nodeId, other.nodeId], role, ends: [from, to], isUsed: false };
+      return { bridge, length: lengthOf(bridge.nodeIds) };
+    }),
+  );
+
+  const bridges: Strand[] = [];
+  for (const { bridge, length } of candidates.sort((a, b) => a.length - b.length)) {
+    if (length === 0 || length > widest || !bridge.ends.every((end) => loose.has(end))) continue;
+    for (const end of bridge.ends) loose.delete(end);
+    bridges.push(bridge);
+  }
+  return bridges;
+}
+
 export interface Assembly {
   /** Valid, in world units. */
   polygons: Polygon[];
-  /** What was wrong, if anything. The polygons are then those of the rings that do close. */
+  /** What was wrong, if anything. The polygons are then those of the rings that close, or nearly. */
   flaw?: 'missing-ways' | 'open-rings';
 }
 
@@ -77,8 +107,10 @@ export function assembleArea(members: readonly Member[], ways: WayStore, nodes: 
     }
   }
 
-  const loops = closeLoops(strands);
-  if (loops.reduce((sum, loop) => sum + loop.length, 0) < strands.length) flaw ??= 'open-rings';
+  const bridges = flaw ? [] : bridgesFor(strands, nodes);
+  const loops = closeLoops([...strands, ...bridges]);
+  const usedStrands = loops.reduce((sum, loop) => sum + loop.length, 0);
+  if (bridges.length > 0 || usedStrands < strands.length) flaw ??= 'open-rings';
   const pathOf = (loop: Step[]) =>
     nodes.pathThrough(loop.flatMap(({ strand, from }) => (from === 0 ? strand.nodeIds : strand.nodeIds.toReversed())));
   if (!flaw) return { polygons: polygonsOfOutlines(ringsOnGlobe(loops.map(pathOf))) };

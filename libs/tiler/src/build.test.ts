@@ -49,6 +49,8 @@ describe('a small extract', () => {
     ['way', 407, 'outer'],
     ['way', island, 'inner'],
   ]);
+  const nearlyClosed = osm.way([...boxRing(0.012, 0.004, 0.014, 0.006).slice(0, -1), [0.012, 0.0041]]);
+  multipolygon('leaky lake', [['way', nearlyClosed, 'outer']]);
   multipolygon('open lake', [['way', north, 'outer']]);
   multipolygon(
     'lake label',
@@ -95,6 +97,10 @@ describe('a small extract', () => {
     expect(built.areasAt([0.015, 0.015], 14, 'all')).toEqual([]);
   });
 
+  it('closes a small gap in an outline', () => {
+    expect(built.areasAt([0.013, 0.005], 14, 'all')).toMatchObject([{ name: 'leaky lake' }]);
+  });
+
   it("joins a route's ways, and puts a label on the member with that role", () => {
     expect(
       named(built.features(TILE, 'all'), 'route')[0]
@@ -109,7 +115,7 @@ describe('a small extract', () => {
   });
 
   it('counts what it skipped and what it drew in part, by reason', () => {
-    expect(built.summary).toMatchObject({ ways: 8, relations: 5, features: { all: 6 }, tiles: 15 });
+    expect(built.summary).toMatchObject({ ways: 9, relations: 6, features: { all: 7 }, tiles: 15 });
     expect(built.summary.skipped).toEqual({
       node_without_location: 1,
       outside_bounds: 1,
@@ -117,7 +123,7 @@ describe('a small extract', () => {
       rings_not_closed: 1,
       way_missing_nodes: 1,
     });
-    expect(built.summary.repaired).toEqual({ relation_missing_members: 1, way_missing_nodes: 1 });
+    expect(built.summary.repaired).toEqual({ relation_missing_members: 1, rings_not_closed: 1, way_missing_nodes: 1 });
     expect(describeSummary(built.summary)).toContain('  multipolygons whose rings do not close: 1');
   });
 
