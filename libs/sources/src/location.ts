@@ -1,4 +1,5 @@
 // A location is a path, or a `file:`, `http:`, `https:` or `s3:` URL.
+import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -19,4 +20,19 @@ export function nameOfLocation(location: string): string {
 /** In lower case, with its dot. */
 export function extensionOf(location: string): string {
   return path.extname(nameOfLocation(location)).toLowerCase();
+}
+
+/** A folder that exists, or an S3 key with no extension. */
+export function isFolder(location: string): boolean {
+  if (isRemote(location)) return /^s3:\/\/[^/?]+(\/([^?]*\/)?[^/.?]*)?(\?|$)/i.test(location);
+  try {
+    return fs.statSync(localPathOf(location)).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+/** A URL with `{z}` or `{quadkey}` in it, or that of a JSON document. */
+export function isTileServer(location: string): boolean {
+  return /^https?:/i.test(location) && (/\{(z|quadkey)\}/.test(location) || extensionOf(location) === '.json');
 }

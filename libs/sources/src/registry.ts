@@ -1,5 +1,5 @@
 import { TilewrightError } from '#libs/errors';
-import { extensionOf, nameOfLocation } from './location.js';
+import { extensionOf, isFolder, isTileServer, nameOfLocation } from './location.js';
 import type { CreateSink, SinkOptions, TileSink } from './sink.js';
 import type { OpenOptions, OpenSource, SourceSpec, TileSource } from './source.js';
 
@@ -25,8 +25,10 @@ export const loadPostgis = () => import('./postgis/source.js');
 // The first type that recognises a location takes it.
 const sourceTypes: SourceType[] = [
   { name: 'postgis', recognises: (location) => /^postgres(ql)?:\/\//i.test(location), load: loadPostgis },
+  { name: 'upstream', recognises: isTileServer, load: () => import('./upstream/source.js') },
   { name: 'mbtiles', recognises: withExtension('.mbtiles', '.sqlite'), load: () => import('./mbtiles/source.js') },
   { name: 'pmtiles', recognises: withExtension('.pmtiles'), load: () => import('./pmtiles/source.js') },
+  { name: 'folder', recognises: isFolder, load: () => import('./folder/source.js') },
   { name: 'demo', load: () => import('./demo/source.js') },
 ];
 

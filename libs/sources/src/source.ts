@@ -6,6 +6,14 @@ export interface Tile extends Packed {
   etag?: string;
 }
 
+/** Which feature lies under each cell of a tile: https://github.com/mapbox/utfgrid-spec. */
+export interface UtfGrid {
+  grid: string[];
+  keys: string[];
+  /** By key. */
+  data?: Record<string, unknown>;
+}
+
 export interface TileOptions {
   signal?: AbortSignal;
   /** The request's query, for sources that take parameters. */
@@ -33,6 +41,8 @@ export interface TileSource {
 
   /** Undefined when there is no such tile. A failure is a `TilewrightError`, never undefined. */
   getTile(coord: TileCoord, options?: TileOptions): Promise<Tile | undefined>;
+  /** Present only on a source that has UTFGrids. Undefined where it has none for that tile. */
+  getGrid?(coord: TileCoord, options?: TileOptions): Promise<UtfGrid | undefined>;
   isCurrent?(): Promise<boolean>;
   close(): Promise<void>;
 }

@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import { bounds, count, id, localPath, oneOrMany, text, timeoutSecs, zoom } from './values.js';
 
-const databaseUrl = () =>
-  text().regex(/^postgres(ql)?:\/\//i, 'must be a URL such as "postgres://user@host/database"');
+const databaseUrl = () => text().regex(/^postgres(ql)?:\/\//i, 'must be a URL such as "postgres://user@host/database"');
 
 const published = {
   id: id().describe('Its name in URLs.'),

@@ -7,6 +7,7 @@ import { isRemote, localPathOf, nameOfLocation } from '../location.js';
 import { fetchLocalCopy, type LocalCopy } from '../ranges/local-copy.js';
 import type { ListsTiles, OpenSource, Tile, TileOptions, TileSource } from '../source.js';
 import { ReadOnlyDatabase } from './database.js';
+import { hasGrids, readGrid } from './grids.js';
 import { SELECT_TILE, surveyMbtiles } from './survey.js';
 
 const LIST_BATCH = 2048;
@@ -28,6 +29,7 @@ interface Parts {
   selectTile: Statement<number[], StoredTile>;
   contents: ArchiveContents;
   warnings: string[];
+  withGrids: boolean;
   /** Where the database is a download. */
   copy?: LocalCopy;
 }
@@ -36,12 +38,14 @@ class MbtilesSource implements TileSource, ListsTiles {
   readonly metadata: TileMetadata;
   readonly version: string;
   readonly warnings: string[];
+  readonly getGrid?: TileSource['getGrid'];
   private waiting: WaitingRead[] = [];
 
   constructor(private readonly parts: Parts) {
     this.metadata = parts.contents.metadata;
     this.version = (parts.copy ?? parts.database).version;
     this.warnings = parts.warnings;
+    if (parts.withGrids) this.getGrid = (coord) => readGrid(parts.database, coord);
   }
 
   async getTile(coord: TileCoord, options?: TileOptions): Promise<Tile | undefined> {
@@ -128,13 +132,14 @@ export const open: OpenSource = async ({ path: location }, options) => {
     const file = copy?.file ?? localPathOf(location);
     const database = (opened = new ReadOnlyDatabase(file, nameOfLocation(location)));
     await database.limitCache();
-    const { survey, selectTile } = await database.read((connection) => ({
+    const { survey, selectTile, withGrids } = await database.read((connection) => ({
       survey: surveyMbtiles(connection, database),
       selectTile: connection.prepare<number[], StoredTile>(SELECT_TILE).pluck(),
+      withGrids: hasGrids(connection),
     }));
     const contents = await describeArchive(survey);
     const warnings = [...survey.warnings, ...contents.warnings];
-    return new MbtilesSource({ database, selectTile, contents, warnings, copy });
+    return new MbtilesSource({ database, selectTile, contents, warnings, withGrids, copy });
   } catch (error) {
     opened?.close();
     await copy?.release();

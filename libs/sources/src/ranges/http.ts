@@ -17,11 +17,19 @@ async function fetchWithRetry(url: URL, init: RequestInit): Promise<Response> {
   }
 }
 
-export function httpRanges(location: string): FetchRange {
-  const name = nameOfLocation(location);
+/** The names of `moreHeaders` are in lower case. */
+export function httpRanges(
+  location: string,
+  moreHeaders: Record<string, string> = {},
+  name = nameOfLocation(location),
+): FetchRange {
   if (!URL.canParse(location)) throw sourceUnsupported(name, 'is not a valid URL. Correct it.');
   const url = new URL(location);
-  const headers: Record<string, string> = { 'accept-encoding': 'identity', 'user-agent': `tilewright/${VERSION}` };
+  const headers: Record<string, string> = {
+    'accept-encoding': 'identity',
+    'user-agent': `tilewright/${VERSION}`,
+    ...moreHeaders,
+  };
   if (url.username || url.password) {
     headers.authorization = `Basic ${Buffer.from(unescape(`${url.username}:${url.password}`)).toString('base64')}`;
     url.username = url.password = '';
@@ -41,6 +49,8 @@ export function httpRanges(location: string): FetchRange {
         const length = header('content-encoding') ? undefined : header('content-length');
         return { validator, body, size: length ? Number(length) : undefined };
       }
+      case 204:
+        return { validator, body, size: 0 };
       case 206:
         return { validator, body, ...parseContentRange(header('content-range')) };
       case 416:

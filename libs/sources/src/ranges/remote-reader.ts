@@ -1,18 +1,15 @@
-import { messageOf, TilewrightError } from '#libs/errors';
-import { traced } from '#libs/telemetry';
+import type { TilewrightError } from '#libs/errors';
 import { sourceChanged, sourceClosed, sourceTruncated, sourceUnsupported } from '../failures.js';
 import { nameOfLocation } from '../location.js';
+import { DEFAULT_RECHECK_MS } from '../recheck.js';
 import type { OpenOptions } from '../source.js';
 import { versionOf } from '../version.js';
 import { httpRanges } from './http.js';
 import type { ByteRange, FetchRange, RangeReader, RemoteAnswer } from './reader.js';
+import { take, watchedRequest, type UseAnswer } from './request.js';
 
 /** Read on opening and kept. Formats that are made for range requests put their index here. */
 const HEAD: ByteRange = { offset: 0, length: 16_384 };
-const DEFAULT_TIMEOUT_MS = 15_000;
-const DEFAULT_RECHECK_MS = 5000;
-
-type Chunks = AsyncIterable<Uint8Array>;
 
 /** A file on an HTTP server or in S3. Every answer is compared with the first, so versions are never mixed. */
 export class RemoteReader implements RangeReader {
@@ -113,64 +110,7 @@ export class RemoteReader implements RangeReader {
     this.confirmedAtMs = performance.now();
   }
 
-  /** One request, given up when the server is silent for too long. Whatever `use` leaves unread is dropped. */
-  private request<T>(
-    range: ByteRange | undefined,
-    signal: AbortSignal | undefined,
-    use: (answer: RemoteAnswer, body: Chunks) => Promise<T>,
-  ): Promise<T> {
-    const attributes = { 'url.full': this.name, 'range.offset': range?.offset, 'range.length': range?.length };
-    return traced('source.fetch', { kind: 'CLIENT', attributes }, async () => {
-      signal?.throwIfAborted();
-      const timeoutMs = this.options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
-      const stopper = new AbortController();
-      const stop = () => stopper.abort();
-      const silence = setTimeout(stop, timeoutMs);
-      signal?.addEventListener('abort', stop);
-      let isDrained = false;
-      async function* watch(body: RemoteAnswer['body']): Chunks {
-        for await (const chunk of body) {
-          silence.refresh();
-          yield chunk;
-        }
-        isDrained = true;
-      }
-      try {
-        const answer = await this.fetchRange(range, stopper.signal);
-        return await use(answer, watch(answer.body));
-      } catch (error) {
-        signal?.throwIfAborted();
-        throw stopper.signal.aborted ? originSilent(this.name, timeoutMs) : originUnreachable(this.name, error);
-      } finally {
-        clearTimeout(silence);
-        signal?.removeEventListener('abort', stop);
-        if (!isDrained) stop();
-      }
-    });
+  private request<T>(range: ByteRange | undefined, signal: AbortSignal | undefined, use: UseAnswer<T>): Promise<T> {
+    return watchedRequest(this.fetchRange, { name: this.name, range, signal, timeoutMs: this.options.timeoutMs }, use);
   }
-}
-
-/** Up to `length` bytes. A body of just that length is read to its end, which keeps the connection for reuse. */
-async function take(body: Chunks, length: number): Promise<Buffer> {
-  const chunks: Uint8Array[] = [];
-  let received = 0;
-  for await (const chunk of body) {
-    chunks.push(chunk);
-    received += chunk.length;
-    if (received > length) break;
-  }
-  return Buffer.concat(chunks, Math.min(received, length));
-}
-
-function originSilent(name: string, timeoutMs: number): TilewrightError {
-  const message = `The server of ${name} sent nothing for ${timeoutMs / 1000} s. Try again later, or check that server.`;
-  return new TilewrightError('timeout', 'origin_timeout', message);
-}
-
-function originUnreachable(name: string, cause: unknown): TilewrightError {
-  if (cause instanceof TilewrightError) return cause;
-  // `fetch` says only "fetch failed", and keeps the reason inside.
-  const reason = messageOf((cause instanceof Error && cause.cause) || cause);
-  const message = `${name} could not be fetched (${reason}). Check the URL, and that its server is up.`;
-  return new TilewrightError('upstream', 'origin_unreachable', message, { cause });
 }

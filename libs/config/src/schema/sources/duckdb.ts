@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { localPath, text, zoom } from '../values.js';
+import { count, localPath, text, zoom } from '../values.js';
 import { everySource } from './every-source.js';
 
 export const duckdb = z
@@ -12,7 +12,9 @@ export const duckdb = z
     ),
     layer_name: text().optional().describe('Name of the layer. By default, the id.'),
     geometry_column: text().optional().describe('By default, it is detected.'),
+    id_column: text().optional().describe('A column of whole numbers to use as the ids of features.'),
     minzoom: zoom().default(0).describe('Lowest zoom.'),
     maxzoom: zoom().default(14).describe('Highest zoom.'),
+    max_features: count().optional().describe('The most features in one tile. 50,000 by default.'),
   })
   .describe('Vector tiles made on request by a DuckDB query.');
