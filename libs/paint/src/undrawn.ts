@@ -23,6 +23,7 @@ const IGNORED_PROPERTIES: [names: RegExp, instead: string][] = [
   [/^symbol-height-/, 'labels stay on the ground'],
 ];
 
+const READS_FEATURE = /"(get|has|id|properties|property|geometry-type)"/;
 const CAMERA_EXPRESSION = /\["(pitch|bearing|distance-from-camera)"\]/;
 
 /** A sentence for each thing in a style that the skia engine does not draw. It does not check that the style is valid. */
@@ -40,7 +41,11 @@ export function listUndrawn(style: StyleSpecification): string[] {
   if (!style.glyphs && layers.some((layer) => layer.type === 'symbol' && layer.layout?.['text-field'])) {
     undrawn.push('Text is not drawn: the style has no "glyphs" URL.');
   }
-  for (const [id, { type }] of Object.entries(style.sources ?? {})) {
+  for (const [id, source] of Object.entries(style.sources ?? {})) {
+    const { type } = source;
+    if (type === 'vector' && source.promoteId && JSON.stringify(layers).includes('["id"]')) {
+      undrawn.push(`"promoteId" of the source "${id}" is ignored: ["id"] gives the ids stored in the tiles.`);
+    }
     if (!SOURCE_TYPES.has(type))
       undrawn.push(`The source "${id}" and its layers are not drawn: it is of type "${type}".`);
   }
@@ -56,6 +61,12 @@ function undrawnOfLayer(layer: LayerSpecification): string[] {
       ([, instead]) => `"${name}" of the layer "${id}" is ignored: ${instead}.`,
     ),
   );
+  if (
+    layer.type === 'symbol' &&
+    READS_FEATURE.test(JSON.stringify(layer.layout?.['icon-rotation-alignment'] ?? null))
+  ) {
+    undrawn.push(`"icon-rotation-alignment" of the layer "${id}" depends on the feature: it is taken as "auto".`);
+  }
   if ('filter' in layer && CAMERA_EXPRESSION.test(JSON.stringify(layer.filter ?? null))) {
     undrawn.push(
       `The filter of the layer "${id}" reads the camera: it is given the centre of a flat map with north up.`,

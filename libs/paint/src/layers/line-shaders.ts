@@ -59,7 +59,7 @@ export class LineShaders {
     const level = levelOf(opacity);
     return (along, across) => {
       const x = modulo(along / period, 1) * (bitmap.width + 2) - 1;
-      const y = (0.5 + across / outer / 2) * (bitmap.height + 2) - 1;
+      const y = (0.5 - across / outer / 2) * (bitmap.height + 2) - 1;
       return fade(bitmap.sample(x, y, 'repeat'), level);
     };
   }

@@ -5,7 +5,7 @@ import { boxAround, boxOfPaths, type Box } from '../geometry/box.js';
 import { clamp, compose, placing, RADIANS, squareToQuad, type Matrix3, type Point } from '../geometry/matrix.js';
 import { distance } from '../geometry/path.js';
 import type { Bitmap } from '../pixels/bitmap.js';
-import { fade, levelOf, packChannels, type Packed } from '../pixels/color.js';
+import { fade, levelOf, over, packChannels, type Packed } from '../pixels/color.js';
 import { Footprint } from '../pixels/footprint.js';
 import { shadeSpan, type Shader, type Target } from '../pixels/shade.js';
 import { EXTENT } from '../sources/feature.js';
@@ -18,8 +18,28 @@ const UNIT_SQUARE = { left: 0, top: 0, right: 1, bottom: 1 };
 
 export function drawRasterTile(bitmap: Bitmap, frame: Frame, layer: Layer, tile: ViewTile<Bitmap>): void {
   const matrix = compose(tile.movedMatrix(pixelAlignment(frame.view)), placing(0, 0, EXTENT));
-  // The tile's clip alone decides where it ends.
-  drawImage({ bitmap, clip: tile.clip }, matrix, boxAround(0, 0, 2), tile.data, valuesOf(frame, layer));
+  const target = { bitmap, clip: tile.clip };
+  const values = valuesOf(frame, layer);
+  const { width, height } = tile.data;
+  const isPixelForPixel = matrix[0] === width && matrix[4] === height && matrix[1] === 0 && !frame.view.isPitched;
+  if (isPixelForPixel && !colorAdjustment(values)) {
+    copyImage(target, tile.data, Math.round(matrix[2]), Math.round(matrix[5]), values.share('raster-opacity'));
+  } else {
+    // The tile's clip alone decides where it ends.
+    drawImage(target, matrix, boxAround(0, 0, 2), tile.data, values);
+  }
+}
+
+/** The usual case, many times quicker than resampling. */
+function copyImage({ bitmap, clip }: Target, image: Bitmap, left: number, top: number, opacity: number): void {
+  const { pixels, width } = bitmap;
+  const level = levelOf(opacity);
+  for (let y = clip.top; y < clip.bottom; y++) {
+    for (let x = clip.from[y]!; x < clip.to[y]!; x++) {
+      const color = image.nearest(x - left, y - top, 'clamp');
+      pixels[y * width + x] = over(level === 255 ? color : fade(color, level), pixels[y * width + x]!);
+    }
+  }
 }
 
 /** The move, of less than a pixel, that puts the tiles' pixels on the picture's, so that they stay sharp. */

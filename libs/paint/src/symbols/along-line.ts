@@ -11,6 +11,8 @@ export interface LineText {
   track: Track;
   /** From the text's own lengths to the site's plane. */
   scale: number;
+  /** Where the text's anchor is on the track. */
+  origin: number;
   /** Where the middles of the first and last glyphs are on the track. */
   start: number;
   end: number;
@@ -31,24 +33,26 @@ export function setAlongLine(site: Site, { arrangements }: Content): LineText | 
   return across < -LEAN_PX ? setOnTrack(site, level.part, true) : level;
 }
 
-/** Where a glyph's middle is, from the label's anchor, at the text's own size. */
+/** Where a glyph's middle is, from the label's anchor and before `text-offset`, at the text's own size. */
 export function middleOf({ x, slack, mark, run }: ShapedGlyph, part: TextPart): number {
-  return part.corner[0] + part.offset[0] + x + slack * part.justification + (mark.advance * run.scale) / 2;
+  return part.corner[0] + x + slack * part.justification + (mark.advance * run.scale) / 2;
 }
 
 function setOnTrack(site: Site, part: TextPart, isReversed: boolean): LineText | undefined {
   // On the ground, glyphs are spaced by a slightly different rule than they are sized by, as in MapLibre.
   const scale = part.scale * (site.rules.liesOnMap ? 2 / (1 + 1 / site.depth) : site.growth);
+  // `text-offset` goes by the direction of the line, so text that is turned over stays where it was.
+  const origin = part.offset[0] * scale * (isReversed ? -1 : 1);
   let [start, end] = [Infinity, -Infinity];
   for (const glyph of part.shaped.glyphs) {
-    const along = middleOf(glyph, part) * scale;
+    const along = origin + middleOf(glyph, part) * scale;
     start = Math.min(start, along);
     end = Math.max(end, along);
   }
   const drop = part.offset[1] * scale;
-  const whole = site.track(Math.max(-start, end) + 2 * Math.abs(drop) + 1);
-  const track = (isReversed ? whole.reversed() : whole).lowered(drop);
-  return track.poseAt(start) && track.poseAt(end) ? { part, track, scale, start, end } : undefined;
+  const whole = site.track(Math.max(-start, end) + 2 * Math.abs(drop) + 1).lowered(drop);
+  const track = isReversed ? whole.reversed() : whole;
+  return track.poseAt(start) && track.poseAt(end) ? { part, track, scale, origin, start, end } : undefined;
 }
 
 function directionInPicture(site: Site, { track, start, end }: LineText): [across: number, down: number] {

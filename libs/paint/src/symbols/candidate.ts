@@ -6,12 +6,13 @@ import { roomAlongLine, setAlongLine } from './along-line.js';
 import type { Arrangement } from './content.js';
 import type { Label } from './layer-layout.js';
 import type { TileLabels } from './layout.js';
-import { collide, snap, type Room } from './room.js';
+import { snap, type Room } from './room.js';
 import type { Overlap, PartRules } from './rules.js';
 import { Site } from './site.js';
 
 /** Room that a placed label has taken. */
 export interface Claim {
+  owner: Candidate;
   room: Room;
   overlap: Overlap;
 }
@@ -30,10 +31,6 @@ export type RoomTest = (room: Room, overlap: Overlap) => boolean;
 /** The labels of a portion of a tile. */
 export interface LabelSheet extends TileLabels {
   tile: ViewTile<unknown>;
-}
-
-export function conflicts(claim: Claim, room: Room, overlap: Overlap): boolean {
-  return (overlap === 'never' || claim.overlap === 'never') && collide(claim.room, room);
 }
 
 /** Makes the sites of labels in one picture. */
@@ -94,7 +91,7 @@ export class Candidate {
     if (!showsText && !showsIcon) return undefined;
 
     const claim = (room: Room | undefined, { blocks, overlap }: PartRules) =>
-      room && blocks ? [{ room, overlap }] : [];
+      room && blocks ? [{ owner: this, room, overlap }] : [];
     const claims = [
       ...(showsText ? claim(this.textRoom(arrangement), rules.text) : []),
       ...(showsIcon ? claim(iconRoom, rules.icon) : []),

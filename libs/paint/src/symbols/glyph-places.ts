@@ -20,16 +20,16 @@ function placeAtPoint(site: Site, part: TextPart): GlyphPlace[] {
   const top = part.corner[1] + part.offset[1];
   return part.shaped.glyphs.map((glyph) => ({
     glyph,
-    matrix: compose(block, markMatrix(glyph, middleOf(glyph, part), top + glyph.y)),
+    matrix: compose(block, markMatrix(glyph, part.offset[0] + middleOf(glyph, part), top + glyph.y)),
   }));
 }
 
 function placeAlongLine(site: Site, content: Content): GlyphPlace[] {
   const text = setAlongLine(site, content);
   if (!text) return [];
-  const { part, track, scale } = text;
+  const { part, track, scale, origin } = text;
   return part.shaped.glyphs.map((glyph) => {
-    const pose = track.poseAt(middleOf(glyph, part) * scale)!;
+    const pose = track.poseAt(origin + middleOf(glyph, part) * scale)!;
     const radians = content.rules.hasLevelGlyphs ? site.levelRadians() : pose.radians;
     const onLine = compose(site.planeMatrix, placing(pose.x, pose.y, part.scale * site.growth, radians));
     const lowered = compose(onLine, placing(0, part.corner[1] + glyph.y, 1, part.radians));

@@ -14,8 +14,9 @@
 import { grow, intersects, move, type Box } from '../geometry/box.js';
 import type { Gaps } from '../resources/gaps.js';
 import type { View } from '../view.js';
-import { byPriority, Candidate, conflicts, type LabelSheet, type Sites, type Verdict } from './candidate.js';
-import { snap, snapBox } from './room.js';
+import { byPriority, Candidate, type LabelSheet, type Sites, type Verdict } from './candidate.js';
+import { Claims } from './claims.js';
+import { snap, snapBox, type Room } from './room.js';
 
 const CELL_PX = 512;
 
@@ -128,11 +129,14 @@ function mayClaim({ label }: Candidate): boolean {
 /** The placement of the labels that are anchored in one window. */
 class Window {
   private readonly verdicts = new Map<Entry, Verdict | undefined>();
+  private readonly claims: Claims;
 
   constructor(
     private readonly field: LabelField,
     private readonly box: Box,
-  ) {}
+  ) {
+    this.claims = new Claims(box);
+  }
 
   /** Not an anchor on the very edge: it may have been rounded onto it from a tile that is not loaded. */
   holds({ x, y }: Entry): boolean {
@@ -142,30 +146,39 @@ class Window {
 
   /** Chains of rivals can be long, so this keeps its own stack. */
   verdictOf(wanted: Entry): Verdict | undefined {
-    const pending = this.verdicts.has(wanted) ? [] : [wanted];
-    for (let entry = pending.at(-1); entry; entry = pending.at(-1)) {
-      const undecided = this.tryToDecide(entry);
-      if (undecided) pending.push(undecided);
-      else pending.pop();
+    const stack = [this.decide(wanted)];
+    for (let top = stack.at(-1); top; top = stack.at(-1)) {
+      const step = top.next();
+      if (step.done) stack.pop();
+      else stack.push(this.decide(step.value));
     }
     return this.verdicts.get(wanted);
   }
 
-  /** Gives the rival that must be decided first, if there is one. */
-  private tryToDecide(entry: Entry): Entry | undefined {
-    let undecided: Entry | undefined;
-    const verdict = entry.candidate.decide((room, overlap) => {
-      if (undecided) return false;
-      let firstOpen: Entry | undefined;
-      for (const rival of this.field.rivalsOf(entry)) {
-        if (!intersects(rival.extent, room.box) || !this.holds(rival)) continue;
-        if (!this.verdicts.has(rival)) firstOpen ??= rival;
-        else if (this.verdicts.get(rival)?.claims.some((claim) => conflicts(claim, room, overlap))) return false;
+  /**
+   * Yields each rival that must be decided first. Room that is taken stays taken, so only room that looks free calls
+   * for rivals: in a crowd, most labels are turned away without any.
+   */
+  private *decide(entry: Entry): Generator<Entry, void> {
+    const { claims, verdicts } = this;
+    while (!verdicts.has(entry)) {
+      const wanted: Room[] = [];
+      const verdict = entry.candidate.decide((room, overlap) => {
+        const isFree = claims.leaveRoom(entry.candidate, room, overlap);
+        if (isFree) wanted.push(room);
+        return isFree;
+      });
+
+      const claimsBefore = claims.count;
+      for (const rival of wanted.length > 0 ? this.field.rivalsOf(entry) : []) {
+        if (verdicts.has(rival) || !this.holds(rival) || !wanted.some(({ box }) => intersects(rival.extent, box)))
+          continue;
+        yield rival;
+        if (claims.count > claimsBefore) break;
       }
-      undecided = firstOpen;
-      return !undecided;
-    });
-    if (!undecided) this.verdicts.set(entry, verdict);
-    return undecided;
+      if (claims.count > claimsBefore) continue;
+      verdicts.set(entry, verdict);
+      for (const claim of verdict?.claims ?? []) claims.add(claim);
+    }
   }
 }

@@ -54,7 +54,7 @@ export class Track {
     return new Track(this.behind, this.ahead);
   }
 
-  /** The parallel track, below this one as the text reads. */
+  /** The parallel track, to the right of this one. */
   lowered(offset: number): Track {
     if (offset === 0) return this;
     const beside = (path: Path, by: number) => (path.length < 4 ? path : scaleAndThin(offsetPath(path, by), 1, 0));

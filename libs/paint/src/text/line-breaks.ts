@@ -1,7 +1,7 @@
 // Wraps a label into lines of about equal width. Each possible break has a cost, and the cheapest set of breaks wins.
 // The costs are MapLibre's, so that a label wraps here as it does in a browser.
-import type { Character } from './characters.js';
-import { isIdeographic, isWhitespace } from './scripts.js';
+import { textOf, type Character } from './characters.js';
+import { isIdeographic, isWhitespace, unspacedWordStarts } from './scripts.js';
 
 const codesOf = (text: string) => new Set([...text].map((character) => character.charCodeAt(0)));
 
@@ -32,11 +32,12 @@ export function findLineEnds(characters: Character[], advances: number[], maxWid
 
   const target = total / Math.max(1, Math.ceil(total / maxWidth));
   const hasMarkedWords = characters.some(({ code }) => code === ZERO_WIDTH_SPACE);
+  const wordStarts = unspacedWordStarts(textOf(characters));
   const breaks: Break[] = [];
   let x = 0;
   characters.forEach(({ code }, index) => {
     if (!isWhitespace(code)) x += advances[index]!;
-    const penalty = penaltyAfter(characters, index, hasMarkedWords);
+    const penalty = penaltyAfter(characters, index, hasMarkedWords) ?? (wordStarts.has(index + 1) ? 0 : undefined);
     if (penalty === undefined) return;
     breaks.push(cheapestBreak(index + 1, x, breaks, (width) => (width - target) ** 2 + penalty * Math.abs(penalty)));
   });

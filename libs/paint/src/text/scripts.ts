@@ -14,6 +14,9 @@ const TURNING_MARK =
 /** Devanagari to Sinhala, Tibetan, Myanmar and Khmer: one glyph for each code point does not spell them properly. */
 const NEEDS_FONT_SHAPING = /[\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]/;
 
+const UNSPACED = /[\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]/u;
+const WORDS = new Intl.Segmenter('en', { granularity: 'word' });
+
 const FIRST_IDEOGRAPHIC = 0x2e80;
 
 export function hasRightToLeft(text: string): boolean {
@@ -35,6 +38,17 @@ export function standsUpright(code: number): boolean {
   if (code < 0x1100) return false;
   const character = String.fromCodePoint(code);
   return (IDEOGRAPHIC.test(character) || STACKED.test(character)) && !TURNING_MARK.test(character);
+}
+
+/** Where words meet with no space between them, as in Thai. The indexes count code points. */
+export function unspacedWordStarts(text: string): Set<number> {
+  const starts = new Set<number>();
+  if (!UNSPACED.test(text)) return starts;
+  for (const { index } of WORDS.segment(text)) {
+    if (UNSPACED.test(text[index - 1] ?? '') && UNSPACED.test(text[index]!))
+      starts.add([...text.slice(0, index)].length);
+  }
+  return starts;
 }
 
 export function isWhitespace(code: number): boolean {
