@@ -29,6 +29,7 @@ export function basemapStyle(theme: Theme): StyleSpecification {
   return {
     version: 8,
     name: NAMES[theme],
+    metadata: { 'tilewright:open-sea': PALETTES[theme].water },
     sources: { [SOURCE]: { type: 'vector', url: `mbtiles://{${SOURCE}}` } },
     glyphs: '{fontstack}/{range}.pbf',
     layers: PARTS.flatMap((layersOf) => layersOf(PALETTES[theme])),

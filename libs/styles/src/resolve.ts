@@ -6,6 +6,7 @@ import { localizeGlyphs } from './local-glyphs.js';
 import { localizeSources, type SourceChoice } from './local-sources.js';
 import { localizeSprites } from './local-sprites.js';
 import type { Holdings, Localizing } from './localizing.js';
+import { withOpenSea } from './open-sea.js';
 import { openingView } from './opening-view.js';
 import type { ServedSource } from './sources.js';
 
@@ -80,7 +81,8 @@ export async function resolveStyle(
   const files = await localizeFiles({ ...localizing, style: { ...document.style, name, sources, glyphs, sprite } });
 
   const opened = [...served.values()].filter((source) => source !== undefined);
-  const style = withView(files.style, opened[0]);
+  const viewed = withView(files.style, opened[0]);
+  const style = withOpenSea(viewed, opened[0]?.metadata);
   const lifetimes = opened.flatMap(({ cacheTtlSecs }) => cacheTtlSecs ?? []);
   const inputs = [opened, [...sprites.values()], settings.sdf_icons, files.versions, await holdings.fonts.version()];
   return {
@@ -89,7 +91,7 @@ export async function resolveStyle(
     version: digestOf([style, inputs]),
     style,
     sources: [...served.keys()],
-    tilejson: tileJsonOf(style, opened),
+    tilejson: tileJsonOf(viewed, opened),
     cacheTtlSecs: lifetimes.length > 0 ? Math.min(...lifetimes) : undefined,
     warnings: localizing.warnings,
     sprites,

@@ -184,6 +184,7 @@ describe('at the edges of the map', () => {
     const built = await build(osm.save(), { profile, maxZoom: 6 });
 
     expect(built.summary.bounds).toEqual([179.5, -17, -179.5, -16].map((degrees) => expect.closeTo(degrees, 5)));
+    expect(built.metadata.surroundings).toBe('sea');
     expect(built.keysAt(6)).toEqual(['6/0/34', '6/0/35', '6/63/34', '6/63/35']);
     const longitudes = [179.9, -179.9, 179.6, -179.6, 0];
     for (const zoom of [0, 6])
@@ -236,7 +237,7 @@ describe('the sea', () => {
   it('fills a box that lies wholly offshore, and its tiles are stored once', async () => {
     const built = await build(osm.save(), { profile, bounds: [10.01, 10.01, 10.19, 10.05], minZoom: 14 });
     expect(built.areasAt([10.1, 10.03], 14, 'sea')).toEqual([{ class: 'ocean' }]);
-    expect(built.tiles.size).toBe(27);
+    expect([built.tiles.size, built.metadata.surroundings]).toEqual([27, undefined]);
     expect(new Set([...built.tiles.values()].map(String)).size).toBe(1);
   });
 

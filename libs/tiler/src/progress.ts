@@ -1,7 +1,7 @@
 import type { Phase, RunOptions } from './options.js';
 
 /** Roughly how long each phase takes beside the others. */
-const WEIGHTS: Record<Phase, number> = { scan: 10, read: 40, index: 20, tiles: 46, write: 4 };
+const WEIGHTS: Record<Phase, number> = { scan: 10, read: 40, index: 30, tiles: 46, write: 4 };
 
 /** Turns progress within each phase into progress of the whole. */
 export class ProgressMeter {

@@ -40,6 +40,8 @@ export interface Sea {
   looseEnds: number;
   /** Every way of closing the coasts put most landmarks under water, so there are no rings. */
   isFlood: boolean;
+  /** No coast leaves the extract. */
+  hasOnlyIslands: boolean;
 }
 
 /** One way to close the coasts. */
@@ -157,9 +159,6 @@ export function seaOf(coastlines: Path[], frames: SeaFrames, landmarks: Point[] 
   const { outlines, frame, flooded } = new SeaMaker(rings, frames, inside).bestGuess(coasts);
   // No sea is better than one over the land, as an islet drawn in an inland extract would make.
   const isFlood = flooded > Math.max(LEAST_FLOODED_TO_GIVE_UP, inside.length / 2);
-  return {
-    rings: isFlood ? [] : clip({ kind: 'area', paths: [...outlines, ...rings] }, frame).paths,
-    looseEnds,
-    isFlood,
-  };
+  const sea = isFlood ? [] : clip({ kind: 'area', paths: [...outlines, ...rings] }, frame).paths;
+  return { rings: sea, looseEnds, isFlood, hasOnlyIslands: frame === frames.islands };
 }

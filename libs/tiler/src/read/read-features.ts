@@ -38,6 +38,7 @@ class ReadStep {
   private readonly blocks: BlockLocation[];
   /** The search entries, in the order of the input. */
   private readonly places: (Blob | undefined)[][] = [];
+  private isInSea = false;
 
   constructor(
     private readonly options: ReadOptions,
@@ -65,6 +66,8 @@ class ReadStep {
 
     const relationTasks = await this.link(scans, plan);
     await this.read(scans, relationTasks, coverage);
+    // A box that was asked for may cut through an island.
+    if (this.isInSea && !settings.bounds) plan.tileset.metadata = { surroundings: 'sea', ...plan.tileset.metadata };
     const results = await pool.all((thread) => thread.finish());
     await this.shareStore();
 
@@ -147,13 +150,14 @@ class ReadStep {
     const coastlineIds = results.flatMap((result) => result.coastlineIds).sort((a, b) => a - b);
     const landmarks = (await pool.all((thread) => thread.listLandmarks())).flat();
     const taskWork = (blockWork * RELATIONS_SHARE) / relationTasks.length;
-    const [, , relationPlaces] = await Promise.all([
+    const [isInSea, , relationPlaces] = await Promise.all([
       waterPolygonsFile
         ? pool.first.addWaterPolygons(waterPolygonsFile)
         : pool.first.addCoastlineSea(coastlineIds, territoriesOf(coverage), landmarks),
       pool.first.addExternalFeatures(),
       pool.map(relationTasks, (thread, task) => thread.readRelations(task).finally(() => advance(taskWork))),
     ]);
+    this.isInSea = isInSea === true;
     this.places.push(
       results.map(({ places }) => places),
       relationPlaces,

@@ -1,4 +1,4 @@
-import { shapesOfGeometry } from '#libs/geometry';
+import { cornersOf, shapesOfGeometry, windingAt } from '#libs/geometry';
 import {
   BlobStore,
   IdTable,
@@ -138,16 +138,20 @@ export class Reader {
     return this.objects.landmarks.list();
   }
 
-  addCoastlineSea(wayIds: number[], territories: Territory[], landmarks: Landmark[]): void {
+  /** Returns whether the input is one group of islands, with sea on every side. */
+  addCoastlineSea(wayIds: number[], territories: Territory[], landmarks: Landmark[]): boolean {
     const { sea } = this.interests.profile;
-    if (!sea || !this.features.wants(sea)) return;
+    if (!sea || !this.features.wants(sea)) return false;
     const coastlines = wayIds.flatMap((id) => this.objects.nodes.linesThrough(this.ways.nodeIdsOf(id)!));
     const dryPlaces = leastLots(landmarks).map(({ point }) => point);
-    for (const { rings, looseEnds, isFlood } of seasOf(coastlines, territories, dryPlaces)) {
+    const seas = seasOf(coastlines, territories, dryPlaces);
+    for (const { rings, looseEnds, isFlood } of seas) {
       if (rings.length > 0) this.features.add({ kind: 'area', paths: rings }, sea, orderOf('other', this.externals++));
       if (isFlood) count(this.features.skipped, 'sea_over_land');
       else count(this.audience.repaired, 'coastline_cut', looseEnds);
     }
+    const corners = cornersOf(this.plan.box);
+    return seas.some(({ hasOnlyIslands, rings }) => hasOnlyIslands && corners.every(([x, y]) => windingAt(rings, x, y) > 0));
   }
 
   readRelations(task: RelationTask): Blob | undefined {
