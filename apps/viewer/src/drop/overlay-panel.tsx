@@ -1,0 +1,107 @@
+import { Eye, EyeOff, FileUp, Scan, Trash2 } from 'lucide-preact';
+import { adminToken, ServerError } from '../server/client.js';
+import { FilePicker } from '../ui/drop-target.js';
+import { IconButton } from '../ui/icon-button.js';
+import { Failure, Notice } from '../ui/notice.js';
+import { TokenForm } from '../ui/secret-form.js';
+import { formatBytes } from '../ui/wording.js';
+import { formatOf } from './formats.js';
+import { addFiles, open, overlays, remove, toggle, wantedInSight, type Overlay } from './overlays.js';
+
+/** A server's refusal comes with the way round it. */
+function Refusal({ overlay, error }: { overlay: Overlay; error: Error }) {
+  const status = error instanceof ServerError ? error.status : undefined;
+  const again = () => void (overlay.opened ? remove(overlay) : open(overlay));
+  if (status === 401) {
+    return (
+      <>
+        <Notice tone="warning">
+          {adminToken.value && 'That is not the token. '}The server reads this format, and needs its{' '}
+          <code>[auth] admin_token</code> to take or delete a file.
+        </Notice>
+        <TokenForm onGiven={again} />
+      </>
+    );
+  }
+  if (status !== 403) return <Failure error={error} />;
+  return (
+    <>
+      <Failure error={error} />
+      <p class="muted small">
+        Only the server can read this format. You can also name the file when you start it:{' '}
+        <code>tilewright {overlay.file.name}</code>
+      </p>
+      <button class="button" onClick={again}>
+        Try again
+      </button>
+    </>
+  );
+}
+
+function statusOf({ file, opened, error, progress }: Overlay): string {
+  if (opened) return opened.summary;
+  if (error) return formatBytes(file.size);
+  return `${progress === undefined ? 'Reading' : 'Uploading'} ${formatBytes(file.size)}…`;
+}
+
+function OverlayRow({ overlay }: { overlay: Overlay }) {
+  const { file, colour, opened, error, isShown, progress } = overlay;
+  const format = formatOf(file.name);
+  return (
+    <li class="stack" aria-label={file.name}>
+      <div class="row">
+        <span class="swatch" style={{ background: opened && isShown ? colour : 'var(--line)' }} />
+        <div class="grow">
+          <h3 class="one-line" title={file.name}>
+            {file.name}
+          </h3>
+          <p class="muted small one-line">
+            {format && <span class="badge">{format.name}</span>}
+            {statusOf(overlay)}
+          </p>
+        </div>
+        {opened && (
+          <>
+            <IconButton icon={Scan} label={`Zoom to ${file.name}`} onClick={() => (wantedInSight.value = opened)} />
+            <IconButton
+              icon={isShown ? Eye : EyeOff}
+              label={`${isShown ? 'Hide' : 'Show'} ${file.name}`}
+              onClick={() => toggle(overlay)}
+            />
+          </>
+        )}
+        <IconButton icon={Trash2} label={`Remove ${file.name}`} onClick={() => void remove(overlay)} />
+      </div>
+      {!opened && !error && <progress value={progress} aria-label={`Opening ${file.name}`} />}
+      {error && <Refusal overlay={overlay} error={error} />}
+      {opened?.notes.map((note) => (
+        <Notice key={note} tone="warning">
+          {note}
+        </Notice>
+      ))}
+    </li>
+  );
+}
+
+export function OverlayPanel() {
+  const newestFirst = overlays.value.toReversed();
+  return (
+    <>
+      {newestFirst.length > 0 && (
+        <ul class="overlays">
+          {newestFirst.map((overlay) => (
+            <OverlayRow key={overlay.serial} overlay={overlay} />
+          ))}
+        </ul>
+      )}
+      <FilePicker class="drop-zone" onFiles={addFiles}>
+        <FileUp size={22} />
+        <strong>Drop files anywhere, or choose some</strong>
+        <span class="muted small">
+          GeoJSON, CSV, zipped Shapefile, KML, GPX and PMTiles stay in your browser. MBTiles, SQLite and COG go to the
+          server.
+        </span>
+      </FilePicker>
+    </>
+  );
+}

@@ -1,0 +1,25 @@
+import type { Map, PaddingOptions } from 'maplibre-gl';
+import type { Bounds } from '../server/overview.js';
+
+const MARGIN_PX = 48;
+const MAX_LATITUDE = 85;
+
+/** Keeps clear of the panel, which is at the side of a wide map and at the foot of a narrow one. */
+function paddingOf(map: Map): PaddingOptions {
+  const frame = map.getContainer().getBoundingClientRect();
+  const panel = document.querySelector('.map-panel')?.getBoundingClientRect();
+  const padding = { top: MARGIN_PX, right: MARGIN_PX, bottom: MARGIN_PX, left: MARGIN_PX };
+  if (!panel) return padding;
+  if (panel.width < frame.width / 2) return { ...padding, left: panel.right - frame.left + MARGIN_PX };
+  return { ...padding, top: 2 * MARGIN_PX, bottom: Math.min(panel.height, frame.height / 2) + MARGIN_PX };
+}
+
+/** Flies to show all of `bounds`, but no further out than `minZoom`, where tiles may end. */
+export function fit(map: Map, [west, south, east, north]: Bounds, { minZoom = 0, maxZoom = 16 } = {}): void {
+  const onMap = (lat: number) => Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, lat));
+  const box: Bounds = [west, onMap(south), east < west ? east + 360 : east, onMap(north)];
+  const camera = map.cameraForBounds(box, { padding: paddingOf(map), maxZoom }) ?? map.cameraForBounds(box, { maxZoom });
+  const middle: [number, number] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
+  const target = camera?.zoom !== undefined && camera.zoom >= minZoom ? camera : { center: middle, zoom: minZoom };
+  map.flyTo({ ...target, duration: 1200 });
+}

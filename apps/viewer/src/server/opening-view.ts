@@ -1,0 +1,19 @@
+import { requestJson, segment, urlOf } from './client.js';
+import type { StyleEntry, TileJson } from './overview.js';
+import type { Camera } from './static-image.js';
+
+export const WORLD_VIEW: Camera = { center: [10, 25], zoom: 1 };
+
+export function cameraOfStyle({ center, zoom, bearing, pitch }: Partial<Camera>): Camera {
+  return { center: center ?? WORLD_VIEW.center, zoom: zoom ?? WORLD_VIEW.zoom, bearing, pitch };
+}
+
+export function cameraOfTiles({ center }: Pick<TileJson, 'center'>): Camera {
+  return center ? { center: [center[0], center[1]], zoom: center[2] } : WORLD_VIEW;
+}
+
+/** Where a style opens. The server works that out for one that does not say. */
+export async function loadOpeningView({ id, serve_data }: StyleEntry, signal: AbortSignal): Promise<Camera> {
+  if (!serve_data) return cameraOfTiles(await requestJson(urlOf(`styles/${segment(id)}.json`), { signal }));
+  return cameraOfStyle(await requestJson(urlOf(`styles/${segment(id)}/style.json`), { signal }));
+}

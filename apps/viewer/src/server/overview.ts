@@ -1,0 +1,90 @@
+// What /viewer.json says of the server.
+import { requestJson, ROOT, urlOf } from './client.js';
+
+export type Bounds = [west: number, south: number, east: number, north: number];
+
+export interface VectorLayer {
+  id: string;
+  fields?: Record<string, string>;
+  minzoom?: number;
+  maxzoom?: number;
+}
+
+export interface TileJson {
+  tiles: string[];
+  format: string;
+  minzoom: number;
+  maxzoom: number;
+  name?: string;
+  description?: string;
+  attribution?: string;
+  bounds?: Bounds;
+  center?: [lon: number, lat: number, zoom: number];
+  encoding?: string;
+  tileSize?: number;
+  vector_layers?: VectorLayer[];
+}
+
+export interface SourceEntry {
+  id: string;
+  type: string;
+  /** Absent when it fails to open. */
+  tilejson?: TileJson;
+  warnings: string[];
+  error?: string;
+}
+
+export interface StyleEntry {
+  id: string;
+  name: string;
+  sources: string[];
+  serve_data: boolean;
+  serve_rendered: boolean;
+  error?: string;
+}
+
+export interface Overview {
+  version: string;
+  base_url: string;
+  is_admin_port: boolean;
+  has_renderer: boolean;
+  has_search: boolean;
+  compat: string;
+  sources: SourceEntry[];
+  styles: StyleEntry[];
+  problems: string[];
+}
+
+export const loadOverview = (signal: AbortSignal) => requestJson<Overview>(urlOf('viewer.json'), { signal });
+
+/** A URL to hand to others, who may reach the server by another name than this page did. */
+export function publicUrlOf({ base_url }: Overview, path: string, query?: Record<string, string>): string {
+  return urlOf(path, query, new URL(`${base_url}/`, ROOT).href);
+}
+
+export const isVector = ({ format }: TileJson) => ['pbf', 'mvt', 'mlt'].includes(format);
+
+export function elevationEncodingOf({ encoding }: TileJson): 'mapbox' | 'terrarium' | undefined {
+  return encoding === 'mapbox' || encoding === 'terrarium' ? encoding : undefined;
+}
+
+export function kindOf(tilejson: TileJson): 'Vector' | 'Elevation' | 'Raster' {
+  if (isVector(tilejson)) return 'Vector';
+  return elevationEncodingOf(tilejson) ? 'Elevation' : 'Raster';
+}
+
+/** A source's own id names a style too, which need not be listed. */
+export function styleEntryOf({ styles }: Overview, id: string): StyleEntry {
+  const listed = styles.find((style) => style.id === id);
+  return listed ?? { id, name: id, sources: [id], serve_data: true, serve_rendered: true };
+}
+
+export const isRendered = (overview: Overview, style: StyleEntry) => overview.has_renderer && style.serve_rendered;
+
+/** The first style that can be shown or, on a dark page, its dark twin. */
+export function firstStyleOf(overview: Overview, isDark: boolean): StyleEntry | undefined {
+  const usable = overview.styles.filter((style) => !style.error && (style.serve_data || isRendered(overview, style)));
+  const twinId = isDark && usable[0]?.id.replace(/light$/, 'dark');
+  const source = overview.sources.find(({ tilejson }) => tilejson);
+  return usable.find(({ id }) => id === twinId) ?? usable[0] ?? (source && styleEntryOf(overview, source.id));
+}

@@ -1,0 +1,16 @@
+export { formatBytes, formatDuration } from '#libs/progress';
+
+export const formatCount = (count: number) => count.toLocaleString('en');
+
+export function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function formatTime(iso: string): string {
+  return new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+}
+
+export function zoomRange({ minzoom, maxzoom }: { minzoom?: number; maxzoom?: number }): string | undefined {
+  if (minzoom === undefined || maxzoom === undefined) return undefined;
+  return minzoom === maxzoom ? `z${minzoom}` : `z${minzoom}–${maxzoom}`;
+}
