@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 import { filesUnder, isTestFile, modifiedMs, ROOT } from './workspace.js';
 
 const VIEWER = 'apps/viewer/';
+const VIEWER_INPUTS = [VIEWER, 'libs/errors/', 'libs/progress/', 'libs/text/'];
 const VIEWER_PAGE = 'dist/apps/viewer/index.html';
 
 const files = [...filesUnder('apps'), ...filesUnder('libs')].filter((file) => !isTestFile(file));
@@ -26,7 +27,7 @@ function removeOrphans() {
 
 async function buildViewer() {
   // The page is bundled with the libraries that it imports, so a change in any of them may reach it.
-  const inputs = files.filter((file) => file.startsWith(VIEWER) || file.startsWith('libs/text/'));
+  const inputs = files.filter((file) => VIEWER_INPUTS.some((folder) => file.startsWith(folder)));
   if (!inputs.includes(`${VIEWER}index.html`)) return;
   if (![...inputs, 'package-lock.json'].some((file) => modifiedMs(file) >= modifiedMs(VIEWER_PAGE))) return;
   const vite = await import('vite');

@@ -47,11 +47,19 @@ export function callOf(context: ExecutionContext): Call {
 
 const CurrentCall = createParamDecorator((_data, context) => callOf(context));
 
+/** NestJS drops a slash at the end of a path, so a parameter that must be empty is put after it. */
+function routerPathOf(path: string): string {
+  return path
+    .replace(/\{\w+\*\}$/, '*')
+    .replace(/\{(\w+)\}/g, ':$1')
+    .replace(/(?<=.)\/$/, '/:nothing(.{0})');
+}
+
 /** Makes a controller's method a `Handler` for a path, and describes it for access checks, metrics and OpenAPI. */
 export function Route(method: RouteSpec['method'], path: string, options: RouteOptions) {
   const { access = 'key', adminPortOnly = access === 'admin' } = options;
   const route: RouteSpec = { ...options, method, path, access, adminPortOnly };
-  const routerPath = path.replace(/\{\w+\*\}$/, '*').replace(/\{(\w+)\}/g, ':$1');
+  const routerPath = routerPathOf(path);
   return <T extends (call: never) => Content | Promise<Content>>(
     target: object,
     key: string,

@@ -48,8 +48,9 @@ async function sentFileOf(call: Call): Promise<SentFile | undefined> {
 }
 
 async function* chunksOf({ name, data }: SentFile): AsyncIterable<UploadChunk> {
-  yield { fileName: name, data: new Uint8Array() };
-  for await (const chunk of data) yield { fileName: '', data: chunk };
+  yield { fileName: name, data: new Uint8Array(), isLast: false };
+  for await (const chunk of data) yield { fileName: '', data: chunk, isLast: false };
+  yield { fileName: '', data: new Uint8Array(), isLast: true };
 }
 
 @Controller()

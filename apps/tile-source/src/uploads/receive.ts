@@ -44,6 +44,7 @@ function emptyFile(fileName: string, folder: string): ReceivedFile {
 async function spool(chunks: AsyncIterable<UploadChunk>, folder: string, maxMb: number): Promise<ReceivedFile> {
   let received: ReceivedFile | undefined;
   let handle: fs.FileHandle | undefined;
+  let isWhole = false;
   try {
     for await (const chunk of chunks) {
       received ??= emptyFile(shownName(chunk.fileName), folder);
@@ -51,12 +52,14 @@ async function spool(chunks: AsyncIterable<UploadChunk>, folder: string, maxMb: 
       if (received.sizeBytes > maxMb * 2 ** 20) throw uploadTooLarge(maxMb);
       handle ??= await fs.open(received.path, 'wx');
       await handle.appendFile(chunk.data);
+      isWhole = chunk.isLast;
     }
   } finally {
     await handle?.close();
   }
-  if (received?.sizeBytes) return received;
-  throw new TilewrightError('invalid', 'upload_invalid', 'The file is empty. Send it again, whole.');
+  if (isWhole && received?.sizeBytes) return received;
+  const message = `The file ${isWhole ? 'is empty' : 'broke off'}. Send it again, whole.`;
+  throw new TilewrightError('invalid', 'upload_invalid', message);
 }
 
 /** A file that does not open is the sender's mistake here, where in the config it would be the server's. */

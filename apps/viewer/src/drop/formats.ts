@@ -28,7 +28,8 @@ function inWorker(name: 'GeoJSON' | 'CSV' | 'Shapefile', extensions: string[]): 
   return {
     name,
     extensions,
-    open: async (file, { signal }) => (await import('./tiled-features.js')).openFeatures({ format: name, file }, signal),
+    open: async (file, { signal }) =>
+      (await import('./tiled-features.js')).openFeatures({ format: name, file }, signal),
   };
 }
 

@@ -80,10 +80,16 @@ export async function remove(overlay: Overlay): Promise<void> {
 function draw(overlay: Overlay, { tilejson }: OpenedFile): Drawing {
   // A whole basemap in thick lines would be a blot.
   const isBold = layerIdsOf(tilejson).length <= 3;
-  return drawTiles(sourceIdOf(overlay), tilejson, { colourOf: () => overlay.colour, isShown: () => overlay.isShown, isBold });
+  return drawTiles(sourceIdOf(overlay), tilejson, {
+    colourOf: () => overlay.colour,
+    isShown: () => overlay.isShown,
+    isBold,
+  });
 }
 
-export const drawnOverlays = computed(() => overlays.value.flatMap((one) => (one.opened ? [draw(one, one.opened)] : [])));
+export const drawnOverlays = computed(() =>
+  overlays.value.flatMap((one) => (one.opened ? [draw(one, one.opened)] : [])),
+);
 
 /** A file of one layer is known by its own name. */
 export const pickableOverlays = computed(() =>

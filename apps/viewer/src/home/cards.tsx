@@ -124,7 +124,12 @@ export function SourceCard(props: { overview: Overview; source: SourceEntry; onC
       href={pageOf({ kind: 'source', id })}
       thumbnail={<Thumbnail overview={overview} style={styleEntryOf(overview, id)} />}
       badge={kindOf(tilejson)}
-      facts={[type, zoomRange(tilejson), layers ? counted(layers.length, 'layer') : tilejson.format, name !== title && name]}
+      facts={[
+        type,
+        zoomRange(tilejson),
+        layers ? counted(layers.length, 'layer') : tilejson.format,
+        name !== title && name,
+      ]}
       url={{ label: `the TileJSON URL of ${title}`, text: publicUrlOf(overview, `data/${segment(id)}.json`) }}
       usage={<SourceUsage overview={overview} source={source} tilejson={tilejson} />}
     >

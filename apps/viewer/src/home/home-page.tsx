@@ -37,8 +37,8 @@ function Hero({ overview, onFiles }: Omit<Props, 'onChange'>) {
         <div>
           <h1>{style?.name ?? 'Nothing to show yet'}</h1>
           <p class="muted">
-            This server has {counted(overview.styles.length, 'style')} and {counted(overview.sources.length, 'source')}.
-            {failed > 0 && ` ${failed} failed: see below.`}
+            Serving {counted(overview.styles.length, 'style')} and {counted(overview.sources.length, 'source')}.
+            {failed > 0 && ` ${failed} failed.`}
           </p>
         </div>
         <div class="row wrap">

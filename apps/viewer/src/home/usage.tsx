@@ -25,7 +25,9 @@ function UrlsAndCode({ urls, snippets }: { urls: Record<string, string>; snippet
   return (
     <>
       <div class="urls">
-        <Facts facts={Object.entries(urls).map(([name, url]) => [name, <Copyable label={`${name} URL`} text={url} />])} />
+        <Facts
+          facts={Object.entries(urls).map(([name, url]) => [name, <Copyable label={`${name} URL`} text={url} />])}
+        />
       </div>
       <Choice label="Client" options={CLIENTS} value={client} onChange={setClient} />
       <Copyable label={`the code for ${client}`} text={snippets[client] ?? ''} layout="code" />

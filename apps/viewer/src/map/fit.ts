@@ -18,7 +18,8 @@ function paddingOf(map: Map): PaddingOptions {
 export function fit(map: Map, [west, south, east, north]: Bounds, { minZoom = 0, maxZoom = 16 } = {}): void {
   const onMap = (lat: number) => Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, lat));
   const box: Bounds = [west, onMap(south), east < west ? east + 360 : east, onMap(north)];
-  const camera = map.cameraForBounds(box, { padding: paddingOf(map), maxZoom }) ?? map.cameraForBounds(box, { maxZoom });
+  const camera =
+    map.cameraForBounds(box, { padding: paddingOf(map), maxZoom }) ?? map.cameraForBounds(box, { maxZoom });
   const middle: [number, number] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
   const target = camera?.zoom !== undefined && camera.zoom >= minZoom ? camera : { center: middle, zoom: minZoom };
   map.flyTo({ ...target, duration: 1200 });

@@ -138,7 +138,13 @@ export function SearchBox({ map, maxZoom }: { map: Map; maxZoom: number }) {
           <Failure error={error} />
           <ul id={listId} role="listbox" aria-label="Places">
             {places.map((place, i) => (
-              <li key={i} id={`${listId}-${i}`} role="option" aria-selected={i === active} onClick={() => choose(place)}>
+              <li
+                key={i}
+                id={`${listId}-${i}`}
+                role="option"
+                aria-selected={i === active}
+                onClick={() => choose(place)}
+              >
                 <div class="one-line">{nameOf(place)}</div>
                 <div class="one-line muted small">{detailOf(place)}</div>
               </li>

@@ -26,7 +26,12 @@ function pointIn({ z, x, y }: Tile, right: number, down: number): [lon: number, 
 
 function tilesInView(map: Map, tilejson: TileJson): Tile[] {
   const { minzoom, maxzoom } = tilejson;
-  const covering = map.coveringTiles({ minzoom, maxzoom, tileSize: tileSizeOf(tilejson), roundZoom: !isVector(tilejson) });
+  const covering = map.coveringTiles({
+    minzoom,
+    maxzoom,
+    tileSize: tileSizeOf(tilejson),
+    roundZoom: !isVector(tilejson),
+  });
   // Copies of the world show the same tiles.
   const byAddress = Object.fromEntries(covering.map(({ canonical: { z, x, y } }) => [`${z}/${x}/${y}`, { z, x, y }]));
   return Object.values(byAddress);

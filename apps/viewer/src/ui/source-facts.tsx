@@ -16,4 +16,3 @@ export function SourceFacts({ tilejson }: { tilejson: TileJson }) {
     />
   );
 }
-

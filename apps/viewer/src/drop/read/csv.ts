@@ -7,7 +7,8 @@ export async function readCsvPoints(file: Blob, found: FeatureSet): Promise<void
     for (const row of rows) {
       const where = `Line ${row.line}`;
       if ('problem' in row) found.skip(where, row.problem);
-      else found.add(where, { geometry: { type: 'Point', coordinates: [row.lon, row.lat] }, properties: row.properties });
+      else
+        found.add(where, { geometry: { type: 'Point', coordinates: [row.lon, row.lat] }, properties: row.properties });
     }
   }
 }

@@ -8,6 +8,8 @@ export interface UploadChunk {
   /** In the first chunk. Its extension says what the file is. */
   fileName: string;
   data: Uint8Array;
+  /** A stream that the caller gave up can look as if it had ended, so the end is marked. */
+  isLast: boolean;
 }
 
 export interface Upload {
@@ -35,7 +37,7 @@ export interface DeleteUploadRequest {
 }
 
 function createBaseUploadChunk(): UploadChunk {
-  return { fileName: "", data: new Uint8Array(0) };
+  return { fileName: "", data: new Uint8Array(0), isLast: false };
 }
 
 export const UploadChunk: MessageFns<UploadChunk> = {
@@ -45,6 +47,9 @@ export const UploadChunk: MessageFns<UploadChunk> = {
     }
     if (message.data.length !== 0) {
       writer.uint32(18).bytes(message.data);
+    }
+    if (message.isLast !== false) {
+      writer.uint32(24).bool(message.isLast);
     }
     return writer;
   },
@@ -76,6 +81,14 @@ export const UploadChunk: MessageFns<UploadChunk> = {
             }
 
             message.data = reader.bytes();
+            continue;
+          }
+          case 3: {
+            if (tag !== 24) {
+              break;
+            }
+
+            message.isLast = reader.bool();
             continue;
           }
         }
