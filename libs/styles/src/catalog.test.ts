@@ -100,7 +100,9 @@ describe('the styles that sources get by themselves', () => {
     [{ bounds: [7, 43, 8, 44], center: [7.4, 43.7, 12] }, 7.4, 12],
     [{ bounds: [7, 43, 8, 44], center: [0, 0, 0] }, 7.5, 9],
     [{ bounds: [170, -1, -150, 1] }, -170, 4],
-    [{ bounds: [7, 43, 8, 44], center: [7.1, 43.1, 14] }, 7.5, 9],
+    [{ bounds: [7, 43, 8, 44], center: [7.108154, 43.1, 14] }, 7.5, 9],
+    // A build of a small town with a long sea border chooses the town.
+    [{ bounds: [7, 43, 8, 44], center: [7.42, 43.73, 14] }, 7.42, 14],
   ])('open where the data is: %j', async (metadata, lon, zoom) => {
     const { style } = await catalogOf({ sources: { x: { ...vector('a'), ...metadata } } }).catalog.get('x');
     expect([style.center[0], Math.round(style.zoom)]).toEqual([lon, zoom]);

@@ -1,4 +1,4 @@
-import { latToWorldY, worldYToLat, type Bounds, type LonLat, type TileMetadata } from '#libs/tile';
+import { latToWorldY, lonToWorldX, worldYToLat, type Bounds, type LonLat, type TileMetadata } from '#libs/tile';
 
 interface View {
   center: LonLat;
@@ -14,9 +14,11 @@ function fit([west, south, east, north]: Bounds): View {
   return { center: [lon, worldYToLat((top + bottom) / 2)], zoom: Math.round(zoom * 10) / 10 };
 }
 
-/** Tools that were given no centre write 0,0, or zoom 0, or as tippecanoe does, one tile of the last zoom. */
+const isMidTile = (lon: number, zoom: number) => Math.abs(((lonToWorldX(lon) * 2 ** zoom) % 1) - 0.5) < 0.01;
+
+/** Tools that were given no centre write 0,0, or zoom 0, or as tippecanoe does, the middle of a tile of the last zoom. */
 function isChosen({ center, zoom }: View, whole: View, { minzoom, maxzoom }: TileMetadata): boolean {
-  const isOneTile = zoom === maxzoom && zoom > whole.zoom + 3 && minzoom <= whole.zoom;
+  const isOneTile = zoom === maxzoom && zoom > whole.zoom + 3 && minzoom <= whole.zoom && isMidTile(center[0], zoom);
   return center.some((degrees) => degrees !== 0) && zoom >= whole.zoom - 2 && !isOneTile;
 }
 

@@ -10,6 +10,7 @@ import type { Content } from './content.js';
 import { Gate } from './gate.js';
 import { Listeners } from './listeners.js';
 import { routeNotFound } from './problem.js';
+import { SLASH_KEEPER } from './route.js';
 import { send, sendFailure } from './send.js';
 
 /** A font stack or a composite's id can be long. */
@@ -39,6 +40,10 @@ function asRequestError(error: unknown): unknown {
 }
 
 class ContentAdapter extends FastifyAdapter {
+  override get(path: string, handler: unknown): ReturnType<FastifyAdapter['get']> {
+    return super.get(path.replace(SLASH_KEEPER, ''), handler);
+  }
+
   override reply(reply: FastifyReply, content: Content): FastifyReply {
     void send(takeOver(reply), content);
     return reply;

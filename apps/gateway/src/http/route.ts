@@ -47,12 +47,14 @@ export function callOf(context: ExecutionContext): Call {
 
 const CurrentCall = createParamDecorator((_data, context) => callOf(context));
 
-/** NestJS drops a slash at the end of a path, so a parameter that must be empty is put after it. */
+/** NestJS drops a slash at the end of a path, so this is put after it, and the adapter takes it off again. */
+export const SLASH_KEEPER = '~end';
+
 function routerPathOf(path: string): string {
   return path
     .replace(/\{\w+\*\}$/, '*')
     .replace(/\{(\w+)\}/g, ':$1')
-    .replace(/(?<=.)\/$/, '/:nothing(.{0})');
+    .replace(/(?<=.)\/$/, `/${SLASH_KEEPER}`);
 }
 
 /** Makes a controller's method a `Handler` for a path, and describes it for access checks, metrics and OpenAPI. */

@@ -27,7 +27,7 @@ function nameOf({ properties: { name, street, housenumber } }: Place): string {
 function detailOf(place: Place): string {
   const { osm_value: kind, street, city, state, country, countrycode } = place.properties;
   const around = [street, city, state, country ?? countrycode].filter((part) => part && !nameOf(place).includes(part));
-  return [kind !== 'yes' && kind?.replaceAll('_', ' '), around.join(', ')].filter(Boolean).join(' · ');
+  return [kind !== 'yes' && kind?.replaceAll('_', ' '), [...new Set(around)].join(', ')].filter(Boolean).join(' · ');
 }
 
 async function suggest(text: string, map: Map, signal: AbortSignal): Promise<{ text: string; places: Place[] }> {

@@ -58,6 +58,17 @@ function drawBorders(tiles: Tile[]): Drawing {
   };
 }
 
+/** The middle of the part of the tile that is in view. */
+function labelPointOf(map: Map, tile: Tile): [lon: number, lat: number] {
+  const [[viewWest, viewSouth], [viewEast, viewNorth]] = map.getBounds().toArray();
+  const [west, north] = pointIn(tile, 0, 0);
+  const [east, south] = pointIn(tile, 1, 1);
+  const lon = (Math.max(west, viewWest) + Math.min(east, viewEast)) / 2;
+  const lat = (Math.max(south, viewSouth) + Math.min(north, viewNorth)) / 2;
+  // The view may be of another copy of the world.
+  return lon >= west && lon <= east && lat >= south && lat <= north ? [lon, lat] : pointIn(tile, 0.5, 0.5);
+}
+
 /** In the page and not in the style, which may have no font. */
 function addLabel(map: Map, tile: SizedTile): Marker {
   const { z, x, y, bytes } = tile;
@@ -66,7 +77,7 @@ function addLabel(map: Map, tile: SizedTile): Marker {
     className: 'tile-label',
     textContent: `${z}/${x}/${y}${size}`,
   });
-  return new Marker({ element, anchor: 'top-left' }).setLngLat(pointIn(tile, 0, 0)).addTo(map);
+  return new Marker({ element }).setLngLat(labelPointOf(map, tile)).addTo(map);
 }
 
 interface Props {
@@ -95,8 +106,8 @@ export function TileGrid({ map, tilejson, onDraw }: Props) {
   const total = sizes.reduce((sum, bytes) => sum + bytes, 0);
   return (
     <p class="muted small">
-      {counted(tiles.length, 'tile')} in view: {formatBytes(total)} as sent, and at most{' '}
-      {formatBytes(Math.max(0, ...sizes))} each.
+      {counted(tiles.length, 'tile')} in view, {formatBytes(total)} as sent. Largest:{' '}
+      {formatBytes(Math.max(0, ...sizes))}.
     </p>
   );
 }
