@@ -1,0 +1,271 @@
+# With no values, this serves a world demo from a bundled Redis and object store. See docs/install.md.
+
+# Starts the name of every object. By default the release's name, with "-tilewright" unless it has that already.
+fullnameOverride: ''
+
+# ---- What a colour runs. Each key from here to `build` can be overridden under blueGreen.blue and blueGreen.green. ----
+
+image:
+  repository: tilewright
+  # By default, the chart's appVersion.
+  tag: ''
+  # Ends the renderer's tag, for the image that has MapLibre Native. With '' it runs the plain image and draws with Skia.
+  rendererSuffix: -maplibre
+  pullPolicy: IfNotPresent
+  # Names of Secrets.
+  pullSecrets: []
+
+# The keys of docs/configuration.md. The chart sets addresses, ports, Redis, storage, colours and the admin token.
+# The demo is served until there are sources, styles, extracts or a database, or until `demo: false`.
+config:
+  server:
+    # Longer than Kubernetes takes to stop sending requests to a pod that is going.
+    shutdown_delay_secs: 10
+  cache:
+    # Keep it under half of the gateway's memory limit.
+    max_size_mb: 256
+  render:
+    # One for each core that a renderer has.
+    pool_size: 2
+  build:
+    # Otherwise a step would start one for each core of the node.
+    threads: 2
+
+# Small files to put beside the config, by name, such as a style or a Lua profile. The config names them by that name.
+files: {}
+
+# Variables of all six services, as in a container's spec. The config reads them as ${NAME}.
+env: []
+envFrom: []
+
+# A volume of archives, styles and fonts, which all six services mount read-only.
+data:
+  mountPath: /data
+  # A PersistentVolumeClaim that many nodes can mount.
+  existingClaim: ''
+  # Or any other volume source, such as { nfs: { server: …, path: … } }.
+  volume: {}
+
+# What the six services have in common. Each of these keys can also be set under one service.
+defaults:
+  # Ignored while autoscaling is enabled.
+  replicas: 2
+  autoscaling:
+    enabled: false
+    minReplicas: 2
+    maxReplicas: 10
+    # Share of the CPU request to aim for. 0 leaves CPU out.
+    targetCpuPercent: 70
+    # Renderer and build only: renders or job steps for each replica to aim for. It needs KEDA or a metrics adapter.
+    targetQueueDepth: 0
+    # How long load must stay low before a replica is removed.
+    scaleDownAfterSecs: 300
+  resources:
+    requests: { cpu: 100m, memory: 192Mi }
+    limits: { memory: 512Mi }
+  # How long work in hand may take to finish when a pod stops. The grace period follows from it.
+  drainTimeoutSecs: 35
+  # How long a pod may take to answer its first probe.
+  startupTimeoutSecs: 120
+  # Replicas that a node drain may take at once.
+  maxUnavailable: 1
+  # Limit of each of the pod's two scratch volumes: /tmp, and the data_dir that holds local copies of tilesets.
+  scratchSize: 10Gi
+  # Replicas are spread over these where the scheduler can.
+  spreadOver: [topology.kubernetes.io/zone, kubernetes.io/hostname]
+  podAnnotations: {}
+  podLabels: {}
+  nodeSelector: {}
+  tolerations: []
+  affinity: {}
+  priorityClassName: ''
+  extraEnv: []
+  extraVolumes: []
+  extraVolumeMounts: []
+
+gateway:
+  resources:
+    requests: { cpu: 200m, memory: 384Mi }
+    limits: { memory: 768Mi }
+
+tileSource: {}
+
+renderer:
+  # About 200 MB, and config.render.worker_memory_mb (512) for each worker.
+  resources:
+    requests: { cpu: 250m, memory: 512Mi }
+    limits: { memory: 1536Mi }
+
+style: {}
+
+search: {}
+
+build:
+  replicas: 1
+  autoscaling:
+    # At least 1, since these pods also answer the admin API.
+    minReplicas: 1
+    targetCpuPercent: 0
+    targetQueueDepth: 1
+  # A step may use 80% of the limit.
+  resources:
+    requests: { cpu: 100m, memory: 512Mi }
+    limits: { memory: 4Gi }
+  # A step that is still running then goes back to the queue.
+  drainTimeoutSecs: 3600
+  scratchSize: 50Gi
+
+# ---- Releases. `tilewright release` sets these; see docs/release.md. ----
+
+blueGreen:
+  # Run the idle colour too, behind the preview Service.
+  enabled: false
+  # The live colour: blue or green. Unset means blue, and is refused while green is live.
+  active: ''
+  # What the idle colour holds, `staged` or `previous`. Only `tilewright release` reads it.
+  idle: ''
+  # What each colour has of its own, such as { image: { tag: 0.2.0 }, config: { … }, renderer: { replicas: 4 } }.
+  blue: {}
+  green: {}
+
+# ---- The way in. ----
+
+# The public Service. It has the HTTP port and no other.
+service:
+  type: ClusterIP
+  port: 80
+  annotations: {}
+
+ingress:
+  enabled: false
+  className: ''
+  annotations: {}
+  hosts: []
+  # Host names for the idle colour.
+  previewHosts: []
+  # As in an Ingress's spec.
+  tls: []
+
+# An HTTPRoute of the Gateway API.
+httpRoute:
+  enabled: false
+  parentRefs: []
+  annotations: {}
+  hosts: []
+  previewHosts: []
+
+# What the pods listen on. Use '::' in an IPv6 cluster.
+listenAddress: 0.0.0.0
+ports:
+  http: 8080
+  admin: 9099
+  grpc: 50051
+  metrics: 9464
+
+# ---- What both colours share. ----
+
+secrets:
+  # A Secret with `admin-token`, and for the bundled stores `redis-password` (letters and digits), `s3-access-key-id` and
+  # `s3-secret-access-key`. Without it they are generated once. Set it with Argo CD, which cannot look up the last ones.
+  existingSecret: ''
+
+# Jobs, events and rate limits. The bundled one writes every change to disk and evicts nothing.
+redis:
+  bundled: true
+  # When not bundled: its URL, or a Secret that has the URL as `url`.
+  url: ''
+  existingSecret: ''
+  image: redis:8.2-alpine
+  port: 6379
+  maxMemory: 256mb
+  resources:
+    requests: { cpu: 50m, memory: 64Mi }
+    limits: { memory: 640Mi }
+  persistence: { size: 2Gi, storageClass: '' }
+  nodeSelector: {}
+  tolerations: []
+
+# A second Redis for cached tiles alone, so that they never crowd out jobs. With neither it nor a URL, they go in `redis`.
+cache:
+  bundled: true
+  url: ''
+  existingSecret: ''
+  image: redis:8.2-alpine
+  port: 6379
+  maxMemory: 512mb
+  resources:
+    requests: { cpu: 50m, memory: 256Mi }
+    limits: { memory: 768Mi }
+  nodeSelector: {}
+  tolerations: []
+
+# Where built tilesets are published. The bundled store is one SeaweedFS pod.
+storage:
+  bundled: true
+  # When not bundled: s3://bucket/prefix, or a folder that `defaults.extraVolumes` shares among all pods.
+  url: ''
+  # For a store other than AWS.
+  endpoint: ''
+  region: us-east-1
+  # A Secret with AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY. Leave it out to use the ServiceAccount's identity.
+  existingSecret: ''
+  image: chrislusf/seaweedfs:4.47
+  port: 8333
+  resources:
+    requests: { cpu: 50m, memory: 256Mi }
+    limits: { memory: 1Gi }
+  persistence: { size: 20Gi, storageClass: '' }
+  nodeSelector: {}
+  tolerations: []
+
+# ---- Security. ----
+
+serviceAccount:
+  create: true
+  # By default, the full name.
+  name: ''
+  # For workload identity, such as eks.amazonaws.com/role-arn.
+  annotations: {}
+
+# These meet the `restricted` Pod Security Standard. On OpenShift, set the three ids to null.
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 10001
+  runAsGroup: 10001
+  fsGroup: 10001
+  fsGroupChangePolicy: OnRootMismatch
+  seccompProfile: { type: RuntimeDefault }
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities: { drop: [ALL] }
+
+# Each `…From` is a list of NetworkPolicy peers.
+networkPolicy:
+  enabled: true
+  # Who may reach the HTTP port. Empty is everyone.
+  publicFrom: []
+  # Who may reach the admin port. Empty is no one; `kubectl port-forward` still works.
+  adminFrom: []
+  # Who may scrape metrics. Empty is no one.
+  metricsFrom:
+    - namespaceSelector: {}
+  # Let the services reach only DNS, this release's pods and `extraEgress`.
+  restrictEgress: false
+  # Egress rules for external stores, databases and collectors.
+  extraEgress: []
+
+# ---- Monitoring and scaling. See docs/observe.md and docs/scale.md. ----
+
+monitoring:
+  # These two need the Prometheus Operator. `labels` are those that it selects by.
+  serviceMonitor: { enabled: false, interval: 15s, labels: {} }
+  alerts: { enabled: false, labels: {} }
+  # A ConfigMap for Grafana's sidecar.
+  dashboard: { enabled: false, labels: { grafana_dashboard: '1' } }
+
+# Scale with KEDA's ScaledObjects in place of HorizontalPodAutoscalers.
+keda:
+  enabled: false
+  # The Prometheus that scrapes the ServiceMonitor.
+  prometheusUrl: ''
