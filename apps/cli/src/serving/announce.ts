@@ -39,8 +39,8 @@ export async function announce(running: RunningServices): Promise<void> {
     ...(server.ui ? [['Map', `${base}/`]] : []),
     ...listed('Tiles', tileJsonUrls, `${base}/data.json`),
     ['Styles', `${base}/styles.json`],
-    ['API', `${base}/openapi.json`],
-    ...(adminAddress ? [['Admin', `${urlOf(adminAddress)}/`]] : []),
+    ['API', server.ui ? `${base}/docs/` : `${base}/openapi.json`],
+    ...(adminAddress ? [['Admin', `${urlOf(adminAddress)}/${server.ui ? 'console/' : 'admin/v1/builds'}`]] : []),
   ];
   const table = rows.map(([label = '', url]) => `  ${label.padEnd(8)}${url}`).join('\n');
   console.log(`Tilewright ${VERSION} is ready.\n\n${table}\n`);
