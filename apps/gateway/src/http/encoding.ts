@@ -1,10 +1,16 @@
 import type { OutgoingHttpHeaders } from 'node:http';
+import { gzipSync } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { decompress, gzip, type Compression, type Packed } from '#libs/tile';
 
 /** Smaller bodies fit in one packet anyway. */
 const MIN_BYTES_TO_PACK = 1024;
 const PACKABLE_TYPE = /^text\/|json|xml|javascript|protobuf|vector-tile|wasm/;
+
+const TILE_TYPE = /protobuf|vector-tile/;
+
+/** Below this, packing a tile takes less than a trip to the thread pool. */
+const MAX_BYTES_TO_PACK_AT_ONCE = 128 * 1024;
 
 /** Clients send few distinct headers, so each is parsed once. */
 const acceptedByHeader = new LRUCache<string, Set<string>>({ max: 200 });
@@ -14,6 +20,9 @@ const recoded = new LRUCache<Uint8Array, Packed[]>({
   maxSize: 32 * 1024 * 1024,
   sizeCalculation: (forms, stored) => forms.reduce((bytes, { data }) => bytes + data.length, stored.buffer.byteLength),
 });
+
+/** A body is kept only from its second time. Most have none, and holding them would double the work of the collector. */
+const recodedOnce = new WeakSet<Uint8Array>();
 
 function parseAccepted(header: string): Set<string> {
   const weights = new Map<string, number>();
@@ -43,13 +52,20 @@ export function chooseCompression(body: Packed, type: string | undefined, accept
   return isWorthPacking && accepted.has('gzip') ? 'gzip' : 'identity';
 }
 
+/** Tiles from a database are packed anew for each miss. Level 1 takes a fraction of the time, for few more bytes. */
+function pack(plain: Uint8Array, type = ''): Packed | Promise<Packed> {
+  const isSmallTile = plain.length < MAX_BYTES_TO_PACK_AT_ONCE && TILE_TYPE.test(type);
+  return isSmallTile ? { data: gzipSync(plain, { level: 1 }), compression: 'gzip' } : gzip(plain);
+}
+
 /** `target` is `gzip` or `identity`. */
-export async function recode(body: Packed, target: Compression): Promise<Packed> {
+export async function recode(body: Packed, target: Compression, type?: string): Promise<Packed> {
   const forms = recoded.get(body.data) ?? [];
   const known = forms.find(({ compression }) => compression === target);
   if (known) return known;
   const plain = await decompress(body);
-  const form: Packed = target === 'gzip' ? await gzip(plain) : { data: plain, compression: 'identity' };
-  recoded.set(body.data, [...forms, form]);
+  const form: Packed = target === 'gzip' ? await pack(plain, type) : { data: plain, compression: 'identity' };
+  if (recodedOnce.has(body.data)) recoded.set(body.data, [...forms, form]);
+  else recodedOnce.add(body.data);
   return form;
 }

@@ -65,7 +65,7 @@ async function sendContent(call: Call, content: Content): Promise<void> {
 
   let body: Packed = { data: typeof data === 'object' ? data : Buffer.from(data ?? ''), compression };
   const target = chooseCompression(body, type, request.headers['accept-encoding']);
-  if (target !== compression) body = await recode(body, target);
+  if (target !== compression) body = await recode(body, target, type);
   if (target !== 'identity') headers['content-encoding'] = target;
   headers['content-length'] = body.data.length;
   writeHead(call, status, headers);
