@@ -151,7 +151,9 @@ export class Reader {
       else count(this.audience.repaired, 'coastline_cut', looseEnds);
     }
     const corners = cornersOf(this.plan.box);
-    return seas.some(({ hasOnlyIslands, rings }) => hasOnlyIslands && corners.every(([x, y]) => windingAt(rings, x, y) > 0));
+    return seas.some(
+      ({ hasOnlyIslands, rings }) => hasOnlyIslands && corners.every(([x, y]) => windingAt(rings, x, y) > 0),
+    );
   }
 
   readRelations(task: RelationTask): Blob | undefined {
