@@ -21,7 +21,8 @@ DECLARE
   max_boxes constant int := 200;
   notice jsonb := jsonb_build_object('relation', TG_RELID::bigint, 'sources', TG_ARGV);
   shapes text;
-  boxes box2d[];
+  -- No type of PostGIS is named outside the guarded block, as the role that edits may have no use of its schema.
+  boxes jsonb[];
 BEGIN
   IF TG_OP <> 'TRUNCATE' THEN
     -- Every geometry of every row, before and after, as it is drawn: the edges of a geography are arcs.
@@ -47,7 +48,7 @@ BEGIN
           SELECT count(*) > $1 AS is_many, min(x) AS x0, max(x) + 1e-9 AS x1, min(y) AS y0, max(y) + 1e-9 AS y1 FROM boxed
         )
         SELECT ARRAY(
-          SELECT ST_Extent(box::geometry) FROM boxed, whole
+          SELECT jsonb_build_array(min(x), min(y), max(ST_XMax(box)), max(ST_YMax(box))) FROM boxed, whole
           GROUP BY CASE WHEN is_many THEN width_bucket(x, x0, x1, 14) * 100 + width_bucket(y, y0, y1, 14) ELSE place END)
       $query$, shapes) INTO boxes USING max_boxes;
     EXCEPTION WHEN OTHERS THEN
@@ -59,9 +60,7 @@ BEGIN
   IF boxes IS NULL THEN
     PERFORM pg_notify('tilewright', notice::text);
   ELSE
-    PERFORM pg_notify('tilewright',
-      (notice || jsonb_build_object('bounds', ARRAY[ST_XMin(box), ST_YMin(box), ST_XMax(box), ST_YMax(box)]))::text)
-    FROM unnest(boxes) AS box;
+    PERFORM pg_notify('tilewright', (notice || jsonb_build_object('bounds', box))::text) FROM unnest(boxes) AS box;
   END IF;
   RETURN NULL;
 END

@@ -309,6 +309,11 @@ describe(...needing(['initdb'], 'a PostGIS database'), () => {
       expect(expired('edited')).toEqual([]);
     });
 
+    it('does not stop an edit by a role that may not use PostGIS', async () => {
+      const expired = await expiredBy(`CREATE ROLE clerk; GRANT ALL ON edited TO clerk; SET ROLE clerk; UPDATE edited SET n = 7; RESET ROLE`);
+      expect(expired('edited')).toEqual(['all']);
+    });
+
     it('sends a few boxes for many rows, which keep far places apart', async () => {
       const expired = await expiredBy(
         `INSERT INTO edited SELECT n, ${at('n % 2 * 100 + n / 1e5', 10)} FROM generate_series(1, 5000) n`,

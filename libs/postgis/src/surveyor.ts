@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import pLimit from 'p-limit';
 import type { PostgresConfig } from '#libs/config';
 import { hasCode, messageOf } from '#libs/errors';
@@ -18,7 +19,11 @@ export interface Survey {
 interface Subject {
   survey: Survey;
   running?: Promise<void>;
+  /** Where edits fell that the running survey may not see. */
+  edited?: Bounds;
   dueAtMs: number;
+  /** How long the last survey took. */
+  workMs: number;
 }
 
 const SAMPLE_TIMEOUT_MS = 2000;
@@ -27,6 +32,9 @@ const NO_TIMEOUT_MS = 2 ** 31 - 1;
 /** A table in use is measured again, as rows may have been added beyond its bounds, for a small share of the time. */
 const MIN_REST_MS = 30_000;
 const REST_PER_WORK = 500;
+const REST_PER_WORK_WHEN_UNKNOWN = 20;
+
+const EVERYWHERE: Bounds = [-180, -90, 180, 90];
 
 /** Aliases of a table share its survey. */
 const keyOf = (one: Publication) => `${one.oid} ${one.kind === 'table' ? `${one.geometry.name} ${one.srid}` : ''}`;
@@ -59,14 +67,15 @@ export class Surveyor {
     await subject.running;
   }
 
-  /** Follows an edit within `bounds`, or one that may be anywhere. */
+  /** Follows an edit within `bounds`. After one that may be anywhere, the table has no bounds until it is measured. */
   noteEdit(table: PublishedTable, bounds: Bounds | undefined): void {
     const subject = this.subjectOf(table);
+    if (subject.running) subject.edited = unionOfBounds([subject.edited ?? bounds ?? EVERYWHERE, bounds ?? EVERYWHERE]);
     const known = subject.survey.bounds;
     if (!known) return;
     const grown = bounds && unionOfBounds([known, bounds]);
-    if (!grown) subject.dueAtMs = 0;
-    if (String(grown) !== String(known)) subject.survey = { bounds: grown };
+    if (!grown) subject.dueAtMs = Math.min(subject.dueAtMs, Date.now() + subject.workMs * REST_PER_WORK_WHEN_UNKNOWN);
+    if (!isDeepStrictEqual(grown, known)) subject.survey = { bounds: grown };
   }
 
   /** Forgets all others. */
@@ -77,7 +86,7 @@ export class Surveyor {
 
   private subjectOf(publication: Publication): Subject {
     const key = keyOf(publication);
-    if (!this.subjects.has(key)) this.subjects.set(key, { survey: {}, dueAtMs: 0 });
+    if (!this.subjects.has(key)) this.subjects.set(key, { survey: {}, dueAtMs: 0, workMs: 0 });
     return this.subjects.get(key)!;
   }
 
@@ -89,11 +98,12 @@ export class Surveyor {
   private async survey(publication: Publication, subject: Subject): Promise<void> {
     const startMs = Date.now();
     const isTable = publication.kind === 'table';
+    subject.edited = undefined;
     const survey = await (isTable ? this.measure(publication) : this.sample(publication));
-    if (JSON.stringify(survey.bounds) !== JSON.stringify(subject.survey.bounds) || !survey.bounds)
-      subject.survey = survey;
-    const restMs = Math.max(MIN_REST_MS, (Date.now() - startMs) * REST_PER_WORK);
-    subject.dueAtMs = isTable ? Date.now() + restMs : Infinity;
+    if (survey.bounds && subject.edited) survey.bounds = unionOfBounds([survey.bounds, subject.edited]);
+    if (!isDeepStrictEqual(survey, subject.survey)) subject.survey = survey;
+    subject.workMs = Date.now() - startMs;
+    subject.dueAtMs = isTable ? Date.now() + Math.max(MIN_REST_MS, subject.workMs * REST_PER_WORK) : Infinity;
   }
 
   private async measure(table: PublishedTable): Promise<Survey> {

@@ -13,7 +13,7 @@ export function localPathOf(location: string): string {
 
 /** Names a location in a message that a client may see: with no folders of this machine, no password and no query. */
 export function nameOfLocation(location: string): string {
-  if (!isRemote(location)) return path.basename(location);
+  if (!isRemote(location) && !/^postgres(ql)?:\/\//i.test(location)) return path.basename(location);
   return location.replace(/[?#].*/, '').replace(/\/\/[^/]*@/, '//');
 }
 

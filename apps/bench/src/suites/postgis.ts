@@ -10,8 +10,10 @@ import type { Report } from '../report.js';
 import { median } from '../statistics.js';
 import { wrk } from '../wrk.js';
 
-const ROUNDS = 5;
-const LOAD = { seconds: 4, connections: 16 };
+const ROUNDS = 3;
+
+/** Each run of pgbench starts new sessions, which must load PostGIS. Few connections and long runs keep that small. */
+const LOAD = { seconds: 8, connections: 8 };
 
 /** pgbench takes at most 128 scripts. */
 const TILES = 100;

@@ -24,7 +24,7 @@ table_sources:
     geometry_column: shape
     id_column: ~
     maxzoom: 30
-    bounds: [-180.0, -90.0, 180.0, 90.0]
+    bounds: [-180.0000001, -90.0, 180.0, 90.0]
     clip_geom: false
     geometry_type: GEOMETRY
     properties: { gid: int4, name: ~ }
