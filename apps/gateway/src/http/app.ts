@@ -40,8 +40,8 @@ function asRequestError(error: unknown): unknown {
 }
 
 class ContentAdapter extends FastifyAdapter {
-  override get(path: string, handler: unknown): ReturnType<FastifyAdapter['get']> {
-    return super.get(path.replace(SLASH_KEEPER, ''), handler);
+  override get(...[path, ...rest]: unknown[]): ReturnType<FastifyAdapter['get']> {
+    return super.get(typeof path === 'string' ? path.replace(SLASH_KEEPER, '') : path, ...rest);
   }
 
   override reply(reply: FastifyReply, content: Content): FastifyReply {

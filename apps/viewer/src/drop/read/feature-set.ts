@@ -16,10 +16,18 @@ const NESTING: Record<string, number> = {
   MultiPolygon: 3,
 };
 
-function positionsOf(geometry: Geometry): unknown[] {
-  if (geometry.type === 'GeometryCollection') return geometry.geometries.flatMap(positionsOf);
-  const nesting = NESTING[geometry.type];
-  return typeof nesting === 'number' ? [geometry.coordinates].flat(nesting) : [undefined];
+function unnest(nested: unknown, depth: number): unknown[] {
+  if (depth === 0) return [nested];
+  if (!Array.isArray(nested)) return [undefined];
+  return depth === 1 ? nested : nested.flatMap((inner) => unnest(inner, depth - 1));
+}
+
+/** What stands where positions should. It is undefined where the geometry has another shape than its type says. */
+function positionsOf(geometry: Geometry | null): unknown[] {
+  if (geometry?.type === 'GeometryCollection')
+    return (unnest(geometry.geometries, 1) as Geometry[]).flatMap(positionsOf);
+  const depth = geometry && NESTING[geometry.type];
+  return typeof depth === 'number' ? unnest(geometry?.coordinates, depth) : [undefined];
 }
 
 function isPosition(value: unknown): value is [number, number] {
@@ -44,8 +52,12 @@ export class FeatureSet {
     if (this.skipped++ < MAX_LISTED_PROBLEMS) this.problems.push(`${where}: ${problem}.`);
   }
 
+  note(text: string): void {
+    this.notes.add(text);
+  }
+
   noteGuess(encoding: string): void {
-    this.notes.add(`The text is not Unicode, and was read as ${encoding}. If names look wrong, save it as UTF-8.`);
+    this.note(`The text is not Unicode, and was read as ${encoding}. If names look wrong, save it as UTF-8.`);
   }
 
   /** Changes the geometry's coordinates to degrees. */

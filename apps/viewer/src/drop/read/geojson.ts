@@ -37,7 +37,7 @@ export async function readGeoJson(file: Blob, found: FeatureSet): Promise<void> 
   let count = 0;
   // RFC 8142 starts each line with a record separator.
   for (const document of documentsIn(text.replaceAll('\x1e', ''))) {
-    const toDegrees = await converterFrom(document?.crs?.properties?.name);
+    const toDegrees = await converterFrom(document?.crs?.properties?.name, found);
     for (const feature of featuresIn(document)) found.add(`Feature ${++count}`, feature ?? {}, toDegrees);
   }
 }

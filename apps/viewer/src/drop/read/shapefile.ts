@@ -60,7 +60,7 @@ async function readShapefile(path: string, entries: ZipEntries, found: FeatureSe
     const wanted = path.slice(0, -3).toLowerCase() + extension;
     return Object.entries(entries).find(([other]) => other.toLowerCase() === wanted)?.[1];
   });
-  const toDegrees = await converterFrom(prj && decodeText(prj));
+  const toDegrees = await converterFrom(prj && decodeText(prj), found);
   try {
     const rows = dbf ? await readRows(dbf, cpg, found) : [];
     for (const [i, geometry] of readShapes(entries[path]!).entries()) {
