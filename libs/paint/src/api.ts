@@ -10,7 +10,7 @@ export interface ResourceRequest {
   kind: ResourceKind;
 }
 
-/** Gives the bytes (gzipped or not), or undefined if there is no such thing. It rejects on a failure. */
+/** Gives the bytes (gzipped or not): none for a blank tile, undefined if there is no such thing. Rejects on failure. */
 export type ResourceLoader = (request: ResourceRequest) => Promise<Uint8Array | undefined>;
 
 export interface PainterOptions {

@@ -1,4 +1,4 @@
-// The skia engine. Importing this file is cheap: Skia and the style specification load with the first painter.
+// The skia engine. Importing this file is cheap: the engine and the style specification load with the first painter.
 import type { Painter, PainterOptions } from './api.js';
 
 export type * from './api.js';

@@ -22,9 +22,7 @@ export class StylePainter implements Painter {
     this.store = new Store(load, maxAgeMs);
     for (const undrawn of listUndrawn(style)) this.warn(undrawn);
 
-    const state = Object.fromEntries(
-      Object.entries(style.state ?? {}).map(([name, entry]) => [name, entry.default as unknown]),
-    );
+    const state = Object.fromEntries(Object.entries(style.state ?? {}).map(([name, entry]) => [name, entry.default]));
     derefLayers(style.layers ?? []).forEach((layer, index) => {
       try {
         if (isDrawnLayer(style, layer)) this.layers.push(new Layer(layer, index, state));

@@ -1,4 +1,4 @@
-import type { GeoJSONSourceSpecification, SourceSpecification } from '@maplibre/maplibre-gl-style-spec';
+import type { SourceSpecification } from '@maplibre/maplibre-gl-style-spec';
 import type { Frame } from '../frame.js';
 import type { Box } from '../geometry/box.js';
 import type { Bitmap } from '../pixels/bitmap.js';
@@ -20,9 +20,7 @@ export class FrameSources {
   features(id: string, area: Box): Promise<ViewTile<FeatureTile>[]> {
     const { store, gaps } = this.frame;
     return this.tiles(id, ['vector', 'geojson'], area, (source) =>
-      source.type === 'geojson'
-        ? openGeoJson(id, source as GeoJSONSourceSpecification, store, gaps)
-        : this.open(source as TileSet, () => decodeMvt),
+      source.type === 'geojson' ? openGeoJson(id, source, store, gaps) : this.open(source as TileSet, () => decodeMvt),
     );
   }
 

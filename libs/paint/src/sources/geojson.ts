@@ -10,7 +10,7 @@ import { WORLD_PX_AT_ZOOM_0 } from '#libs/camera';
 import { formatCoord } from '#libs/tile';
 import type { Gaps } from '../resources/gaps.js';
 import { parseJson, type Sized, type Store } from '../resources/store.js';
-import { EXTENT, Feature, FeatureTile, POINT, type Properties } from './feature.js';
+import { EXTENT, Feature, FeatureTile, POINT } from './feature.js';
 import type { Pyramid } from './pyramid.js';
 
 const UNITS_PER_PX = EXTENT / WORLD_PX_AT_ZOOM_0;
@@ -133,5 +133,5 @@ function compile(expression: unknown): StyleExpression {
 
 function toFeature(cut: GeoJSONVTFeature): Feature {
   const paths = cut.type === POINT ? cut.geometry : cut.geometry.map((points) => points.flat());
-  return new Feature(cut.type, cut.id, (cut.tags ?? {}) as Properties, { readPaths: () => paths }, 0);
+  return new Feature(cut.type, cut.id, cut.tags ?? {}, { readPaths: () => paths }, 0);
 }

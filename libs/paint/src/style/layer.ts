@@ -61,7 +61,7 @@ export class Layer {
   ) {
     this.id = spec.id;
     this.type = spec.type;
-    this.fields = spec as LayerFields;
+    this.fields = spec;
     this.source = this.fields.source ?? '';
     this.filter = featureFilter(this.fields.filter, `${spec.id}.filter`, state);
     const { visibility, ...layout } = this.fields.layout ?? {};
@@ -100,7 +100,7 @@ export class Layer {
       const { filter } = this.filter;
       selected = data
         .featuresOf(this.fields['source-layer'])
-        .filter((feature) => filter(globals, feature as never, coord as ICanonicalTileID));
+        .filter((feature) => filter(globals, feature, coord as ICanonicalTileID));
       data.selections.set(key, selected);
     }
     return selected;

@@ -98,7 +98,7 @@ export class Values {
     const read: Reader = (feature, section) =>
       (expression as SourceExpression).evaluate(
         globals,
-        feature as never,
+        feature,
         NO_STATE,
         coord as ICanonicalTileID,
         imageNames,
