@@ -98,7 +98,7 @@ export function layerIdsOf({ vector_layers = [] }: TileJson): string[] {
   return [...new Set(vector_layers.map(({ id }) => id))];
 }
 
-export const tileSizeOf = (tilejson: TileJson) => (isVector(tilejson) ? 512 : Number(tilejson.tileSize) || 256);
+export const tileSizeOf = (tilejson: TileJson) => (isVector(tilejson) ? 512 : (tilejson.tileSize ?? 256));
 
 export function drawTiles(id: string, tilejson: TileJson, look: Look): Drawing {
   const { tiles, minzoom, maxzoom, bounds, attribution = '' } = tilejson;

@@ -67,7 +67,6 @@ export function MapCanvas({ style, camera, options, onMap }: Props) {
     try {
       made = createMap(container.current!, camera, options);
     } catch {
-      setBusy(false);
       return setProblem(NO_WEBGL);
     }
     made.on('dataloading', () => setBusy(true));
@@ -89,7 +88,7 @@ export function MapCanvas({ style, camera, options, onMap }: Props) {
   }, [map, style]);
 
   return (
-    <div class="map-canvas" aria-busy={isBusy}>
+    <div class="map-canvas" aria-busy={isBusy && !problem}>
       <div ref={container} />
       {problem && (
         <div class="map-problem row card">

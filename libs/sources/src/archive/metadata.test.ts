@@ -14,6 +14,7 @@ it.each([
   ['a centre of zeros', { bounds: '10,10,100,20', center: '0,0,0' }, { center: [55, 15, 3] }],
   ['a centre with no zoom', { center: '7,43', minzoom: '5' }, { center: [7, 43, 5] }],
   ['zooms the wrong way round', { minzoom: 9, maxzoom: 2 }, { minzoom: 0, maxzoom: 14 }],
+  ['a tile size as text', { tileSize: '512' }, { tileSize: 512 }],
   ['a number for a name', { name: 2024 }, { name: '2024' }],
   ['layers as text', { vector_layers: '[{"id":"a"},7]' }, { vector_layers: [{ id: 'a', fields: {} }] }],
   ['the sources of a Mapnik project', { Layer: [{ Datasource: { password: 'x' } }] }, { Layer: undefined }],

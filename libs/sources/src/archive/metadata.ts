@@ -97,6 +97,8 @@ export function tidyMetadata(
   const metadata: TileMetadata = { ...raw, format: facts.format, minzoom, maxzoom };
   metadata.bounds = parseBounds(raw.bounds) ?? facts.bounds;
   metadata.center = parseCenter(raw.center, metadata);
+  // Every value in an MBTiles file is text, and MapLibre refuses a source whose size is.
+  metadata.tileSize = Number(raw.tileSize) > 0 ? Number(raw.tileSize) : undefined;
   metadata.vector_layers = parseVectorLayers(raw.vector_layers);
   for (const key of TEXT_KEYS) {
     const value = raw[key];
