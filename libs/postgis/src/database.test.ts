@@ -310,7 +310,9 @@ describe(...needing(['initdb'], 'a PostGIS database'), () => {
     });
 
     it('does not stop an edit by a role that may not use PostGIS', async () => {
-      const expired = await expiredBy(`CREATE ROLE clerk; GRANT ALL ON edited TO clerk; SET ROLE clerk; UPDATE edited SET n = 7; RESET ROLE`);
+      const expired = await expiredBy(
+        `CREATE ROLE clerk; GRANT ALL ON edited TO clerk; SET ROLE clerk; UPDATE edited SET n = 7; RESET ROLE`,
+      );
       expect(expired('edited')).toEqual(['all']);
     });
 

@@ -14,7 +14,9 @@ type Entries = Record<string, Record<string, unknown>> | undefined;
 /** The bounds that Martin saves can lie a little beyond the globe. */
 function onGlobe(degrees: unknown, side: number): unknown {
   const limit = side % 2 === 0 ? 180 : 90;
-  return typeof degrees === 'number' && Math.abs(degrees) < limit + 2 ? Math.max(-limit, Math.min(limit, degrees)) : degrees;
+  return typeof degrees === 'number' && Math.abs(degrees) < limit + 2
+    ? Math.max(-limit, Math.min(limit, degrees))
+    : degrees;
 }
 
 function addTables(translation: Translation, at: KeyPath, tables: Entries): void {
@@ -26,7 +28,8 @@ function addTables(translation: Translation, at: KeyPath, tables: Entries): void
       properties: Object.keys(table.properties ?? {}),
     });
     for (const key of [...SOURCE_KEYS, ...TABLE_KEYS]) translation.copy([...from, key], [...to, key]);
-    if (Array.isArray(table.bounds)) translation.derive([...from, 'bounds'], [...to, 'bounds'], table.bounds.map(onGlobe));
+    if (Array.isArray(table.bounds))
+      translation.derive([...from, 'bounds'], [...to, 'bounds'], table.bounds.map(onGlobe));
     translation.copy([...from, 'max_feature_count'], [...to, 'max_features']);
   }
 }
