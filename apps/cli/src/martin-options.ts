@@ -1,7 +1,5 @@
 import type { Command } from 'commander';
-import { wholeNumber } from './options.js';
-
-const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
+import { oneMore, wholeNumber } from './options.js';
 
 /** Martin's flags. Its `-p` is the pool's size, and ours the port. */
 export function addMartinOptions(command: Command): Command {
@@ -20,8 +18,8 @@ export function addMartinOptions(command: Command): Command {
     .option('--base-path <path>', 'the same as --public-url')
     .option('-u, --webui <mode>', 'enable-for-all or disable, in place of --ui and --no-ui')
     .option('-C, --cache-size <mb>', 'memory for the cache, or 0 for no cache (default: 512)', wholeNumber(0))
-    .option('-s, --sprite <folder>', 'serve a folder of SVG icons at /sprite/NAME; repeatable', repeated)
-    .option('-f, --font <path>', 'serve a font file or a folder of them; repeatable', repeated)
+    .option('-s, --sprite <folder>', 'serve a folder of SVG icons at /sprite/NAME; repeatable', oneMore)
+    .option('-f, --font <path>', 'serve a font file or a folder of them; repeatable', oneMore)
     .option('-W, --workers <n>', 'has no effect')
     .option('--preferred-encoding <name>', 'has no effect');
 }

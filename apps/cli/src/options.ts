@@ -12,6 +12,11 @@ export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: 
   };
 }
 
+/** A parser for a flag that can be repeated. */
+export function oneMore(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
 /** Where the user typed the command. `npm start` runs its script in the package's folder. */
 export function workingFolder(): string {
   const { npm_lifecycle_event, npm_package_name, INIT_CWD } = process.env;
@@ -24,6 +29,7 @@ export function addConfigOptions(command: Command): Command {
   return command
     .option('-c, --config <file>', 'a TOML config, a tileserver-gl config.json or a Martin YAML')
     .option('--data-dir <folder>', 'where builds, jobs and uploads are kept (default: .tilewright)')
+    .option('--plugin <file>', 'a JavaScript module that adds types of source and sink; can be repeated', oneMore)
     .option('-v, --verbose', 'log every request, and more')
     .on('option:verbose', () => {
       // Child processes take the level from the environment.

@@ -2,6 +2,9 @@
 import { Command } from 'commander';
 import { VERSION } from '#libs/install';
 import { addBuild } from './commands/build.js';
+import { addCheck } from './commands/check.js';
+import { addCopy } from './commands/copy.js';
+import { addInspect } from './commands/inspect.js';
 import { addIndex } from './commands/search-index.js';
 import { addJobs } from './commands/jobs.js';
 import { addServe } from './commands/serve.js';
@@ -14,6 +17,9 @@ const COMMANDS = [
   addServe,
   addService,
   addBuild,
+  addCopy,
+  addInspect,
+  addCheck,
   addIndex,
   addJobs,
   addTilesets,

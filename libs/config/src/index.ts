@@ -10,6 +10,6 @@ export type {
   SourceType,
   StyleConfig,
 } from './schema/index.js';
-export { fontPathsOf } from './schema/index.js';
+export { fontPathsOf, metadataPatchOf } from './schema/index.js';
 export { ADMIN_DISABLED } from './schema/server.js';
 export { parseConfig } from './validate.js';

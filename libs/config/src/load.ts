@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { adopt } from './discovery/adopt.js';
 import type { Finding } from './discovery/findings.js';
-import { identifyInput, scanWorkingDirectory } from './discovery/inputs.js';
+import { identifyInput, identifyInputOrLeaveToPlugins, scanWorkingDirectory } from './discovery/inputs.js';
 import { ConfigDocument, valueAt } from './document.js';
 import { isTileserverGlFile, readConfigFile, type Reading } from './formats/index.js';
 import { applyMartinFlags } from './martin-options.js';
@@ -53,10 +53,12 @@ async function discover(
   hasFile: boolean,
   env: Environment,
   skipped: string[],
+  hasPlugins: boolean,
 ): Promise<Finding[]> {
   if (hasFile || inputs.length > 0) {
+    const identify = hasPlugins ? identifyInputOrLeaveToPlugins : identifyInput;
     const findings: Finding[] = [];
-    for (const input of inputs) findings.push(...(await identifyInput(input, cwd, skipped)));
+    for (const input of inputs) findings.push(...(await identify(input, cwd, skipped)));
     return findings;
   }
   // DATABASE_URL is often set for another program, so it publishes a database only when nothing else was asked for.
@@ -77,7 +79,13 @@ export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> 
 
   applyOverrides(document, request, env);
   const flagWarnings = applyMartinFlags(document, request);
-  const findings = await discover(request, file !== undefined, env, ownFolders(document, baseDir));
+  const findings = await discover(
+    request,
+    file !== undefined,
+    env,
+    ownFolders(document, baseDir),
+    'plugins' in document.data,
+  );
   const discoveryWarnings = adopt(document, findings, baseDir);
   applyDatabaseOverrides(document, request, env);
   if (!file && !KEYS_THAT_SERVE.some((key) => key in document.data)) document.set(['demo'], true);

@@ -67,6 +67,10 @@ export function applyOverrides(document: ConfigDocument, request: ConfigRequest,
   if (!valueAt(document.data, ['server', 'data_dir'])) {
     document.set(['server', 'data_dir'], resolveLocation('.tilewright', request.cwd));
   }
+  for (const file of request.flags.plugin ?? []) {
+    const place = ['plugins', document.listAt(['plugins']).length];
+    document.set(place, resolveLocation(file, request.cwd), { key: '--plugin' });
+  }
   const { postgres } = document.data;
   if (isTable(postgres) && !postgres.connection_string)
     document.set(['postgres', 'connection_string'], env.DATABASE_URL);

@@ -8,6 +8,7 @@ export interface ConfigFlags {
   ui?: boolean;
   dataDir?: string;
   compat?: string;
+  plugin?: string[];
   // The rest are Martin's.
   poolSize?: number;
   defaultSrid?: number;

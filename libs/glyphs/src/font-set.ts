@@ -5,7 +5,7 @@ import { gunzip } from 'node:zlib';
 import { hasCode, messageOf, TilewrightError } from '#libs/errors';
 import { warnOnce } from '#libs/telemetry';
 import type { NamedFace } from './font-file.js';
-import type { FontEntry } from './font-folders.js';
+import { findFonts, type FontEntry } from './font-folders.js';
 import { fontKey, lookOf } from './font-names.js';
 import { describeOnThread, drawOnThread } from './font-thread.js';
 import { decodeGlyphs, rangeName, type Glyph } from './glyph-pbf.js';
@@ -46,11 +46,14 @@ export function notoSansLike(name: string): Font {
   return { name, id, glyphs: (start) => drawOnThread(notoSansFaces(look, start), start) };
 }
 
-async function describe({ path: file, stamp }: FontEntry): Promise<NamedFace[]> {
+async function describe(
+  { path: file, stamp }: FontEntry,
+  report: (problem: string) => void = warnOnce,
+): Promise<NamedFace[]> {
   try {
     return await describeOnThread({ file, stamp });
   } catch (error) {
-    warnOnce(`The font ${file} is left out: ${messageOf(error)}. Replace it with a TTF, OTF or WOFF2 file.`);
+    report(`The font ${file} is left out: ${messageOf(error)}. Replace it with a TTF, OTF or WOFF2 file.`);
     return [];
   }
 }
@@ -61,7 +64,7 @@ export async function indexFonts(entries: FontEntry[]): Promise<Map<string, Font
   const add = (name: string, font: Font) => fonts.set(fontKey(name), fonts.get(fontKey(name)) ?? font);
   for (const font of entries.filter(({ kind }) => kind === 'ranges').map(rangesFont)) add(font.name, font);
 
-  const files = await Promise.all(entries.filter(({ kind }) => kind === 'outlines').map(describe));
+  const files = await Promise.all(entries.filter(({ kind }) => kind === 'outlines').map((entry) => describe(entry)));
   const faces = files.flat();
   for (const { name } of faces) {
     const namesakes = faces.filter((face) => face.name === name);
@@ -74,4 +77,15 @@ export async function indexFonts(entries: FontEntry[]): Promise<Map<string, Font
 
   for (const name of NOTO_SANS_NAMES) add(name, notoSansLike(name));
   return fonts;
+}
+
+/** Reads each font file at or under a path, and the first range of each folder of ranges. */
+export async function checkFonts(root: string): Promise<{ count: number; failures: string[] }> {
+  const entries = await findFonts(root);
+  const failures: string[] = [];
+  for (const entry of entries) {
+    if (entry.kind === 'outlines') await describe(entry, (problem) => failures.push(problem));
+    else await readRange(entry.path, 0).catch((error: unknown) => failures.push(messageOf(error)));
+  }
+  return { count: entries.length, failures };
 }

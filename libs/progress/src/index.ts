@@ -23,6 +23,10 @@ export function formatBytes(bytes: number): string {
   return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(1)} ${'kMGT'[power - 1]}B`;
 }
 
+/** Such as `1 tile` and `1,200 tiles`. */
+export const counted = (count: number, noun: string) =>
+  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+
 /** A bar with the phase and the time left on a terminal. Elsewhere, a plain line for each phase and every 10 s. */
 export class ProgressBar {
   private first?: { atMs: number; fraction: number };

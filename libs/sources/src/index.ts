@@ -1,8 +1,10 @@
+export * from './archive/join-metadata.js';
 export * from './archive/merge-patch.js';
 export * from './archive/metadata.js';
 export * from './archive/tile-bytes.js';
 export * from './failures.js';
 export * from './location.js';
+export * from './plugins/load.js';
 export * from './ranges/file-stamp.js';
 export * from './ranges/local-copy.js';
 export * from './ranges/open.js';
@@ -11,3 +13,5 @@ export * from './registry.js';
 export type * from './sink.js';
 export * from './source.js';
 export * from './version.js';
+export * from './writing/failures.js';
+export * from './writing/file-lock.js';

@@ -29,12 +29,21 @@ const sourceTypes: SourceType[] = [
   { name: 'mbtiles', recognises: withExtension('.mbtiles', '.sqlite'), load: () => import('./mbtiles/source.js') },
   { name: 'pmtiles', recognises: withExtension('.pmtiles'), load: () => import('./pmtiles/source.js') },
   { name: 'folder', recognises: isFolder, load: () => import('./folder/source.js') },
+  { name: 'gdal', load: () => import('./gdal/source.js') },
+  { name: 'plugin', load: () => import('./plugins/source.js') },
   { name: 'demo', load: () => import('./demo/source.js') },
 ];
+
+/** A name with an extension is more likely a mistake, unless it ends in a slash or is a folder already. */
+function couldBeFolder(location: string): boolean {
+  if (/^(?!s3:|file:)[a-z][a-z\d+.-]+:\/\//i.test(location)) return false;
+  return /\{z\}|\/(\?|$)/.test(location) || extensionOf(location) === '' || isFolder(location);
+}
 
 const sinkTypes: SinkType[] = [
   { name: 'mbtiles', recognises: withExtension('.mbtiles', '.sqlite'), load: () => import('./mbtiles/sink.js') },
   { name: 'pmtiles', recognises: withExtension('.pmtiles'), load: () => import('./pmtiles/sink.js') },
+  { name: 'folder', recognises: couldBeFolder, load: () => import('./folder/sink.js') },
 ];
 
 // better-sqlite3 reads this once, when anything in the process first loads it. `mbtiles/database.ts` needs it.
@@ -63,6 +72,10 @@ function pick<Module>(types: RegisteredType<Module>[], location: string, name?: 
 /** The name of the type that would open `spec`. Throws if there is none. */
 export function sourceTypeOf(spec: SourceSpec): string {
   return pick(sourceTypes, spec.path, spec.type).name;
+}
+
+export function sinkTypeOf(location: string, name?: string): string {
+  return pick(sinkTypes, location, name).name;
 }
 
 export async function openSource(source: string | SourceSpec, options: OpenOptions = {}): Promise<TileSource> {

@@ -16,6 +16,7 @@ import { formatS3Url, type S3Address } from './s3-address.js';
 import { s3StatusOf } from './s3-client.js';
 import type {
   Body,
+  ContentHeaders,
   ObjectInfo,
   ObjectStore,
   SmallBody,
@@ -56,8 +57,8 @@ export class S3Store implements ObjectStore {
     return undefined;
   }
 
-  put(key: string, body: Body, { signal }: TransferOptions = {}): Promise<void> {
-    return this.explained(key, () => this.upload(key, body, MIN_PART_BYTES, signal));
+  put(key: string, body: Body, options: TransferOptions & ContentHeaders = {}): Promise<void> {
+    return this.explained(key, () => this.upload(key, body, MIN_PART_BYTES, options));
   }
 
   putFile(key: string, file: string, { signal }: TransferOptions = {}): Promise<void> {
@@ -65,7 +66,7 @@ export class S3Store implements ObjectStore {
       const handle = await fs.open(file);
       try {
         const partBytes = Math.max(MIN_PART_BYTES, Math.ceil((await handle.stat()).size / MAX_PARTS));
-        await this.upload(key, handle.createReadStream(), partBytes, signal);
+        await this.upload(key, handle.createReadStream(), partBytes, { signal });
       } finally {
         await handle.close();
       }
@@ -156,12 +157,22 @@ export class S3Store implements ObjectStore {
     });
   }
 
-  private async upload(key: string, body: Body, partSize: number, signal?: AbortSignal): Promise<void> {
+  private async upload(
+    key: string,
+    body: Body,
+    partSize: number,
+    options: TransferOptions & ContentHeaders,
+  ): Promise<void> {
+    const { signal, contentType: ContentType, contentEncoding: ContentEncoding } = options;
     signal?.throwIfAborted();
     const isWhole = typeof body === 'string' || body instanceof Uint8Array;
     // Failing the stream makes the SDK drop the parts that it has sent.
     const Body = isWhole ? body : Readable.from(body, { objectMode: false, signal });
-    await new Upload({ client: this.client, params: { ...this.target(key), Body }, partSize }).done();
+    await new Upload({
+      client: this.client,
+      params: { ...this.target(key), Body, ContentType, ContentEncoding },
+      partSize,
+    }).done();
   }
 
   private async explained<T>(key: string, work: () => Promise<T>): Promise<T> {

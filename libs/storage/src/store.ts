@@ -20,6 +20,12 @@ export interface StreamOptions extends TransferOptions {
   offset?: number;
 }
 
+/** What S3 sends with an object. A folder keeps none. */
+export interface ContentHeaders {
+  contentType?: string;
+  contentEncoding?: string;
+}
+
 export type SmallBody = Uint8Array | string;
 export type Body = SmallBody | AsyncIterable<Uint8Array>;
 
@@ -33,7 +39,7 @@ export interface ObjectStore {
   /** Undefined unless the store is a folder. */
   localPath(key: string): string | undefined;
 
-  put(key: string, body: Body, options?: TransferOptions): Promise<void>;
+  put(key: string, body: Body, options?: TransferOptions & ContentHeaders): Promise<void>;
   putFile(key: string, file: string, options?: TransferOptions): Promise<void>;
   /**
    * Writes only if the object still has `etag` or, given undefined, does not exist. Says whether it wrote. On an S3

@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import { TilewrightError } from '#libs/errors';
 import type { Place } from '#libs/gazetteer';
+import { counted } from '#libs/progress';
 import { workingFolder } from '../options.js';
 
 interface IndexOptions {
@@ -26,8 +27,6 @@ export function addIndex(program: Command): void {
     .option('--strict', 'write nothing if any row cannot be used')
     .action(writeIndexOf);
 }
-
-const counted = (count: number, noun: string) => `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 async function writeIndexOf(inputs: string[], options: IndexOptions): Promise<void> {
   const { readPlaces, writeIndex } = await import('#libs/gazetteer');

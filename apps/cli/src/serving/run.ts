@@ -15,12 +15,14 @@ export interface RunOptions extends Pick<LaunchOptions, 'mode' | 'grpcAddress'> 
 export async function startServices({ names, request, loaded, ...rest }: RunOptions): Promise<RunningServices> {
   // Split processes share a terminal, where one copy of each warning is enough.
   const isQuiet = rest.mode === 'split' && !names.includes('gateway');
-  const reported = (result: LoadedConfig) => {
+  const adopted = async (result: LoadedConfig) => {
     if (!isQuiet) for (const warning of result.warnings) log.warn(warning);
+    const { plugins } = result.config;
+    if (plugins.length > 0) await (await import('#libs/sources')).loadPlugins(plugins);
     return result;
   };
-  const load = async () => reported(await loadConfig(request));
-  const first = loaded ? reported(loaded) : await load();
+  const load = async () => adopted(await loadConfig(request));
+  const first = await (loaded ? adopted(loaded) : load());
   const services = await Promise.all(names.map(async (name) => (await SERVICES[name]()).service));
   return launch({ ...rest, services, loaded: first, load });
 }

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
-import type { Config, SourceConfig } from '#libs/config';
+import { metadataPatchOf, type Config, type SourceConfig } from '#libs/config';
 import type { SourceEntry } from '#libs/contracts';
 import { LiveConfig } from '#libs/service-kit';
 import { isRemote, openSource, type SourceSpec } from '#libs/sources';
@@ -13,14 +13,13 @@ const limitLocalOpening = pLimit(16);
 const CHEAP_TYPES = ['mbtiles', 'pmtiles'];
 
 function define(source: SourceConfig): SourceDefinition {
-  const { name, attribution, description, encoding, tile_size: tileSize, tilejson } = source;
   const spec: SourceSpec = { path: '', ...source };
   const isLocalArchive = CHEAP_TYPES.includes(source.type) && !isRemote(spec.path);
   return {
     type: source.type,
     key: JSON.stringify(source),
     open: ({ options }) => (isLocalArchive ? limitLocalOpening(openSource, spec, options) : openSource(spec, options)),
-    metadataPatch: { name, attribution, description, encoding, tileSize, ...tilejson },
+    metadataPatch: metadataPatchOf(source),
     isCheckedEarly: isLocalArchive,
   };
 }

@@ -66,6 +66,13 @@ export async function identifyInput(input: string, cwd: string, skipped: string[
   return [finding];
 }
 
+export function identifyInputOrLeaveToPlugins(input: string, cwd: string, skipped: string[]): Promise<Finding[]> {
+  return identifyInput(input, cwd, skipped).catch((error: unknown): Finding[] => {
+    if (!hasCode(error, 'input_unsupported')) throw error;
+    return [{ kind: 'source', type: 'plugin', id: idOf(input), path: resolveLocation(input, cwd) }];
+  });
+}
+
 export async function scanWorkingDirectory(cwd: string, skipped: string[]): Promise<Finding[]> {
   const findings = await scanFolder(cwd, 0, skipped);
   for (const name of CUSTOMARY_FOLDERS) {

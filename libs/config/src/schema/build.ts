@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { count, id, localPath, oneOrMany, text, timeoutSecs, url } from './values.js';
+import { count, id, localPath, oneOrMany, pathOrUrl, text, timeoutSecs, url } from './values.js';
 
 const extract = z.strictObject({
   id: id().describe('Id of the tileset that it becomes.'),
@@ -26,6 +26,12 @@ export const build = z.strictObject({
   allowed_buckets: oneOrMany(url('s3'))
     .default([])
     .describe('`s3://bucket/prefix` that inputs may come from, besides `[storage] url`.'),
+  allowed_outputs: oneOrMany(pathOrUrl())
+    .default([])
+    .describe('Folders and `s3://bucket/prefix` under which a `copy` job may write.'),
+  gateway_url: url('http', 'https')
+    .optional()
+    .describe('Where a `warm` job reaches the gateway. By default, `[server] port` on this machine.'),
   max_input_mb: count().default(16_384).describe('Largest upload or download.'),
   keep_uploads_hours: z.number().positive().default(24).describe('How long an upload is kept once no job needs it.'),
 

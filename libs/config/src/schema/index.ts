@@ -24,6 +24,7 @@ export const configSchema = z.strictObject({
     .default({})
     .describe('Folders of SVG icons to serve at `/sprite/ID`, by id.'),
   files: localPath().optional().describe('Folder to serve at `/files/`.'),
+  plugins: z.array(localPath()).default([]).describe('JavaScript modules that add types of source and sink.'),
   demo: z
     .boolean()
     .default(false)
@@ -58,4 +59,10 @@ export type PostgresConfig = NonNullable<Config['postgres']>;
 
 export function fontPathsOf({ fonts, more_fonts = [] }: Partial<Pick<Config, 'fonts' | 'more_fonts'>>): string[] {
   return fonts ? [fonts, ...more_fonts] : more_fonts;
+}
+
+/** What a `[[sources]]` entry lays over its source's own metadata, as a JSON merge patch. */
+export function metadataPatchOf(source: SourceConfig): Record<string, unknown> {
+  const { name, attribution, description, encoding, tile_size: tileSize, tilejson } = source;
+  return { name, attribution, description, encoding, tileSize, ...tilejson };
 }

@@ -1,8 +1,11 @@
+import { deflateSync } from 'node:zlib';
+import type { Database } from 'better-sqlite3';
 import { flipRow, MAX_ZOOM, mediaTypeOf } from '#libs/tile';
 import type { CreateSink } from '../sink.js';
 import { ArchiveSink, type ArchiveDraft, type ArchiveFormat } from '../writing/archive-sink.js';
-import { createScratchDatabase } from '../writing/spool.js';
+import { createScratchDatabase, type SortKey, type Spool } from '../writing/spool.js';
 import { toMetadataRows } from './metadata-table.js';
+import { open } from './source.js';
 
 /** The application id spells "MPBX". `map` and `images` are the names that most tools use behind the view. */
 const SCHEMA = `
@@ -17,6 +20,31 @@ const SCHEMA = `
   CREATE VIEW tiles AS
     SELECT zoom_level, tile_column, tile_row, tile_data FROM map JOIN images ON images.tile_id = map.tile_id;`;
 
+const GRID_SCHEMA = `
+  CREATE TABLE grids (zoom_level INTEGER, tile_column INTEGER, tile_row INTEGER, grid BLOB);
+  CREATE UNIQUE INDEX grid_index ON grids (zoom_level, tile_column, tile_row);
+  CREATE TABLE grid_data (zoom_level INTEGER, tile_column INTEGER, tile_row INTEGER, key_name TEXT, key_json TEXT);
+  CREATE UNIQUE INDEX grid_data_index ON grid_data (zoom_level, tile_column, tile_row, key_name);`;
+
+function placeOf([zoomAndColumn, tmsRow]: SortKey): [z: number, x: number, tmsRow: number] {
+  const z = 31 - Math.clz32(zoomAndColumn);
+  return [z, zoomAndColumn - 2 ** z, tmsRow];
+}
+
+/** The format's text says gzip, but its readers expect zlib. */
+function writeGrids(database: Database, spool: Spool): void {
+  const [first] = spool.grids();
+  if (!first) return;
+  database.exec(GRID_SCHEMA);
+  const addGrid = database.prepare('INSERT INTO grids VALUES (?, ?, ?, ?)');
+  const addData = database.prepare('INSERT INTO grid_data VALUES (?, ?, ?, ?, ?)');
+  for (const { key, grid } of spool.grids()) {
+    const { data = {}, ...cells } = grid;
+    addGrid.run(...placeOf(key), deflateSync(JSON.stringify(cells)));
+    for (const [name, value] of Object.entries(data)) addData.run(...placeOf(key), name, JSON.stringify(value));
+  }
+}
+
 async function write({ file, spool, metadata }: ArchiveDraft): Promise<void> {
   const database = createScratchDatabase(file, SCHEMA);
   try {
@@ -30,11 +58,9 @@ async function write({ file, spool, metadata }: ArchiveDraft): Promise<void> {
     const addTile = database.prepare('INSERT INTO map VALUES (?, ?, ?, ?)');
     await spool.drain(
       (data) => Number(addImage.run(data).lastInsertRowid),
-      ({ key: [zoomAndColumn, tmsRow], position }) => {
-        const z = 31 - Math.clz32(zoomAndColumn);
-        addTile.run(z, zoomAndColumn - 2 ** z, tmsRow, position);
-      },
+      ({ key, position }) => addTile.run(...placeOf(key), position),
     );
+    writeGrids(database, spool);
     database.exec('COMMIT');
   } finally {
     database.close();
@@ -46,7 +72,9 @@ const MBTILES: ArchiveFormat = {
   sidecars: ['-wal', '-shm', '-journal'],
   // The order of the table's own key. The highest bit of the first number gives the zoom.
   sortKey: ({ z, x, y }) => [2 ** z + x, flipRow(z, y)],
+  holdsGrids: true,
+  open,
   write,
 };
 
-export const create: CreateSink = async (location, options) => new ArchiveSink(location, MBTILES, options);
+export const create: CreateSink = async (location, options) => ArchiveSink.create(location, MBTILES, options);

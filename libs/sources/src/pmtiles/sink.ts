@@ -6,6 +6,7 @@ import { Appender } from '../writing/appender.js';
 import { ArchiveSink, type ArchiveDraft, type ArchiveFormat } from '../writing/archive-sink.js';
 import { DirectoryWriter } from './directory-writer.js';
 import { encodeHeader, HEADER_BYTES, MAX_PMTILES_ZOOM, ROOT_END } from './header.js';
+import { open } from './source.js';
 
 async function writeSections(draft: ArchiveDraft, output: Appender, leaves: Appender): Promise<void> {
   const { spool, metadata, tileCompression } = draft;
@@ -62,7 +63,8 @@ async function write(draft: ArchiveDraft): Promise<void> {
 const PMTILES: ArchiveFormat = {
   maxzoom: MAX_PMTILES_ZOOM,
   sortKey: ({ z, x, y }) => [zxyToTileId(z, x, y), 0],
+  open,
   write,
 };
 
-export const create: CreateSink = async (location, options) => new ArchiveSink(location, PMTILES, options);
+export const create: CreateSink = async (location, options) => ArchiveSink.create(location, PMTILES, options);

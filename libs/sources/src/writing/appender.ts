@@ -2,17 +2,21 @@ import fs from 'node:fs';
 
 const BUFFER_BYTES = 1024 * 1024;
 
-/** A new file that grows at its end, through a buffer. */
+/** A file that grows at its end, through a buffer. */
 export class Appender {
   /** With what is still in the buffer. */
-  size = 0;
+  size: number;
   private readonly fd: number;
   private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
   private buffered = 0;
   private isClosed = false;
 
-  constructor(file: string) {
-    this.fd = fs.openSync(file, 'w+');
+  /** Of a file that exists, only the first `keptBytes` stay. */
+  constructor(file: string, keptBytes = 0) {
+    this.fd = fs.openSync(file, keptBytes > 0 ? 'r+' : 'w+');
+    if (fs.fstatSync(this.fd).size < keptBytes) throw new Error('a temporary file was cut short');
+    fs.ftruncateSync(this.fd, keptBytes);
+    this.size = keptBytes;
   }
 
   /** Returns where the bytes start. */
@@ -51,6 +55,11 @@ export class Appender {
   flush(): void {
     if (this.buffered > 0) this.writeFully(this.buffer.subarray(0, this.buffered), this.size - this.buffered);
     this.buffered = 0;
+  }
+
+  sync(): void {
+    this.flush();
+    fs.fdatasyncSync(this.fd);
   }
 
   /** Drops what has not been flushed. */

@@ -1,20 +1,22 @@
 import path from 'node:path';
-import { messageOf, TilewrightError } from '#libs/errors';
+import { TilewrightError } from '#libs/errors';
 import {
   decompress,
-  formatCoord,
   gzip,
-  isValidCoord,
   sniffImageFormat,
   WORLD_BOUNDS,
   type Packed,
   type TileCoord,
   type TileMetadata,
 } from '#libs/tile';
+import { joinMetadata } from '../archive/join-metadata.js';
 import { tidyMetadata } from '../archive/metadata.js';
 import { nameOfLocation } from '../location.js';
 import type { SinkOptions, TileSink } from '../sink.js';
+import type { OpenSource, UtfGrid } from '../source.js';
+import { checkSameFormat, forEachListed, openExisting } from './existing.js';
 import { Extent } from './extent.js';
+import { checkHoldsTile, writeFailure } from './failures.js';
 import { Spool, type SortKey } from './spool.js';
 import { Workshop } from './workshop.js';
 
@@ -32,12 +34,23 @@ export interface ArchiveDraft {
 export interface ArchiveFormat {
   maxzoom: number;
   sidecars?: string[];
+  holdsGrids?: boolean;
+  /** Reads an archive of this kind. */
+  open: OpenSource;
   sortKey(coord: TileCoord): SortKey;
   write(draft: ArchiveDraft): Promise<void>;
 }
 
+/** What a resumed sink must know besides the tiles. */
+interface Note {
+  compression?: StoredCompression;
+  extent?: Extent;
+}
+
 /** Spools tiles, and writes the archive in one sorted pass at the end. The same tiles always give the same bytes. */
 export class ArchiveSink implements TileSink {
+  readonly putGrid?: TileSink['putGrid'];
+  readonly flush?: TileSink['flush'];
   private readonly name: string;
   private readonly workshop: Workshop;
   private readonly spool: Spool;
@@ -50,31 +63,36 @@ export class ArchiveSink implements TileSink {
   /** The first failure to store a tile. An archive that lacks one must not replace a good one. */
   private failure?: TilewrightError;
 
-  constructor(
-    location: string,
+  static async create(location: string, format: ArchiveFormat, options: SinkOptions): Promise<TileSink> {
+    // An archive that cannot be added to should say so before the work, and not after it.
+    const existing = options.keepsExisting ? await openExisting(location, format.open) : undefined;
+    await existing?.close();
+    if (existing) checkSameFormat(location, existing.metadata.format, options.format);
+    return new ArchiveSink(location, format, options);
+  }
+
+  private constructor(
+    private readonly location: string,
     private readonly format: ArchiveFormat,
-    options: SinkOptions,
+    private readonly options: SinkOptions,
   ) {
     this.name = nameOfLocation(location);
-    this.compression = options.compression;
     try {
-      this.workshop = new Workshop(location);
-      this.spool = new Spool(this.workshop.folder);
+      this.workshop = new Workshop(location, options.workFolder);
+      this.spool = new Spool(this.workshop.folder, options.workFolder !== undefined);
     } catch (error) {
       throw this.explain(error);
     }
+    const note = (this.spool.note ?? {}) as Note;
+    this.compression = note.compression ?? options.compression;
+    Object.assign(this.extent, note.extent);
+    if (format.holdsGrids) this.putGrid = async (coord, grid) => this.storeGrid(coord, grid);
+    if (options.workFolder) this.flush = () => this.checkpoint();
   }
 
   async putTile(coord: TileCoord, tile: Packed): Promise<void> {
     this.assertOpen();
-    if (!isValidCoord(coord) || coord.z > this.format.maxzoom) {
-      const rule = `Zooms run from 0 to ${this.format.maxzoom}, and x and y from 0 to 2^z - 1.`;
-      throw new TilewrightError(
-        'invalid',
-        'invalid_tile',
-        `${this.name} cannot hold tile ${formatCoord(coord)}. ${rule}`,
-      );
-    }
+    checkHoldsTile(this.name, coord, this.format.maxzoom);
     if (tile.data.length === 0) return;
     if (tile.compression === this.compression && this.queued === 0) return this.store(coord, tile.data);
 
@@ -90,11 +108,8 @@ export class ArchiveSink implements TileSink {
     try {
       await this.queue;
       if (this.failure) throw this.failure;
-      const metadata = this.complete(given);
-      const tileCompression = this.compression ?? 'identity';
-      await this.format.write({ file: this.workshop.draft, spool: this.spool, metadata, tileCompression });
-      if (this.state === 'finishing') await this.workshop.publish(this.format.sidecars ?? []);
-      else throw this.closed();
+      if (this.options.keepsExisting) await this.workshop.inTurn(async () => this.write(await this.addExisting(given)));
+      else await this.write(given);
     } catch (error) {
       throw this.state === 'finishing' ? this.explain(error) : this.closed();
     } finally {
@@ -106,6 +121,40 @@ export class ArchiveSink implements TileSink {
     this.state = 'closed';
     this.spool.close();
     this.workshop.remove();
+  }
+
+  private async checkpoint(): Promise<void> {
+    await this.queue;
+    this.assertOpen();
+    if (this.failure) throw this.failure;
+    this.spoiling(() => this.spool.checkpoint({ compression: this.compression, extent: this.extent } satisfies Note));
+  }
+
+  /** Spools what the archive at the location has and this one lacks. Gives the metadata of both. */
+  private async addExisting(given: TileMetadata): Promise<TileMetadata> {
+    const existing = await openExisting(this.location, this.format.open);
+    if (!existing) return given;
+    try {
+      checkSameFormat(this.location, existing.metadata.format, given.format);
+      await forEachListed(existing, async (coord) => {
+        const key = this.format.sortKey(coord);
+        if (this.spool.has(key)) return;
+        const [tile, grid] = await Promise.all([existing.getTile(coord), existing.getGrid?.(coord)]);
+        if (tile) this.store(coord, await this.repack(tile));
+        if (grid) this.spool.addGrid(key, grid);
+      });
+      return joinMetadata(existing.metadata, given);
+    } finally {
+      await existing.close();
+    }
+  }
+
+  private async write(given: TileMetadata): Promise<void> {
+    const metadata = this.complete(given);
+    const tileCompression = this.compression ?? 'identity';
+    await this.format.write({ file: this.workshop.draft, spool: this.spool, metadata, tileCompression });
+    if (this.state !== 'finishing') throw this.closed();
+    await this.workshop.publish(this.format.sidecars ?? []);
   }
 
   /** Readers refuse a tile outside the declared zooms, so those grow to cover every tile. */
@@ -131,9 +180,20 @@ export class ArchiveSink implements TileSink {
   private store(coord: TileCoord, data: Uint8Array): void {
     if (this.state === 'closed') throw this.closed();
     if (data.length === 0) return;
+    this.spoiling(() => this.spool.add(this.format.sortKey(coord), data));
+    this.extent.add(coord);
+  }
+
+  private storeGrid(coord: TileCoord, grid: UtfGrid): void {
+    this.assertOpen();
+    checkHoldsTile(this.name, coord, this.format.maxzoom);
+    this.spoiling(() => this.spool.addGrid(this.format.sortKey(coord), grid));
+  }
+
+  /** Runs a change to the spool, whose failure spoils the archive. */
+  private spoiling(change: () => void): void {
     try {
-      this.spool.add(this.format.sortKey(coord), data);
-      this.extent.add(coord);
+      change();
     } catch (error) {
       this.failure ??= this.explain(error);
       throw this.failure;
@@ -149,8 +209,6 @@ export class ArchiveSink implements TileSink {
   }
 
   private explain(cause: unknown): TilewrightError {
-    if (cause instanceof TilewrightError) return cause;
-    const message = `${this.name} cannot be written (${messageOf(cause)}). Check the path, its permissions and free space.`;
-    return new TilewrightError('internal', 'write_failed', message, { cause });
+    return writeFailure(this.name, cause);
   }
 }

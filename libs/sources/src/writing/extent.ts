@@ -2,8 +2,9 @@ import { tileBounds, type Bounds, type TileCoord, type TileRange } from '#libs/t
 
 /** The zooms and the area of the tiles seen so far. */
 export class Extent {
-  private lowest?: TileRange;
-  private maxzoom = 0;
+  /** The tiles of the lowest zoom. */
+  lowest?: TileRange;
+  maxzoom = 0;
 
   add({ z, x, y }: TileCoord): void {
     this.maxzoom = Math.max(this.maxzoom, z);

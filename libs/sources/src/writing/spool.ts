@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
+import type { UtfGrid } from '../source.js';
 import { Appender } from './appender.js';
 
 /** Tiles come out in the order of these two whole numbers. */
@@ -25,7 +26,10 @@ const DIGEST_CHARS = 22;
 const SCHEMA = `
   CREATE TABLE tiles (major INTEGER, minor INTEGER, offset INTEGER, length INTEGER, PRIMARY KEY (major, minor)) WITHOUT ROWID;
   CREATE TABLE contents (digest TEXT PRIMARY KEY, offset INTEGER) WITHOUT ROWID;
-  CREATE TABLE repeats (offset INTEGER PRIMARY KEY, position INTEGER);`;
+  CREATE TABLE repeats (offset INTEGER PRIMARY KEY, position INTEGER);
+  CREATE TABLE grids (major INTEGER, minor INTEGER, json TEXT, PRIMARY KEY (major, minor));
+  CREATE TABLE checkpoint (contents_bytes INTEGER, note TEXT);
+  INSERT INTO checkpoint VALUES (0, NULL);`;
 
 /** A database that is thrown away if anything fails, so it needs no journal. It is left in a transaction. */
 export function createScratchDatabase(file: string, schema: string): Sqlite.Database {
@@ -33,6 +37,14 @@ export function createScratchDatabase(file: string, schema: string): Sqlite.Data
   database.exec(
     `PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA locking_mode = EXCLUSIVE; BEGIN; ${schema}`,
   );
+  return database;
+}
+
+/** The same, but one that goes back to its last commit if anything fails. */
+function openLastingDatabase(file: string, schema: string): Sqlite.Database {
+  const database = new Sqlite(file).unsafeMode();
+  database.exec('PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = NORMAL; BEGIN');
+  if (!database.prepare('SELECT 1 FROM sqlite_master').get()) database.exec(schema);
   return database;
 }
 
@@ -47,6 +59,8 @@ function remember<Key>(recent: Map<Key, number>, key: Key, value: number): numbe
  * by their offset in it; the index is in SQLite. So memory does not grow with the number of tiles.
  */
 export class Spool {
+  /** What was given to the last `checkpoint` of an earlier spool in this folder. */
+  readonly note: unknown;
   private readonly contents: Appender;
   private readonly index: Sqlite.Database;
   private readonly statements: ReturnType<typeof prepareStatements>;
@@ -54,10 +68,33 @@ export class Spool {
   private readonly offsetByDigest = new Map<string, number>();
   private readonly positionByOffset = new Map<number, number>();
 
-  constructor(folder: string) {
-    this.contents = new Appender(path.join(folder, 'contents'));
-    this.index = createScratchDatabase(path.join(folder, 'index'), SCHEMA);
+  constructor(folder: string, isLasting: boolean) {
+    this.index = (isLasting ? openLastingDatabase : createScratchDatabase)(path.join(folder, 'index'), SCHEMA);
     this.statements = prepareStatements(this.index);
+    const [contentsBytes, note] = this.statements.getCheckpoint.get()!;
+    this.contents = new Appender(path.join(folder, 'contents'), contentsBytes);
+    this.note = note && JSON.parse(note);
+  }
+
+  /** A lasting spool that is opened again has all that was added before this. */
+  checkpoint(note: unknown): void {
+    this.contents.sync();
+    this.statements.setCheckpoint.run(this.contents.size, JSON.stringify(note));
+    this.index.exec('COMMIT; BEGIN');
+  }
+
+  has(key: SortKey): boolean {
+    return this.statements.hasTile.get(...key) !== undefined;
+  }
+
+  addGrid([major, minor]: SortKey, grid: UtfGrid): void {
+    this.statements.addGrid.run(major, minor, JSON.stringify(grid));
+  }
+
+  *grids(): Iterable<{ key: SortKey; grid: UtfGrid }> {
+    for (const [major, minor, json] of this.statements.allGrids.iterate()) {
+      yield { key: [major, minor], grid: JSON.parse(json) as UtfGrid };
+    }
   }
 
   add([major, minor]: SortKey, data: Uint8Array): void {
@@ -113,6 +150,11 @@ function prepareStatements(index: Sqlite.Database) {
     WHERE (major, minor) > (?, ?) ORDER BY major, minor LIMIT ${PAGE_ROWS}`;
   return {
     addTile: index.prepare('INSERT OR REPLACE INTO tiles VALUES (?, ?, ?, ?)'),
+    hasTile: index.prepare<SortKey>('SELECT 1 FROM tiles WHERE major = ? AND minor = ?'),
+    addGrid: index.prepare('INSERT OR REPLACE INTO grids VALUES (?, ?, ?)'),
+    allGrids: index.prepare<[], [...SortKey, json: string]>('SELECT * FROM grids ORDER BY major, minor').raw(),
+    getCheckpoint: index.prepare<[], [bytes: number, note: string | null]>('SELECT * FROM checkpoint').raw(),
+    setCheckpoint: index.prepare('UPDATE checkpoint SET contents_bytes = ?, note = ?'),
     addContent: index.prepare('INSERT OR IGNORE INTO contents VALUES (?, ?)'),
     offsetOf: index.prepare<[string], number>('SELECT offset FROM contents WHERE digest = ?').pluck(),
     addRepeat: index.prepare('INSERT OR IGNORE INTO repeats VALUES (?, NULL)'),

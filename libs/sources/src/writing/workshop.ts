@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { isRemote, localPathOf } from '../location.js';
+import { whileLocked } from './file-lock.js';
 
 const unfinished = new Set<Workshop>();
 process.on('exit', () => unfinished.forEach((workshop) => workshop.remove()));
@@ -14,7 +15,11 @@ export class Workshop {
   /** Undefined when the archive goes to S3. */
   private readonly target?: string;
 
-  constructor(private readonly location: string) {
+  /** `lastingFolder` is used in place of a new one, and is its owner's to remove. */
+  constructor(
+    private readonly location: string,
+    private readonly lastingFolder?: string,
+  ) {
     if (/^https?:/i.test(location)) throw new Error('an archive can only be written to a path or to s3://');
     if (!isRemote(location)) {
       this.target = localPathOf(location);
@@ -22,9 +27,16 @@ export class Workshop {
     }
     const parent = this.target ? path.dirname(this.target) : os.tmpdir();
     fs.mkdirSync(parent, { recursive: true });
-    this.folder = fs.mkdtempSync(path.join(parent, '.tilewright-draft-'));
+    this.folder = lastingFolder ?? fs.mkdtempSync(path.join(parent, '.tilewright-draft-'));
     this.draft = path.join(this.folder, 'draft');
+    fs.rmSync(this.draft, { force: true });
     unfinished.add(this);
+  }
+
+  /** Has writers that add to one local archive take turns, so that none loses what another added. */
+  inTurn(work: () => Promise<void>): Promise<void> {
+    if (!this.target) return work();
+    return whileLocked(path.join(path.dirname(this.target), `.${path.basename(this.target)}.lock`), work);
   }
 
   /** `sidecars` are the suffixes of files that belong to an earlier output, and would corrupt the new one. */
@@ -38,6 +50,6 @@ export class Workshop {
 
   remove(): void {
     unfinished.delete(this);
-    fs.rmSync(this.folder, { recursive: true, force: true });
+    fs.rmSync(this.lastingFolder ? this.draft : this.folder, { recursive: true, force: true });
   }
 }

@@ -6,7 +6,7 @@ import { parseRequest, type JobKind } from '../kind.js';
 import { checkProfile } from './profile.js';
 import { buildRequest, type BuildSpec } from './request.js';
 
-function checkIdIsFree(id: string, { sources }: Config): void {
+export function checkIdIsFree(id: string, { sources }: Config): void {
   if (!sources.some((source) => source.id === id)) return;
   const message = `"${id}" is a source of the config, which would hide a tileset of that name. Choose another id.`;
   throw new TilewrightError('conflict', 'tileset_id_taken', message);

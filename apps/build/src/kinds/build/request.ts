@@ -6,7 +6,7 @@ const MAX_ZOOM = 20;
 export const MAX_PARTS = 256;
 
 /** An upload, a URL, an `s3://` key or a path on the server. */
-const location = z.string().min(1).max(4096);
+export const location = z.string().min(1).max(4096);
 
 const profileFile = z.union([location, z.strictObject({ text: z.string() })]);
 
@@ -30,14 +30,14 @@ const luaProfile = z.strictObject({
 const BOX = 'it must be [west, south, east, north] in degrees';
 const degrees = (limit: number) => z.number(BOX).min(-limit, BOX).max(limit, BOX);
 
-const bbox = z.preprocess(
+export const bbox = z.preprocess(
   (value) => (typeof value === 'string' ? value.split(',').map((text) => (text.trim() ? Number(text) : NaN)) : value),
   z
     .tuple([degrees(180), degrees(90), degrees(180), degrees(90)], BOX)
     .refine(([west, south, east, north]) => south < north && west !== east, BOX),
 );
 
-const promote = z.preprocess(
+export const promote = z.preprocess(
   (value) => (typeof value === 'boolean' ? (value ? 'auto' : 'never') : value),
   z.enum(['auto', 'always', 'never']),
 );

@@ -2,13 +2,11 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { IndexFile } from '#libs/gazetteer';
 import type { Summary } from '#libs/jobs';
-import { openStore, storageUrlOf } from '#libs/storage';
 import { describeSummary, type BuildSummary } from '#libs/tiler';
-import { publish, TilesetStore, versionName } from '#libs/tilesets';
 import type { Step } from '../kind.js';
+import { publishVersion } from '../publish-version.js';
 import type { BuildSpec } from './request.js';
 
-export const TILES_FILE = 'tiles.pmtiles';
 export const SEARCH_FILE = 'search.sqlite';
 /** What the profile writes. */
 export const SIDE_FOLDER = 'side';
@@ -36,38 +34,10 @@ function summaryOf(built: BuildSummary): Summary {
 
 /** Publishes the result folder, and gives the job's summary. */
 export async function publishResult(step: Step<BuildSpec>, built: BuildSummary): Promise<Summary> {
-  const { spec, jobId, createdAt: requestedAt } = step;
-  const { config } = step.settings;
+  const { tileset, extract_stamp: extractStamp, promote } = step.spec;
   for (const line of describeSummary(built)) step.log(line);
-
-  const { tileset } = spec;
-  const version = versionName(requestedAt, jobId);
   const files = await filesIn(resultFolderOf(step));
   const search = SEARCH_FILE in files ? SEARCH_FILE : undefined;
   if (search) (await IndexFile.open(files[search]!)).close();
-  const summary = summaryOf(built);
-  const draft = {
-    tileset,
-    version,
-    requestedAt,
-    jobId,
-    extractStamp: spec.extract_stamp,
-    files,
-    tiles: TILES_FILE,
-    search,
-    summary,
-  };
-  const store = new TilesetStore(await openStore(storageUrlOf(config)), step.events);
-  const { heldBecause, deleted } = await publish(store, draft, {
-    promote: spec.promote,
-    holdBelowRatio: config.build.hold_below_ratio,
-    keepVersions: config.build.keep_versions,
-    beforeStoring: () => step.commit(),
-  });
-
-  if (deleted.length > 0) step.log(`Deleted old versions: ${deleted.join(', ')}.`);
-  const outcome = heldBecause
-    ? `Version ${version} of ${tileset} is held, because ${heldBecause}. Look at /data/${encodeURIComponent(tileset)}@${version}.json, and promote it if it is right.`
-    : `Version ${version} of ${tileset} is live.`;
-  return { tileset, version, promoted: !heldBecause, held_because: heldBecause, outcome, ...summary };
+  return publishVersion(step, { tileset, extractStamp, files, search, summary: summaryOf(built) }, promote);
 }

@@ -5,10 +5,11 @@ import { TilewrightError } from '#libs/errors';
 import type { JobSteps, StartResult, Summary } from '#libs/jobs';
 import { buildTileset, mergeRegions, readRegions, tileRegion } from '#libs/tiler';
 import type { Step, StepSettings } from '../kind.js';
+import { TILES_FILE } from '../publish-version.js';
 import { WorkFiles } from '../work-files.js';
 import { prepareReading } from './reading.js';
 import { MAX_PARTS, type BuildSpec } from './request.js';
-import { filesIn, publishResult, resultFolderOf, TILES_FILE } from './result.js';
+import { filesIn, publishResult, resultFolderOf } from './result.js';
 
 type BuildStep = Step<BuildSpec>;
 type Reading = Awaited<ReturnType<typeof prepareReading>>;

@@ -1,0 +1,73 @@
+// A source or style of our own gateway, read over HTTP. Only the config says where that is.
+import net from 'node:net';
+import type { Config } from '#libs/config';
+import { messageOf, redact, TilewrightError } from '#libs/errors';
+import { isRecord, parseJsonOrNothing, tidyMetadata, type TileSource } from '#libs/sources';
+import { formatCoord, parseTileFormat } from '#libs/tile';
+import type { WarmSpec } from './kind.js';
+
+function gatewayUrlOf({ build, server }: Config): string {
+  if (build.gateway_url) return build.gateway_url.replace(/\/+$/, '');
+  const host = ['0.0.0.0', '::'].includes(server.host) ? '127.0.0.1' : server.host;
+  return `http://${net.isIPv6(host) ? `[${host}]` : host}:${server.port}`;
+}
+
+/** The admin token reads everything, and has no rate limit. */
+function headersOf({ auth }: Config): Record<string, string> {
+  if (auth.keys.length === 0) return {};
+  const token = auth.admin_token ?? auth.keys.find((key) => !key.sources && !key.styles && !key.origins)?.key;
+  return token ? { authorization: `Bearer ${token}` } : {};
+}
+
+function refusal(response: Response, body: Uint8Array): TilewrightError {
+  const problem = parseJsonOrNothing(new TextDecoder().decode(body));
+  const detail = isRecord(problem) ? String(problem.detail) : 'Check [build] gateway_url.';
+  const isPassing = response.status >= 500 || response.status === 429;
+  return new TilewrightError(
+    isPassing ? 'upstream' : 'invalid',
+    'gateway_refused',
+    `The gateway answered ${response.status}. ${detail}`,
+    {
+      retryAfterSecs: Number(response.headers.get('retry-after')) || undefined,
+    },
+  );
+}
+
+async function get(config: Config, path: string, signal?: AbortSignal): Promise<[Response, Uint8Array]> {
+  const gateway = gatewayUrlOf(config);
+  try {
+    const response = await fetch(gateway + path, { headers: headersOf(config), redirect: 'error', signal });
+    return [response, new Uint8Array(await response.arrayBuffer())];
+  } catch (cause) {
+    signal?.throwIfAborted();
+    const message = `The gateway at ${redact(gateway)} cannot be reached (${messageOf((cause as Error).cause ?? cause)}). Set [build] gateway_url.`;
+    throw new TilewrightError('unavailable', 'gateway_unreachable', message, { cause });
+  }
+}
+
+export async function openServedTiles(spec: WarmSpec, config: Config): Promise<TileSource> {
+  const { source, style, tile_size: size, scale = 1, lang } = spec;
+  const base = source ? `/data/${encodeURIComponent(source)}` : `/styles/${encodeURIComponent(style!)}`;
+  const [response, body] = await get(config, `${base}.json`);
+  const tileJson = response.ok && parseJsonOrNothing(new TextDecoder().decode(body));
+  if (!isRecord(tileJson)) throw refusal(response, body);
+  const format = spec.format ?? parseTileFormat(String(tileJson.format)) ?? (style ? 'png' : 'pbf');
+  const ending = `${scale > 1 ? `@${scale}x` : ''}.${format}${lang ? `?lang=${lang}` : ''}`;
+  return {
+    metadata: tidyMetadata(tileJson, { format, minzoom: 0, maxzoom: 22 }),
+    version: base,
+    async getTile(coord, { signal } = {}) {
+      // `fetch` leaves a listener on its signal until it is collected, so each request gets one of its own.
+      const own = signal && AbortSignal.any([signal]);
+      const [response, data] = await get(
+        config,
+        `${base}${size ? `/${size}` : ''}/${formatCoord(coord)}${ending}`,
+        own,
+      );
+      if (response.status === 204 || response.status === 404) return undefined;
+      if (!response.ok) throw refusal(response, data);
+      return { data, compression: 'identity' };
+    },
+    async close() {},
+  };
+}

@@ -1,0 +1,55 @@
+import type { Command } from 'commander';
+import type { Finding } from '#libs/check';
+import type { ConfigRequest } from '#libs/config';
+import { messageOf, redact } from '#libs/errors';
+import { addConfigOptions, configRequestOf, type ConfigOptions } from '../options.js';
+
+interface CheckOptions extends ConfigOptions {
+  strict?: boolean;
+  json?: boolean;
+}
+
+export function addCheck(program: Command): void {
+  const command = program
+    .command('check')
+    .description('validate a config and try all that it names; exit with 1 on a fault')
+    .argument('[inputs...]', 'what `serve` would be given, or a config file')
+    .option('--strict', 'exit with 1 on a warning too')
+    .option('--json', 'print JSON');
+  addConfigOptions(command).action(check);
+}
+
+async function* findingsOf(request: ConfigRequest): AsyncIterable<Finding> {
+  const [{ loadConfig }, { checkConfig }] = await Promise.all([import('#libs/config'), import('#libs/check')]);
+  const named = { kind: 'config', name: request.configFile ?? '' };
+  let loaded;
+  try {
+    loaded = await loadConfig(request);
+  } catch (error) {
+    return yield { ...named, faults: [redact(messageOf(error))], warnings: [] };
+  }
+  const { config, file, warnings } = loaded;
+  const summary = file ? undefined : 'there is no config file';
+  yield { ...named, name: file ?? '', summary, faults: [], warnings: warnings.map(redact) };
+  yield* checkConfig(config);
+}
+
+async function check(given: string[], { strict, json, ...options }: CheckOptions): Promise<void> {
+  const [{ log }, { describeFinding, describeTotals }] = await Promise.all([
+    import('#libs/telemetry'),
+    import('../sources/reports.js'),
+  ]);
+  // The report says what the log would.
+  if (log.level === 'info') log.level = 'silent';
+  const config = options.config ?? given.find((input) => /(\.toml|\.ya?ml|(^|[/\\])config\.json)$/i.test(input));
+  const inputs = given.filter((input) => input !== config);
+
+  const checks: Finding[] = [];
+  for await (const finding of findingsOf(configRequestOf(inputs, { ...options, config }))) {
+    checks.push(finding);
+    if (!json) console.log(describeFinding(finding));
+  }
+  const ok = checks.every(({ faults, warnings }) => faults.length === 0 && !(strict && warnings.length > 0));
+  console.log(json ? JSON.stringify({ ok, checks }, null, 2) : `\n${describeTotals(checks)}`);
+  if (!ok) process.exitCode = 1;
+}

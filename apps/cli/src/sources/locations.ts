@@ -1,0 +1,48 @@
+// From what a user types as a source or destination to what the registry takes.
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { hasCode } from '#libs/errors';
+import { isRemote, sourceTypeOf, splitTileTemplate, type SourceSpec } from '#libs/sources';
+
+/** As tilelive and styles name a file: `mbtiles://./a.mbtiles?mode=ro`, `pmtiles://https://…`. */
+const ARCHIVE_URL = /^(mbtiles|pmtiles):\/\/(.+?)(?:\?mode=r(?:o|wc?))?$/i;
+
+const SIGNATURES = { PMTiles: 'pmtiles', 'SQLite format 3': 'mbtiles' };
+
+export const hasScheme = (location: string): boolean => /^[a-z][a-z\d+.-]+:\/\//i.test(location);
+
+/** A path becomes absolute, and keeps a last slash. */
+export function parseLocation(given: string, cwd: string): SourceSpec {
+  const [, type, inner] = ARCHIVE_URL.exec(given) ?? [];
+  if (type && inner) return { ...parseLocation(inner, cwd), type: type.toLowerCase() };
+  if (given.startsWith('file:///')) return { path: fileURLToPath(given) };
+  const location = given.replace(/^file:\/\//, '');
+  if (hasScheme(location)) return { path: location };
+  return { path: path.resolve(cwd, location) + (/[/\\]$/.test(location) ? '/' : '') };
+}
+
+function archiveTypeIn(file: string): string | undefined {
+  const head = Buffer.alloc(72);
+  const fd = fs.openSync(file, 'r');
+  try {
+    fs.readSync(fd, head);
+  } finally {
+    fs.closeSync(fd);
+  }
+  const text = head.toString('latin1');
+  // A GeoPackage is an SQLite database too.
+  return text.endsWith('GPKG') ? undefined : Object.entries(SIGNATURES).find(([start]) => text.startsWith(start))?.[1];
+}
+
+/** With its type. A local file that no type recognises, by its name or its first bytes, is left to GDAL. */
+export function sourceAt(location: SourceSpec): SourceSpec & { type: string } {
+  const isWeb = /^https?:/i.test(location.path);
+  const spec = isWeb ? location : { ...location, path: splitTileTemplate(location.path).root };
+  try {
+    return { ...spec, type: sourceTypeOf(spec) };
+  } catch (error) {
+    if (!hasCode(error, 'unknown_type') || spec.type || isRemote(spec.path) || !fs.existsSync(spec.path)) throw error;
+    return { ...spec, type: archiveTypeIn(spec.path) ?? 'gdal' };
+  }
+}

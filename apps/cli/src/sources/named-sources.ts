@@ -1,0 +1,114 @@
+// What the SOURCE of `copy` and `inspect` stands for. The config, which is slow to load, is read only if it is needed.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Catalog } from '#libs/catalog';
+import { TilewrightError } from '#libs/errors';
+import { loadPlugins, openSource, splitTileTemplate, type SourceSpec, type TileSource } from '#libs/sources';
+import { configRequestOf, workingFolder } from '../options.js';
+import { hasScheme, parseLocation, sourceAt } from './locations.js';
+import type { SourceOptions } from './options.js';
+
+export interface NamedSource {
+  type: string;
+  source: TileSource;
+}
+
+const STYLE_PREFIX = 'style:';
+
+/** These make their tiles, to any zoom that is asked for. */
+const TILED_HERE = ['gdal', 'cog', 'geojson', 'geoparquet'];
+
+/** Larger JSON files are data. */
+const MAX_STYLE_BYTES = 4 * 2 ** 20;
+
+async function isStyle(location: string): Promise<boolean> {
+  if (location.startsWith('builtin:') || /(^|[/\\.])style\.json(\?|$)/i.test(location)) return true;
+  const size = /\.json$/i.test(location) && fs.statSync(location, { throwIfNoEntry: false })?.size;
+  if (!size || size > MAX_STYLE_BYTES) return false;
+  const { decodeText } = await import('#libs/text');
+  const text = decodeText(fs.readFileSync(location));
+  return /"version"\s*:\s*8/.test(text) && /"layers"\s*:/.test(text);
+}
+
+export class NamedSources {
+  private readonly cwd = workingFolder();
+  private readonly catalogs = new Map<string | undefined, Catalog>();
+  private readonly opened: TileSource[] = [];
+
+  constructor(
+    private readonly options: SourceOptions & { maxzoom?: number },
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  async open(name: string): Promise<NamedSource> {
+    const { config, plugin = [] } = this.options;
+    await loadPlugins(plugin.map((file) => path.resolve(this.cwd, file)));
+    if (config) await this.catalog();
+    const named = await this.find(name);
+    this.opened.push(named.source);
+    return named;
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.opened.map((source) => source.close()));
+    await Promise.allSettled([...this.catalogs.values()].map((catalog) => catalog.close()));
+  }
+
+  private async find(name: string): Promise<NamedSource> {
+    if (name.startsWith(STYLE_PREFIX)) return this.draw(await this.catalog(), name.slice(STYLE_PREFIX.length));
+    const location = name.startsWith('builtin:') ? { path: name } : parseLocation(name, this.cwd);
+    if (await isStyle(location.path)) {
+      const catalog = await this.catalog(location.path);
+      return this.draw(catalog, catalog.config.styles.findLast((style) => style.path === location.path)!.id);
+    }
+    const isThere = hasScheme(name) || fs.existsSync(splitTileTemplate(location.path).root);
+    // With --config, an id goes before a file or folder that happens to have its name.
+    const mayBeId = !/[/\\]/.test(name) && (!isThere || this.options.config !== undefined);
+    const byId = mayBeId ? await this.findId(name, isThere) : undefined;
+    if (byId) return byId;
+    if (isThere) return this.openLocation(location);
+    const ids = mayBeId ? (await (await this.catalog()).list()).map(({ id }) => id).slice(0, 20) : [];
+    const remedy = ids.length > 0 ? `Check its path, or use one of these ids: ${ids.join(', ')}.` : 'Check its path.';
+    throw new TilewrightError('not-found', 'source_not_found', `${name} does not exist. ${remedy}`);
+  }
+
+  private async findId(id: string, hasFile: boolean): Promise<NamedSource | undefined> {
+    const catalog = await this.catalog();
+    const entry = await catalog.find(id).catch((error: unknown) => {
+      if (!hasFile) throw error;
+    });
+    if (entry) return { type: entry.type, source: await entry.open() };
+    return catalog.config.styles.some((style) => style.id === id) ? this.draw(catalog, id) : undefined;
+  }
+
+  private async openLocation(location: SourceSpec): Promise<NamedSource> {
+    const { sourceType, format, tileSize, dpi, maxzoom } = this.options;
+    const spec = sourceAt({ type: sourceType, ...location });
+    const settings = { format, tile_size: tileSize, dpi, ...(TILED_HERE.includes(spec.type) && { maxzoom }) };
+    const given = Object.entries(settings).filter(([, value]) => value !== undefined);
+    return {
+      type: spec.type,
+      source: await openSource({ ...Object.fromEntries(given), ...spec }, { signal: this.signal }),
+    };
+  }
+
+  private async draw(catalog: Catalog, style: string): Promise<NamedSource> {
+    const { format, tileSize: tileSizePx, scale, lang } = this.options;
+    return { type: 'style', source: await catalog.openStyle(style, { format, tileSizePx, scale, lang }) };
+  }
+
+  /** `style` is the location of one to add to the config. */
+  private async catalog(style?: string): Promise<Catalog> {
+    const known = this.catalogs.get(style);
+    if (known) return known;
+    const [{ loadConfig }, { Catalog }] = await Promise.all([import('#libs/config'), import('#libs/catalog')]);
+    const { config: file, dataDir, plugin, data = [] } = this.options;
+    const { config } = await loadConfig(
+      configRequestOf(style ? [...data, style] : data, { config: file, dataDir, plugin }),
+    );
+    await loadPlugins(config.plugins);
+    const catalog = new Catalog(config);
+    this.catalogs.set(style, catalog);
+    return catalog;
+  }
+}
