@@ -21,6 +21,9 @@ const CORES = availableParallelism();
 const ROUNDS = Number(process.env.TILEWRIGHT_BENCH_ROUNDS ?? 3);
 const LONG_RUN_RENDERS = Number(process.env.TILEWRIGHT_BENCH_RENDERS ?? 5000);
 
+/** Once through the tiles takes us under a second, which is too short to time. */
+const OUR_REPEATS = 4;
+
 /** Each draws one tile at a time. */
 type Lanes = DrawTile[];
 
@@ -83,17 +86,29 @@ async function pass(lanes: Lanes, tiles = TILES): Promise<Pass> {
   return { tilesPerSec, cpuMsPerTile: (childrenCpuMs() - startCpuMs) / tiles.length, latenciesMs };
 }
 
-/** The median of each side's passes. Each is first warmed by a pass for every lane, as any may get any tile. */
-async function takeTurns<Name extends string>(sides: Record<Name, Lanes>): Promise<Record<Name, Pass>> {
-  const entries = Object.entries<Lanes>(sides).map(([name, lanes]) => ({ name, lanes, passes: [] as Pass[] }));
-  for (const { lanes } of entries) await Promise.all(lanes.map((lane) => pass([lane])));
-  for (let round = 0; round < ROUNDS; round++) for (const { lanes, passes } of entries) passes.push(await pass(lanes));
-  const summary = (passes: Pass[]): Pass => ({
+function summary(passes: Pass[]): Pass {
+  return {
     tilesPerSec: median(passes.map(({ tilesPerSec }) => tilesPerSec)),
     cpuMsPerTile: median(passes.map(({ cpuMsPerTile }) => cpuMsPerTile)),
     latenciesMs: passes.flatMap(({ latenciesMs }) => latenciesMs),
-  });
+  };
+}
+
+async function takeTurns<Name extends string>(sides: Record<Name, () => Promise<Pass>>): Promise<Record<Name, Pass>> {
+  const entries = Object.entries<() => Promise<Pass>>(sides).map(([name, turn]) => ({ name, turn, passes: [] as Pass[] }));
+  for (let round = 0; round < ROUNDS; round++) for (const { turn, passes } of entries) passes.push(await turn());
   return Object.fromEntries(entries.map(({ name, passes }) => [name, summary(passes)])) as Record<Name, Pass>;
+}
+
+/** Every lane draws every tile, as any may get any later. */
+async function warmUp(lanes: Lanes): Promise<void> {
+  await Promise.all(lanes.map((lane) => pass([lane])));
+}
+
+/** It warms up each time, because workers let go of their tiles, and stop, while Chromium has its long turn. */
+async function ourTurn(lanes: Lanes): Promise<Pass> {
+  await warmUp(lanes);
+  return pass(lanes, Array<TileCoord[]>(OUR_REPEATS).fill(TILES).flat());
 }
 
 async function measureMemory(report: Report, { server, lanes }: Awaited<ReturnType<typeof startRenderer>>) {
@@ -123,8 +138,15 @@ export async function run(report: Report): Promise<void> {
   let results;
   try {
     while (pages.length < CORES) pages.push(await openMapPage(browser, `${one.server.url}/styles/bright/style.json`));
-    const ours = { alone: [one.draw], oneWorker: one.lanes, twoWorkers: two.lanes, allCores: all.lanes };
-    results = await takeTurns({ ...ours, onePage: pages.slice(0, 1), allPages: pages });
+    await warmUp(pages);
+    results = await takeTurns({
+      alone: () => ourTurn([one.draw]),
+      oneWorker: () => ourTurn(one.lanes),
+      twoWorkers: () => ourTurn(two.lanes),
+      allCores: () => ourTurn(all.lanes),
+      onePage: () => pass(pages.slice(0, 1)),
+      allPages: () => pass(pages),
+    });
   } finally {
     await browser.close();
   }
