@@ -22,12 +22,16 @@ export function withExtension(...extensions: string[]): (location: string) => bo
 /** For one who keeps a database open and makes many sources of it. */
 export const loadPostgis = () => import('./postgis/source.js');
 
+/** For a type that computes its tiles. */
+const onThread = (folder: string) => async () => ({ open: (await import('./threaded/source.js')).onThread(folder) });
+
 // The first type that recognises a location takes it.
 const sourceTypes: SourceType[] = [
   { name: 'postgis', recognises: (location) => /^postgres(ql)?:\/\//i.test(location), load: loadPostgis },
   { name: 'upstream', recognises: isTileServer, load: () => import('./upstream/source.js') },
   { name: 'mbtiles', recognises: withExtension('.mbtiles', '.sqlite'), load: () => import('./mbtiles/source.js') },
   { name: 'pmtiles', recognises: withExtension('.pmtiles'), load: () => import('./pmtiles/source.js') },
+  { name: 'cog', recognises: withExtension('.tif', '.tiff', '.cog'), load: onThread('cog') },
   { name: 'folder', recognises: isFolder, load: () => import('./folder/source.js') },
   { name: 'gdal', load: () => import('./gdal/source.js') },
   { name: 'plugin', load: () => import('./plugins/source.js') },

@@ -6,3 +6,8 @@ export function versionOf(...parts: (string | number | Uint8Array)[]): string {
   for (const part of parts) hash.update(typeof part === 'number' ? String(part) : part).update('\0');
   return hash.digest('hex').slice(0, 16);
 }
+
+/** The settings of a source as a part of its version. Its path is left out, as it may differ between replicas. */
+export function settingsOf(spec: object): string {
+  return JSON.stringify({ ...spec, path: undefined });
+}

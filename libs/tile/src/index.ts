@@ -4,3 +4,4 @@ export * from './format.js';
 export * from './mercator.js';
 export type * from './metadata.js';
 export * from './params.js';
+export * from './terrain.js';

@@ -1,0 +1,4 @@
+import { serveTasks } from '#libs/threads';
+import { recode, type Recoding } from './recode.js';
+
+serveTasks(async (task: Recoding) => new Uint8Array(recode(task)));
