@@ -1,7 +1,9 @@
 import { Module } from '@nestjs/common';
 import type { ServiceDefinition } from '#libs/service-kit';
 import { BuildsModule } from './builds/builds.module.js';
+import { ElevationModule } from './elevation/elevation.module.js';
 import { FeaturesModule } from './features/features.module.js';
+import { GridsModule } from './grids/grids.module.js';
 import { createApp } from './http/app.js';
 import { HttpModule } from './http/http.module.js';
 import { MartinModule } from './martin/martin.module.js';
@@ -27,6 +29,8 @@ export { Listeners } from './http/listeners.js';
     StylesModule,
     RenderedModule,
     FeaturesModule,
+    GridsModule,
+    ElevationModule,
     PurgeModule,
     MartinModule,
     UploadsModule,

@@ -4,6 +4,7 @@ import type { ServiceDefinition } from '#libs/service-kit';
 import { DatabaseServer } from './database/database.server.js';
 import { ExpiryFeed } from './database/expiry-feed.js';
 import { SOURCE_PROVIDERS, type SourceProvider } from './provider.js';
+import { CompositeSources } from './providers/composite-sources.js';
 import { ConfigSources } from './providers/config-sources.js';
 import { DatabaseSources } from './providers/database-sources.js';
 import { PublishedTilesets } from './providers/published-tilesets.js';
@@ -18,6 +19,7 @@ const PROVIDERS: Type<SourceProvider>[] = [
   // A new provider is one file in providers/ and one line here.
   ConfigSources,
   DatabaseSources,
+  CompositeSources,
   UploadedSources,
   // Last, since it cannot say whether it knows an id if the object store has never answered.
   PublishedTilesets,

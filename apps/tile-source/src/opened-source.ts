@@ -25,6 +25,7 @@ export class OpenedSource {
       version: patch === '{}' ? source.version : versionOf(source.version, patch),
       metadataJson: JSON.stringify(patchMetadata(source.metadata, metadataPatch)),
       takesParams: source.takesParams ?? false,
+      hasGrids: source.getGrid !== undefined,
       cacheTtlSecs: source.cacheTtlSecs,
       warnings: [...(source.warnings ?? [])],
     };

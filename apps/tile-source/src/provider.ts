@@ -1,7 +1,10 @@
-import type { SourceEntry } from '#libs/contracts';
+import type { SourceEntry, SourceInfo } from '#libs/contracts';
 import type { OpenOptions, TileSource } from '#libs/sources';
 
 export const SOURCE_PROVIDERS = Symbol('source providers');
+
+/** `info` has the metadata and the version with the config's patch applied. */
+export type LentWork<T> = (source: TileSource, info: SourceInfo) => Promise<T>;
 
 /** Lets a source that is made of others read them. */
 export interface SourceLender {
@@ -9,9 +12,9 @@ export interface SourceLender {
    * Calls `work` with the source `id`, which is open until `work` settles and must not be kept. If it turns out to have
    * changed, `work` runs once more with the new version.
    */
-  use<T>(id: string, work: (source: TileSource) => Promise<T>): Promise<T>;
+  use<T>(id: string, work: LentWork<T>): Promise<T>;
   /** The same, having first looked for new content. */
-  useCurrent<T>(id: string, work: (source: TileSource) => Promise<T>): Promise<T>;
+  useCurrent<T>(id: string, work: LentWork<T>): Promise<T>;
 }
 
 export interface OpenContext {

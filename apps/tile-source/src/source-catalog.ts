@@ -5,10 +5,10 @@ import type { SourceEntry } from '#libs/contracts';
 import { messageOf, TilewrightError } from '#libs/errors';
 import { EventBus } from '#libs/events';
 import { LiveConfig } from '#libs/service-kit';
-import type { TileSource } from '#libs/sources';
 import { gauge, warnOnce } from '#libs/telemetry';
 import {
   SOURCE_PROVIDERS,
+  type LentWork,
   type OpenContext,
   type SourceDefinition,
   type SourceLender,
@@ -81,11 +81,11 @@ export class SourceCatalog implements SourceLender, SlotOwner, OnApplicationBoot
     return fresh;
   }
 
-  async use<T>(id: string, work: (source: TileSource) => Promise<T>): Promise<T> {
-    return (await this.slotOf(id)).use(({ source }) => work(source));
+  async use<T>(id: string, work: LentWork<T>): Promise<T> {
+    return (await this.slotOf(id)).use(({ source, info }) => work(source, info));
   }
 
-  async useCurrent<T>(id: string, work: (source: TileSource) => Promise<T>): Promise<T> {
+  async useCurrent<T>(id: string, work: LentWork<T>): Promise<T> {
     await (await this.slotOf(id)).dropIfChanged();
     return this.use(id, work);
   }

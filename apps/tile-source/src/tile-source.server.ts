@@ -1,6 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type {
   DescribeSourceRequest,
+  GetGridRequest,
+  GetGridResponse,
   GetTileRequest,
   GetTileResponse,
   ListSourcesResponse,
@@ -8,9 +10,9 @@ import type {
   TileSourceService,
 } from '#libs/contracts';
 import { TilewrightError, toTilewrightError } from '#libs/errors';
-import { isRecord, parseJsonOrNothing } from '#libs/sources';
+import { isRecord, parseJsonOrNothing, tileConverter } from '#libs/sources';
 import { histogram, isMetering, isTracing, traced } from '#libs/telemetry';
-import { formatCoord, isValidCoord } from '#libs/tile';
+import { formatCoord, isValidCoord, type TileCoord } from '#libs/tile';
 import type { OpenedSource } from './opened-source.js';
 import { SourceCatalog } from './source-catalog.js';
 import type { SourceSlot } from './source-slot.js';
@@ -26,6 +28,12 @@ function parseParams(json: string | undefined): Record<string, unknown> | undefi
   const params = parseJsonOrNothing(json);
   if (isRecord(params)) return params;
   throw new TilewrightError('invalid', 'invalid_params', 'The parameters of a tile must be a JSON object.');
+}
+
+function requireValidCoord(coord: TileCoord): void {
+  if (isValidCoord(coord)) return;
+  const message = `There is no tile ${formatCoord(coord)}: x and y run from 0 to 2^z - 1.`;
+  throw new TilewrightError('invalid', 'invalid_tile', message);
 }
 
 @Injectable()
@@ -44,27 +52,34 @@ export class TileSourceServer implements TileSourceService {
   }
 
   async getTile(request: GetTileRequest, signal?: AbortSignal): Promise<GetTileResponse> {
-    if (!isValidCoord(request)) {
-      const message = `There is no tile ${formatCoord(request)}: x and y run from 0 to 2^z - 1.`;
-      throw new TilewrightError('invalid', 'invalid_tile', message);
-    }
+    requireValidCoord(request);
     const slot = await this.catalog.slotOf(request.source);
     const read = () => slot.use((opened) => this.read(opened, request, signal));
     return isTracing() || isMetering() ? observed(slot, request, read) : read();
   }
 
+  async getGrid({ source: id, z, x, y }: GetGridRequest, signal?: AbortSignal): Promise<GetGridResponse> {
+    const coord = { z, x, y };
+    requireValidCoord(coord);
+    const attributes = { 'source.id': id, 'tile.coord': formatCoord(coord) };
+    return traced('source.grid', { attributes }, () =>
+      this.catalog.use(id, async (source, { version }) => {
+        const grid = await source.getGrid?.(coord, { signal });
+        return { json: grid && JSON.stringify(grid), version };
+      }),
+    );
+  }
+
   private async read(opened: OpenedSource, request: GetTileRequest, signal?: AbortSignal): Promise<GetTileResponse> {
     const { source, info } = opened;
     const { z, x, y, format } = request;
-    if (format && format !== source.metadata.format) {
-      const message = `Its tiles are ${source.metadata.format}, not ${format}. Ask for those.`;
-      throw new TilewrightError('invalid', 'format_unavailable', message);
-    }
+    const convert = format ? tileConverter(source.metadata.format, format) : undefined;
     const coord = { z, x, y };
     const params = info.takesParams ? parseParams(request.paramsJson) : undefined;
-    const tile = await source.getTile(coord, { signal, params, paramsJson: params && request.paramsJson });
+    const stored = await source.getTile(coord, { signal, params, paramsJson: params && request.paramsJson });
+    if (stored) await this.check.verify(info.version, coord, stored);
+    const tile = stored && convert ? await convert(coord, stored) : stored;
     if (!tile) return { compression: 'identity', version: info.version };
-    await this.check.verify(info.version, coord, tile);
     return { data: tile.data, compression: tile.compression, version: info.version, etag: tile.etag };
   }
 }

@@ -3,6 +3,7 @@ import { TilewrightError } from '#libs/errors';
 import type { Bounds } from '#libs/tile';
 
 export interface GeoFeature {
+  id?: string | number;
   /** In degrees. */
   geometry: Geometry;
   properties: Record<string, unknown>;

@@ -8,6 +8,7 @@ import { projectionOf, requireDegrees, unproject } from './projection.js';
 
 /** The whole text must fit in a string. */
 const MAX_MEGABYTES = 500;
+const GEOMETRY_TYPES = /^((Multi)?(Point|LineString|Polygon)|GeometryCollection)$/;
 const RECORD_SEPARATOR = '\x1e';
 
 /** With the `crs` member of the 2008 specification, which GIS programs still write. */
@@ -16,14 +17,23 @@ type Document = GeoJSON & { crs?: { properties?: { name?: string } } };
 /** Reads one document, or one on each line. */
 export function openGeoJson(file: string): GeoFile {
   if (fs.statSync(file).size > MAX_MEGABYTES * 1e6) {
-    throw unreadable(file, `GeoJSON is limited to ${MAX_MEGABYTES} MB. Convert it to a shapefile.`);
+    throw unreadable(
+      file,
+      `GeoJSON is limited to ${MAX_MEGABYTES} MB. Convert it to a shapefile or, to serve it, to GeoParquet.`,
+    );
   }
   const features: GeoFeature[] = [];
   const boxes: Bounds[] = [];
   for (const document of parseDocuments(file)) {
     const toDegrees = projectionOf(file, document?.crs?.properties?.name?.replace(/^.*EPSG:.*?(\d+)$/, 'EPSG:$1'));
-    for (const { geometry, properties } of featuresOf(file, document)) {
+    for (const { id, geometry, properties } of featuresOf(file, document)) {
       if (!geometry) continue;
+      if (!GEOMETRY_TYPES.test(geometry.type)) {
+        throw unreadable(
+          file,
+          `feature ${features.length + 1} has the geometry type ${geometry.type}, which GeoJSON lacks.`,
+        );
+      }
       let box: Bounds;
       try {
         unproject(geometry, toDegrees);
@@ -33,7 +43,7 @@ export function openGeoJson(file: string): GeoFile {
       }
       if (box[0] === Infinity) continue;
       requireDegrees(file, box, 'Convert it: ogr2ogr -s_srs EPSG:… -t_srs EPSG:4326.');
-      features.push({ geometry, properties: properties ?? {} });
+      features.push({ id, geometry, properties: properties ?? {} });
       boxes.push(box);
     }
   }

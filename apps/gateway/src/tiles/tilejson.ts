@@ -15,11 +15,12 @@ function extensionOf({ site }: Call, format: string): string {
 /** `tilePath` is the path of a tile, with its `{z}/{x}/{y}`. */
 export function tileJsonOf(
   call: Call,
-  { id, metadata, takesParams }: KnownSource,
+  { id, metadata, takesParams, hasGrids }: KnownSource,
   tilePath = `/data/${segment(id)}/{z}/{x}/{y}.${extensionOf(call, metadata.format)}`,
 ): TileJson {
   const tiles = call.urls.tiles(tilePath, takesParams ? sourceParams(call.query) : []);
+  const grids = hasGrids && { grids: call.urls.tiles(`/data/${segment(id)}/{z}/{x}/{y}.grid.json`, []) };
   // The first puts ours at the top; the last keeps an archive's own values from replacing them.
-  const ours = { tilejson: '3.0.0', id, scheme: 'xyz', tiles } as const;
+  const ours = { tilejson: '3.0.0', id, scheme: 'xyz', tiles, ...grids } as const;
   return Object.assign({ ...ours, name: id }, metadata, metadata.format === 'mlt' && { encoding: 'mlt' }, ours);
 }

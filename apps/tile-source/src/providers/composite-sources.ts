@@ -17,7 +17,10 @@ async function memberOf(id: string, lender: SourceLender): Promise<CompositeMemb
     cacheTtlSecs,
     metadata: JSON.parse(metadataJson) as TileMetadata,
     async getTile(coord, options) {
-      const read = await lender.use(id, async (source, info) => info.version === version && { tile: await source.getTile(coord, options) });
+      const read = await lender.use(
+        id,
+        async (source, info) => info.version === version && { tile: await source.getTile(coord, options) },
+      );
       if (!read) throw sourceChanged(`"${id}"`);
       return read.tile;
     },
@@ -42,7 +45,11 @@ export class CompositeSources implements SourceProvider {
     if (!id.includes(',')) return undefined;
     const ids = [...new Set(id.split(','))];
     if (ids.length > MAX_MEMBERS) {
-      throw new TilewrightError('invalid', 'composite_invalid', `A composite has at most ${MAX_MEMBERS} sources. Name fewer.`);
+      throw new TilewrightError(
+        'invalid',
+        'composite_invalid',
+        `A composite has at most ${MAX_MEMBERS} sources. Name fewer.`,
+      );
     }
     return {
       type: 'composite',

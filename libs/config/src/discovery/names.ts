@@ -8,7 +8,7 @@ const TYPES_BY_ENDING: [RegExp, SourceType][] = [
   [/\.mbtiles$/i, 'mbtiles'],
   [/\.(geo)?parquet$/i, 'geoparquet'],
   [/\.duckdb$/i, 'duckdb'],
-  [/\.geojson$/i, 'geojson'],
+  [/\.geojson[ls]?$/i, 'geojson'],
   [/\.(tiff?|cog)$/i, 'cog'],
 ];
 

@@ -108,7 +108,7 @@ describe(...needing(['gdalwarp'], 'GeoTIFFs from GDAL'), () => {
   it('reads a palette', async () => {
     const table =
       '<ColorTable><Entry c1="0" c2="0" c3="0" c4="255"/><Entry c1="10" c2="120" c3="230" c4="255"/></ColorTable>';
-    await gdal('gdal_translate -of VRT -b mask -scale 0 255 0 1 base.tif classes.vrt');
+    await gdal('gdal_translate -of VRT -b 3 -scale 0 200 0 1 base.tif classes.vrt');
     const vrt = fs.readFileSync(`${folder}/classes.vrt`, 'utf8').replace(/<ColorInterp>.*/, '');
     fs.writeFileSync(
       `${folder}/classes.vrt`,

@@ -60,12 +60,12 @@ it('makes nodata transparent, without darkening what is beside it', async () => 
 });
 
 it('averages a picture that has no overviews, so that fine patterns do not flicker', async () => {
-  const stripes = { width: 1024, height: 1024, epsg: 3857, pixel: (x) => [x % 4 === 0 ? 200 : 0] };
+  const stripes = { width: 1024, height: 64, epsg: 3857, pixel: (x) => [x % 4 === 0 ? 200 : 0] };
   const { at } = await tileOf(
     await opened({ ...stripes, place: [-HALF_WORLD, HALF_WORLD, HALF_WORLD / 512] }),
     '0/0/0',
   );
-  expect([at(3, 3), at(250, 100)]).toEqual([
+  expect([at(3, 3), at(250, 10)]).toEqual([
     [50, 50, 50, 255],
     [50, 50, 50, 255],
   ]);

@@ -28,15 +28,23 @@ function layersOf(members: TileMetadata[], maxzoom: number): VectorLayer[] {
 function boundsOf(members: TileMetadata[]): Bounds | undefined {
   const all = members.flatMap(({ bounds }) => (bounds ? [bounds] : []));
   if (all.length < members.length) return undefined;
-  return unionOfBounds(all.map(([west, south, east, north]) => (west > east ? [-180, south, 180, north] : [west, south, east, north])));
+  return unionOfBounds(
+    all.map(([west, south, east, north]) => (west > east ? [-180, south, 180, north] : [west, south, east, north])),
+  );
 }
 
 export function compositeMetadata(members: TileMetadata[]): TileMetadata {
   const minzoom = Math.min(...members.map((member) => member.minzoom));
   const maxzoom = Math.max(...members.map((member) => member.maxzoom));
   const raw = {
-    attribution: joinedTexts(members.map(({ attribution }) => attribution), ' | '),
-    description: joinedTexts(members.map(({ description }) => description), '\n'),
+    attribution: joinedTexts(
+      members.map(({ attribution }) => attribution),
+      ' | ',
+    ),
+    description: joinedTexts(
+      members.map(({ description }) => description),
+      '\n',
+    ),
     center: members.find(({ center }) => center)?.center,
     vector_layers: layersOf(members, maxzoom),
   };

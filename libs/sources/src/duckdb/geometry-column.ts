@@ -1,5 +1,11 @@
 // The forms in which a relation can hold its geometry.
-import { DuckDBTypeId as Type, type DuckDBBlobValue, type DuckDBListValue, type DuckDBStructValue, type DuckDBValue } from '@duckdb/node-api';
+import {
+  DuckDBTypeId as Type,
+  type DuckDBBlobValue,
+  type DuckDBListValue,
+  type DuckDBStructValue,
+  type DuckDBValue,
+} from '@duckdb/node-api';
 import type { Geometry } from 'geojson';
 import { sourceUnsupported } from '../failures.js';
 import { quoteName } from './database.js';
@@ -45,7 +51,8 @@ function coordinatesOf(value: DuckDBValue, depth: number): unknown[] {
 function nested(name: string, [type, depth]: [Geometry['type'], number]): GeometryColumn {
   const sql = quoteName(name);
   const points = `${'flatten('.repeat(Math.max(0, depth - 1))}${sql}${')'.repeat(Math.max(0, depth - 1))}`;
-  const side = (end: string, axis: string) => (depth === 0 ? `${sql}.${axis}` : `list_${end}(list_transform(${points}, lambda p: p.${axis}))`);
+  const side = (end: string, axis: string) =>
+    depth === 0 ? `${sql}.${axis}` : `list_${end}(list_transform(${points}, lambda p: p.${axis}))`;
   return {
     names: [name],
     sql,
@@ -56,7 +63,12 @@ function nested(name: string, [type, depth]: [Geometry['type'], number]): Geomet
 
 function pair(lon: Column, lat: Column): GeometryColumn {
   const [x, y] = [quoteName(lon.name), quoteName(lat.name)];
-  return { ...nested('', NESTED.point!), names: [lon.name, lat.name], sql: `{x: ${x}::DOUBLE, y: ${y}::DOUBLE}`, box: [x, y, x, y] };
+  return {
+    ...nested('', NESTED.point!),
+    names: [lon.name, lat.name],
+    sql: `{x: ${x}::DOUBLE, y: ${y}::DOUBLE}`,
+    box: [x, y, x, y],
+  };
 }
 
 function single({ name, type }: Column, encoding: string | undefined): GeometryColumn | undefined {
@@ -70,7 +82,11 @@ function single({ name, type }: Column, encoding: string | undefined): GeometryC
 }
 
 /** With no name given, it takes a column by its type or a usual name, or else a longitude and a latitude. */
-export function geometryColumnOf(columns: Column[], wanted: { name?: string; encoding?: string }, name: string): GeometryColumn {
+export function geometryColumnOf(
+  columns: Column[],
+  wanted: { name?: string; encoding?: string },
+  name: string,
+): GeometryColumn {
   const named = (pattern: RegExp) => columns.find((column) => pattern.test(column.name));
   const column = wanted.name
     ? requireColumn(columns, wanted.name, 'geometry_column', name)

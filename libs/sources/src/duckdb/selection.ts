@@ -31,7 +31,18 @@ export interface SelectionOptions {
   crs?: Crs;
 }
 
-const WHOLE_NUMBERS = [Type.TINYINT, Type.SMALLINT, Type.INTEGER, Type.BIGINT, Type.HUGEINT, Type.UTINYINT, Type.USMALLINT, Type.UINTEGER, Type.UBIGINT, Type.UHUGEINT];
+const WHOLE_NUMBERS = [
+  Type.TINYINT,
+  Type.SMALLINT,
+  Type.INTEGER,
+  Type.BIGINT,
+  Type.HUGEINT,
+  Type.UTINYINT,
+  Type.USMALLINT,
+  Type.UINTEGER,
+  Type.UBIGINT,
+  Type.UHUGEINT,
+];
 const FRACTIONS = [Type.FLOAT, Type.DOUBLE, Type.DECIMAL];
 const COLLECTIONS = [Type.LIST, Type.ARRAY, Type.MAP, Type.UNION];
 
@@ -51,13 +62,17 @@ export function requireColumn(columns: Column[], wanted: string, setting: string
 /** A struct gives one for each field, such as `names.primary`, and a list or a map gives JSON. Bytes give none. */
 function attributesOf(name: string, sql: string, type: DuckDBType): Attribute[] {
   if (type.typeId === Type.STRUCT) {
-    return type.entryNames.flatMap((field, i) => attributesOf(`${name}.${field}`, `(${sql}).${quoteName(field)}`, type.entryTypes[i]!));
+    return type.entryNames.flatMap((field, i) =>
+      attributesOf(`${name}.${field}`, `(${sql}).${quoteName(field)}`, type.entryTypes[i]!),
+    );
   }
   if (type.typeId === Type.BLOB || type.typeId === Type.GEOMETRY) return [];
   if (type.typeId === Type.BOOLEAN) return [{ name, sql, fieldType: 'Boolean' }];
   if (WHOLE_NUMBERS.includes(type.typeId)) return [{ name, sql, fieldType: 'Number' }];
   if (FRACTIONS.includes(type.typeId)) return [{ name, sql: `${sql}::DOUBLE`, fieldType: 'Number' }];
-  return [{ name, sql: `${COLLECTIONS.includes(type.typeId) ? `to_json(${sql})` : sql}::VARCHAR`, fieldType: 'String' }];
+  return [
+    { name, sql: `${COLLECTIONS.includes(type.typeId) ? `to_json(${sql})` : sql}::VARCHAR`, fieldType: 'String' },
+  ];
 }
 
 /** A whole number that a client could not hold exactly goes as text. */
@@ -77,11 +92,18 @@ export class Selection {
   constructor(private readonly options: SelectionOptions) {
     const { name, geometry, columns, idColumn, crs = WGS84 } = options;
     if (idColumn && !WHOLE_NUMBERS.includes(idColumn.type.typeId)) {
-      throw sourceUnsupported(name, `has ${idColumn.type.toString()} in "${idColumn.name}". Set "id_column" to one of whole numbers.`);
+      throw sourceUnsupported(
+        name,
+        `has ${idColumn.type.toString()} in "${idColumn.name}". Set "id_column" to one of whole numbers.`,
+      );
     }
     this.attributes = columns.flatMap(({ name, type }) => attributesOf(name, quoteName(name), type));
     this.fields = Object.fromEntries(this.attributes.map(({ name, fieldType }) => [name, fieldType]));
-    this.sql = [geometry.sql, idColumn ? quoteName(idColumn.name) : 'NULL', ...this.attributes.map(({ sql }) => sql)].join(', ');
+    this.sql = [
+      geometry.sql,
+      idColumn ? quoteName(idColumn.name) : 'NULL',
+      ...this.attributes.map(({ sql }) => sql),
+    ].join(', ');
     this.project = ([x, y]) => toWorld(crs.toLonLat(x!, y!));
   }
 
@@ -102,7 +124,10 @@ export class Selection {
     try {
       return this.options.geometry.parse(value);
     } catch (error) {
-      throw sourceUnsupported(this.options.name, `has a geometry that cannot be read (${messageOf(error)}). Store plain WKB.`);
+      throw sourceUnsupported(
+        this.options.name,
+        `has a geometry that cannot be read (${messageOf(error)}). Store plain WKB.`,
+      );
     }
   }
 }

@@ -44,7 +44,10 @@ export const open: OpenSource = async (spec) => {
     stamp?.assertCurrent();
     const short = reason.replace(/(?<=["' ])\/[^"' ]*\//g, '');
     const isLocked = /set lock/i.test(reason);
-    if (!isLocked) return new TilewrightError('internal', 'query_failed', `DuckDB says: ${short}. Check "path" and "query".`, { cause });
+    if (!isLocked)
+      return new TilewrightError('internal', 'query_failed', `DuckDB says: ${short}. Check "path" and "query".`, {
+        cause,
+      });
     const message = `${path.basename(spec.path)} is locked by a program that has it open for writing. Close that, or serve a copy.`;
     return new TilewrightError('unavailable', 'source_locked', message, { cause });
   });

@@ -49,7 +49,8 @@ export class FeatureLayer {
 
   constructor(spec: SourceSpec) {
     const settings = spec as Settings;
-    this.name = settings.layer_name ?? spec.id ?? (path.basename(nameOfLocation(spec.path)).split('.')[0] || 'features');
+    this.name =
+      settings.layer_name ?? spec.id ?? (path.basename(nameOfLocation(spec.path)).split('.')[0] || 'features');
     this.minzoom = settings.minzoom ?? 0;
     this.maxzoom = settings.maxzoom ?? Math.max(14, this.minzoom);
     this.maxFeatures = settings.max_features ?? 50_000;
@@ -70,7 +71,10 @@ export class FeatureLayer {
   async cut(features: Iterable<WorldFeature>, coord: TileCoord): Promise<Tile | undefined> {
     const scale = (2 ** coord.z * EXTENT) / WORLD_UNITS;
     const fit = { extent: EXTENT, buffer: BUFFER, tolerance: coord.z < this.maxzoom ? TOLERANCE : 0 };
-    const views = WORLD_SHIFTS.map((shift) => ({ box: boxOfTile(coord, shift), left: (coord.x + shift * 2 ** coord.z) * EXTENT }));
+    const views = WORLD_SHIFTS.map((shift) => ({
+      box: boxOfTile(coord, shift),
+      left: (coord.x + shift * 2 ** coord.z) * EXTENT,
+    }));
     const fitted: MvtFeature[] = [];
     for (const { id, shapes, attributes } of features) {
       for (const whole of shapes) {

@@ -8,7 +8,11 @@ export interface LocalFile extends LocalCopy {
 }
 
 /** Opens a file that can only be read from disk, having downloaded it if it is remote. `open` keeps it if it succeeds. */
-export async function withLocalFile<T>(location: string, options: OpenOptions, open: (local: LocalFile) => Promise<T> | T): Promise<T> {
+export async function withLocalFile<T>(
+  location: string,
+  options: OpenOptions,
+  open: (local: LocalFile) => Promise<T> | T,
+): Promise<T> {
   const copy = isRemote(location) ? await fetchLocalCopy(location, options) : undefined;
   const release = async () => copy?.release();
   try {

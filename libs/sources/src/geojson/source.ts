@@ -44,7 +44,9 @@ class FeatureIndex {
   /** In the order of the file. */
   near(coord: TileCoord, limit: number): WorldFeature[] {
     const boxes = WORLD_SHIFTS.map((shift) => boxOfTile(coord, shift));
-    let found = [...new Set(boxes.flatMap(({ minX, minY, maxX, maxY }) => this.tree?.search(minX, minY, maxX, maxY) ?? []))];
+    let found = [
+      ...new Set(boxes.flatMap(({ minX, minY, maxX, maxY }) => this.tree?.search(minX, minY, maxX, maxY) ?? [])),
+    ];
     if (found.length > limit) {
       const least = Float64Array.from(found, (index) => this.weights[index]!).sort()[found.length - limit]!;
       found = found.filter((index) => this.weights[index]! >= least).slice(0, limit);
@@ -73,7 +75,10 @@ function load({ file, stamp }: LocalFile, name: string) {
     opened.close();
     return { index, extent };
   } catch (cause) {
-    const message = cause instanceof TilewrightError ? cause.message : `Cannot read ${name}: ${messageOf(cause)}. Correct its geometries.`;
+    const message =
+      cause instanceof TilewrightError
+        ? cause.message
+        : `Cannot read ${name}: ${messageOf(cause)}. Correct its geometries.`;
     throw new TilewrightError('internal', 'source_damaged', message.replaceAll(file, name), { cause });
   } finally {
     stamp.assertCurrent();
@@ -90,7 +95,8 @@ export const open: OpenSource = (spec, options) =>
       version: versionOf(local.version, settingsOf(spec), VERSION),
       warnings: extent ? [] : [`${name} has no feature with a geometry, so it has no tiles. Check the file.`],
       openFiles: 0,
-      getTile: async (coord) => (layer.covers(coord) ? layer.cut(index.near(coord, layer.maxFeatures), coord) : undefined),
+      getTile: async (coord) =>
+        layer.covers(coord) ? layer.cut(index.near(coord, layer.maxFeatures), coord) : undefined,
       isCurrent: () => local.isCurrent(),
       close: () => local.release(),
     };

@@ -46,7 +46,12 @@ function parseExtent(bbox: unknown): Bounds | undefined {
 }
 
 /** Describes the column `wanted`, or else the primary one. A plain Parquet file says nothing. */
-export async function readGeoMetadata(database: Database, fileSql: string, wanted: string | undefined, name: string): Promise<GeoMetadata> {
+export async function readGeoMetadata(
+  database: Database,
+  fileSql: string,
+  wanted: string | undefined,
+  name: string,
+): Promise<GeoMetadata> {
   const result = await database.query(`SELECT value FROM parquet_kv_metadata(${fileSql}) WHERE key = 'geo'`);
   const stored = result.getRows()[0]?.[0] as DuckDBBlobValue | undefined;
   const geo = parseJsonOrNothing(stored && Buffer.from(stored.bytes).toString());
@@ -56,5 +61,11 @@ export async function readGeoMetadata(database: Database, fileSql: string, wante
   const [, described] = Object.entries(geo.columns).find(([key]) => key.toLowerCase() === column?.toLowerCase()) ?? [];
   const { encoding, crs, bbox, covering } = (described ?? {}) as ColumnMetadata;
   const paths = BOX_SIDES.map((side) => covering?.bbox?.[side] ?? []);
-  return { column, encoding, crs: parseCrs(crs, name), extent: parseExtent(bbox), covering: paths.every(({ length }) => length > 0) ? paths : undefined };
+  return {
+    column,
+    encoding,
+    crs: parseCrs(crs, name),
+    extent: parseExtent(bbox),
+    covering: paths.every(({ length }) => length > 0) ? paths : undefined,
+  };
 }

@@ -46,7 +46,9 @@ async function scannedExtent(database: Database, { box, relation }: ParquetTable
 }
 
 export async function surveyRowGroups(database: Database, table: ParquetTable): Promise<RowGroupSurvey> {
-  const groups = (await database.query(groupsSql(table))).getRowsJS().map(([rows, ...box]) => ({ rows: rows as number, box }));
+  const groups = (await database.query(groupsSql(table)))
+    .getRowsJS()
+    .map(([rows, ...box]) => ({ rows: rows as number, box }));
   const boxes = groups.map(({ box }) => box).filter(isBox);
   const hasBoxes = boxes.length > 0 && boxes.length === groups.length;
   const extent = hasBoxes ? unionOfBounds(boxes) : await scannedExtent(database, table);

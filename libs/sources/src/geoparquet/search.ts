@@ -26,7 +26,12 @@ export function searchBoxes(coord: TileCoord, { crs, bounds = [-180, -90, 180, 9
   const limits = widened(bounds);
   return WORLD_SHIFTS.flatMap((shift): Bounds[] => {
     // What lies nearer to a pole than the map's edge is drawn on that edge.
-    const tile: Bounds = [west + 360 * shift, coord.y === 2 ** coord.z - 1 ? -90 : south, east + 360 * shift, coord.y === 0 ? 90 : north];
+    const tile: Bounds = [
+      west + 360 * shift,
+      coord.y === 2 ** coord.z - 1 ? -90 : south,
+      east + 360 * shift,
+      coord.y === 0 ? 90 : north,
+    ];
     // Projections hold only near their own area.
     const part = tile.map((side, i) => (i < 2 ? Math.max : Math.min)(side, limits[i]!)) as Bounds;
     if (part[0] > part[2] || part[1] > part[3]) return [];

@@ -25,7 +25,9 @@ interface Settings {
 /** Files from before GeoParquet 1.1 have such a column without declaring it. */
 function undeclaredCovering(columns: Column[]): string[][] | undefined {
   const isBox = ({ name, type }: Column) =>
-    /bbox$/i.test(name) && type.typeId === DuckDBTypeId.STRUCT && BOX_SIDES.every((side) => type.entryNames.includes(side));
+    /bbox$/i.test(name) &&
+    type.typeId === DuckDBTypeId.STRUCT &&
+    BOX_SIDES.every((side) => type.entryNames.includes(side));
   const column = columns.find(isBox);
   return column && BOX_SIDES.map((side) => [column.name, side]);
 }
@@ -54,16 +56,29 @@ async function sourceOf(database: Database, local: LocalFile, spec: SourceSpec):
       columns.filter((column) => !geometry.names.includes(column.name) && column.name !== covering?.[0]![0]),
   });
 
-  const survey = await surveyRowGroups(database, { fileSql, relation, name, box, covering, geometryName: geometry.names[0]! });
+  const survey = await surveyRowGroups(database, {
+    fileSql,
+    relation,
+    name,
+    box,
+    covering,
+    geometryName: geometry.names[0]!,
+  });
   const extent = geo.extent ?? survey.extent;
   const bounds = extent && boxAround([...pointsOver(extent)].map(([x, y]) => geo.crs.toLonLat(x, y)));
   if (bounds?.some((degrees, i) => Math.abs(degrees) > (i % 2 ? 91 : 361))) {
-    throw sourceUnsupported(name, 'has coordinates that are not degrees, and names no other system. Write it again with its "crs".');
+    throw sourceUnsupported(
+      name,
+      'has coordinates that are not degrees, and names no other system. Write it again with its "crs".',
+    );
   }
 
-  const conditionOf = (area: Bounds) => (box ? boxCondition(box, area) : geometryCondition(geometry.geometrySql!, area));
+  const conditionOf = (area: Bounds) =>
+    box ? boxCondition(box, area) : geometryCondition(geometry.geometrySql!, area);
   // Where a tile has too many rows, the largest stay, and among points an even sample.
-  const size = box ? `${box[2]} - ${box[0]} + ${box[3]} - ${box[1]}` : `octet_length(ST_AsWKB(${geometry.geometrySql}))`;
+  const size = box
+    ? `${box[2]} - ${box[0]} + ${box[3]} - ${box[1]}`
+    : `octet_length(ST_AsWKB(${geometry.geometrySql}))`;
 
   async function rowsIn(coord: TileCoord, signal?: AbortSignal) {
     const conditions = searchBoxes(coord, { crs: geo.crs, bounds }).map(conditionOf);
@@ -93,7 +108,8 @@ export const open: OpenSource = (spec, options) =>
   withLocalFile(spec.path, options, async (local) => {
     const name = nameOfLocation(spec.path);
     if (local.stamp.size === 0) throw sourceDamaged(name, 'is empty');
-    if (local.stamp.head.toString('latin1', 0, 4) !== 'PAR1') throw sourceUnsupported(name, 'is not a Parquet file. Check what it holds.');
+    if (local.stamp.head.toString('latin1', 0, 4) !== 'PAR1')
+      throw sourceUnsupported(name, 'is not a Parquet file. Check what it holds.');
     const database = await Database.open(undefined, (reason, cause) => {
       local.stamp.assertCurrent();
       return sourceDamaged(name, `cannot be read (${reason.replaceAll(local.file, name)})`, cause);

@@ -6,11 +6,14 @@ import type { Command, Reply, Request } from './protocol.js';
 /** A source that is replaced closes and opens again, which should not cost a new thread. */
 const LINGER_MS = 10_000;
 
+/** A package that `geotiff` loads fails on a thread with no `workerData`. */
+const WORKER_OPTIONS = { execArgv: [], workerData: {} };
+
 /** A thread on which sources live. It never keeps the process alive while idle, and ends soon after its last source. */
 export class SourceThread {
   sources = 0;
   hasEnded = false;
-  private readonly worker = new Worker(builtFile('libs/sources/src/threaded/host.worker.js'), { execArgv: [] });
+  private readonly worker = new Worker(builtFile('libs/sources/src/threaded/host.worker.js'), WORKER_OPTIONS);
   private readonly waiting = new Map<number, (reply: Reply) => void>();
   private nextTicket = 0;
   private lingering?: NodeJS.Timeout;

@@ -8,11 +8,15 @@ import type { Recoding, TilePart } from './recode.js';
 const MVT_LAYER = 3;
 const MVT_LAYER_NAME = 1;
 
-const thread = new SideThread<Recoding, Uint8Array>(builtFile('libs/sources/src/vector/recode.worker.js'), { idleMs: 60_000 });
+const thread = new SideThread<Recoding, Uint8Array>(builtFile('libs/sources/src/vector/recode.worker.js'), {
+  idleMs: 60_000,
+});
 
 function layerNamesOf({ bytes }: TilePart): string[] {
-  const readName = (field: number, names: string[], pbf: PbfReader) => void (field === MVT_LAYER_NAME && names.push(pbf.readString()));
-  const readLayer = (field: number, names: string[], pbf: PbfReader) => void (field === MVT_LAYER && pbf.readMessage(readName, names));
+  const readName = (field: number, names: string[], pbf: PbfReader) =>
+    void (field === MVT_LAYER_NAME && names.push(pbf.readString()));
+  const readLayer = (field: number, names: string[], pbf: PbfReader) =>
+    void (field === MVT_LAYER && pbf.readMessage(readName, names));
   return new PbfReader(bytes).readFields(readLayer, []);
 }
 
@@ -31,6 +35,8 @@ function canBeChained({ parts, coord, format }: Recoding): boolean {
 /** One gzipped tile of all the parts, or undefined if it would be empty. Any decoding is done on a side thread. */
 export async function combineTiles(recoding: Recoding): Promise<Tile | undefined> {
   if (recoding.parts.length === 0) return undefined;
-  const data = canBeChained(recoding) ? Buffer.concat(recoding.parts.map(({ bytes }) => bytes)) : await thread.run(recoding);
+  const data = canBeChained(recoding)
+    ? Buffer.concat(recoding.parts.map(({ bytes }) => bytes))
+    : await thread.run(recoding);
   return data.length > 0 ? gzip(data) : undefined;
 }

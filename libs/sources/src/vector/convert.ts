@@ -6,7 +6,10 @@ import type { VectorFormat } from './recode.js';
 export const isVector = (format: string): format is VectorFormat => format === 'pbf' || format === 'mlt';
 
 /** Gives what turns tiles of one format into another: MVT into MLT, or back. Throws for any other pair. */
-export function tileConverter(from: TileFormat, to: string): (coord: TileCoord, tile: Tile) => Promise<Tile | undefined> {
+export function tileConverter(
+  from: TileFormat,
+  to: string,
+): (coord: TileCoord, tile: Tile) => Promise<Tile | undefined> {
   if (from === to) return async (_, tile) => tile;
   if (!isVector(from) || !isVector(to)) {
     throw new TilewrightError('invalid', 'format_unavailable', `Its tiles are ${from}, not ${to}. Ask for those.`);

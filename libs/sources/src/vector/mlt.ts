@@ -1,5 +1,14 @@
 // Between MapLibre Tiles and layers as the MVT encoder takes them.
-import { decodeTile, encodeTile, GEOMETRY_TYPE, type FeatureGeometry, type FeatureInput, type Position, type PropertyType, type StringEncoding } from '@maplibre/mlt';
+import {
+  decodeTile,
+  encodeTile,
+  GEOMETRY_TYPE,
+  type FeatureGeometry,
+  type FeatureInput,
+  type Position,
+  type PropertyType,
+  type StringEncoding,
+} from '@maplibre/mlt';
 import { pointsOf, ringArea, type Shape, type ShapeKind } from '#libs/geometry';
 import type { MvtFeature, MvtLayer, MvtValue } from '#libs/mvt';
 import { shapeOf } from './mvt.js';
@@ -15,7 +24,8 @@ const KINDS: Record<number, ShapeKind> = {
 
 /** MVT has no nested values, and its readers hold no number over 53 bits: both go as text. */
 function flatValue(value: unknown): MvtValue {
-  const exact = (item: unknown) => (typeof item !== 'bigint' ? item : Number.isSafeInteger(Number(item)) ? Number(item) : String(item));
+  const exact = (item: unknown) =>
+    typeof item !== 'bigint' ? item : Number.isSafeInteger(Number(item)) ? Number(item) : String(item);
   return (typeof value === 'object' ? JSON.stringify(value, (_, item) => exact(item)) : exact(value)) as MvtValue;
 }
 
@@ -29,7 +39,9 @@ export function decodeMlt(bytes: Uint8Array): MvtLayer[] {
       .map(({ id, geometry, properties }) => ({
         id: id === undefined ? undefined : Number(id),
         shape: shapeOf(KINDS[geometry.type]!, geometry.coordinates),
-        attributes: Object.entries(properties).flatMap(([key, value]) => (value == null ? [] : [key, flatValue(value)])),
+        attributes: Object.entries(properties).flatMap(([key, value]) =>
+          value == null ? [] : [key, flatValue(value)],
+        ),
       }))
       .filter(({ shape }) => shape.paths.length > 0),
   }));
@@ -39,10 +51,14 @@ function geometryOf({ kind, paths }: Shape): FeatureGeometry {
   const parts = paths.map(pointsOf);
   if (kind === 'point') {
     const points = parts.flat();
-    return points.length === 1 ? { type: 'Point', coordinates: points[0]! } : { type: 'MultiPoint', coordinates: points };
+    return points.length === 1
+      ? { type: 'Point', coordinates: points[0]! }
+      : { type: 'MultiPoint', coordinates: points };
   }
   if (kind === 'line') {
-    return parts.length === 1 ? { type: 'LineString', coordinates: parts[0]! } : { type: 'MultiLineString', coordinates: parts };
+    return parts.length === 1
+      ? { type: 'LineString', coordinates: parts[0]! }
+      : { type: 'MultiLineString', coordinates: parts };
   }
   // As clients read MVT: each ring that turns the way of the first starts a polygon.
   const polygons: Position[][][] = [];
@@ -51,7 +67,9 @@ function geometryOf({ kind, paths }: Shape): FeatureGeometry {
     if (Math.sign(ringArea(paths[i]!)) === outerSign) polygons.push([ring]);
     else polygons.at(-1)!.push(ring);
   }
-  return polygons.length === 1 ? { type: 'Polygon', coordinates: polygons[0]! } : { type: 'MultiPolygon', coordinates: polygons };
+  return polygons.length === 1
+    ? { type: 'Polygon', coordinates: polygons[0]! }
+    : { type: 'MultiPolygon', coordinates: polygons };
 }
 
 function inputOf({ id, shape, attributes }: MvtFeature): FeatureInput {

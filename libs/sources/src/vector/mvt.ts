@@ -26,7 +26,9 @@ export function decodeMvt(bytes: Uint8Array, isWanted?: (feature: VectorTileFeat
       const kind = KINDS[feature.type];
       if (!kind || isWanted?.(feature) === false) continue;
       const shape = shapeOf(kind, feature.loadGeometry());
-      const attributes = Object.entries(feature.properties).filter(([, value]) => value !== null).flat();
+      const attributes = Object.entries(feature.properties)
+        .filter(([, value]) => value !== null)
+        .flat();
       if (shape.paths.length > 0) features.push({ id: feature.id, shape, attributes });
     }
     return { name: layer.name, extent: layer.extent, features };

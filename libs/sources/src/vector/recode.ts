@@ -31,7 +31,12 @@ function layersOf({ bytes, format, coord: from }: TilePart, to: TileCoord): MvtL
   // Where the wanted tile starts within the magnified one, in tiles.
   const [left, top] = [to.x - from.x * scale, to.y - from.y * scale];
   const isNear = (feature: VectorTileFeature) => {
-    const [minX, minY, maxX, maxY] = feature.bbox().map((units) => (units * scale) / feature.extent) as [number, number, number, number];
+    const [minX, minY, maxX, maxY] = feature.bbox().map((units) => (units * scale) / feature.extent) as [
+      number,
+      number,
+      number,
+      number,
+    ];
     return maxX >= left - MARGIN && minX <= left + 1 + MARGIN && maxY >= top - MARGIN && minY <= top + 1 + MARGIN;
   };
 
@@ -59,7 +64,9 @@ function joined(layers: MvtLayer[]): MvtLayer[] {
     const namesakes = layers.filter((layer) => layer.name === name);
     const extent = Math.max(...namesakes.map((layer) => layer.extent));
     const features = namesakes.flatMap((layer) =>
-      layer.extent === extent ? layer.features : layer.features.map((feature) => ({ ...feature, shape: transformed(feature.shape, extent / layer.extent) })),
+      layer.extent === extent
+        ? layer.features
+        : layer.features.map((feature) => ({ ...feature, shape: transformed(feature.shape, extent / layer.extent) })),
     );
     return { name, extent, features: features.filter(({ shape }) => shape.paths.length > 0) };
   });

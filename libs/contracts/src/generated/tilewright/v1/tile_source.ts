@@ -36,6 +36,7 @@ export interface SourceInfo {
     | undefined;
   /** What is wrong but does not stop the source from serving, each with its remedy. */
   warnings: string[];
+  hasGrids: boolean;
 }
 
 export interface GetTileRequest {
@@ -63,6 +64,23 @@ export interface GetTileResponse {
   version: string;
   /** The source's own validator for this tile, where it has one. */
   etag?: string | undefined;
+}
+
+export interface GetGridRequest {
+  source: string;
+  z: number;
+  x: number;
+  /** In the XYZ scheme. */
+  y: number;
+}
+
+export interface GetGridResponse {
+  /** With `grid`, `keys` and `data`. Absent when the source has no such grid. */
+  json?:
+    | string
+    | undefined;
+  /** The version that was read. */
+  version: string;
 }
 
 function createBaseListSourcesRequest(): ListSourcesRequest {
@@ -384,7 +402,16 @@ export const DescribeSourceRequest: MessageFns<DescribeSourceRequest> = {
 };
 
 function createBaseSourceInfo(): SourceInfo {
-  return { id: "", type: "", version: "", metadataJson: "", takesParams: false, cacheTtlSecs: undefined, warnings: [] };
+  return {
+    id: "",
+    type: "",
+    version: "",
+    metadataJson: "",
+    takesParams: false,
+    cacheTtlSecs: undefined,
+    warnings: [],
+    hasGrids: false,
+  };
 }
 
 export const SourceInfo: MessageFns<SourceInfo> = {
@@ -409,6 +436,9 @@ export const SourceInfo: MessageFns<SourceInfo> = {
     }
     for (const v of message.warnings) {
       writer.uint32(58).string(v!);
+    }
+    if (message.hasGrids !== false) {
+      writer.uint32(64).bool(message.hasGrids);
     }
     return writer;
   },
@@ -480,6 +510,14 @@ export const SourceInfo: MessageFns<SourceInfo> = {
             }
 
             message.warnings.push(reader.string());
+            continue;
+          }
+          case 8: {
+            if (tag !== 64) {
+              break;
+            }
+
+            message.hasGrids = reader.bool();
             continue;
           }
         }
@@ -771,6 +809,206 @@ export const GetTileResponse: MessageFns<GetTileResponse> = {
   },
 };
 
+function createBaseGetGridRequest(): GetGridRequest {
+  return { source: "", z: 0, x: 0, y: 0 };
+}
+
+export const GetGridRequest: MessageFns<GetGridRequest> = {
+  encode(message: GetGridRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.source !== "") {
+      writer.uint32(10).string(message.source);
+    }
+    if (message.z !== 0) {
+      writer.uint32(16).uint32(message.z);
+    }
+    if (message.x !== 0) {
+      writer.uint32(24).uint32(message.x);
+    }
+    if (message.y !== 0) {
+      writer.uint32(32).uint32(message.y);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): GetGridRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseGetGridRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.source = reader.string();
+            continue;
+          }
+          case 2: {
+            if (tag !== 16) {
+              break;
+            }
+
+            message.z = reader.uint32();
+            continue;
+          }
+          case 3: {
+            if (tag !== 24) {
+              break;
+            }
+
+            message.x = reader.uint32();
+            continue;
+          }
+          case 4: {
+            if (tag !== 32) {
+              break;
+            }
+
+            message.y = reader.uint32();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  // encodeTransform encodes a source of message objects.
+  // Transform<GetGridRequest, Uint8Array>
+  async *encodeTransform(
+    source: AsyncIterable<GetGridRequest | GetGridRequest[]> | Iterable<GetGridRequest | GetGridRequest[]>,
+  ): AsyncIterable<Uint8Array> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [GetGridRequest.encode(p).finish()];
+        }
+      } else {
+        yield* [GetGridRequest.encode(pkt as any).finish()];
+      }
+    }
+  },
+
+  // decodeTransform decodes a source of encoded messages.
+  // Transform<Uint8Array, GetGridRequest>
+  async *decodeTransform(
+    source: AsyncIterable<Uint8Array | Uint8Array[]> | Iterable<Uint8Array | Uint8Array[]>,
+  ): AsyncIterable<GetGridRequest> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [GetGridRequest.decode(p)];
+        }
+      } else {
+        yield* [GetGridRequest.decode(pkt as any)];
+      }
+    }
+  },
+};
+
+function createBaseGetGridResponse(): GetGridResponse {
+  return { json: undefined, version: "" };
+}
+
+export const GetGridResponse: MessageFns<GetGridResponse> = {
+  encode(message: GetGridResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.json !== undefined) {
+      writer.uint32(10).string(message.json);
+    }
+    if (message.version !== "") {
+      writer.uint32(18).string(message.version);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): GetGridResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseGetGridResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.json = reader.string();
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.version = reader.string();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  // encodeTransform encodes a source of message objects.
+  // Transform<GetGridResponse, Uint8Array>
+  async *encodeTransform(
+    source: AsyncIterable<GetGridResponse | GetGridResponse[]> | Iterable<GetGridResponse | GetGridResponse[]>,
+  ): AsyncIterable<Uint8Array> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [GetGridResponse.encode(p).finish()];
+        }
+      } else {
+        yield* [GetGridResponse.encode(pkt as any).finish()];
+      }
+    }
+  },
+
+  // decodeTransform decodes a source of encoded messages.
+  // Transform<Uint8Array, GetGridResponse>
+  async *decodeTransform(
+    source: AsyncIterable<Uint8Array | Uint8Array[]> | Iterable<Uint8Array | Uint8Array[]>,
+  ): AsyncIterable<GetGridResponse> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [GetGridResponse.decode(p)];
+        }
+      } else {
+        yield* [GetGridResponse.decode(pkt as any)];
+      }
+    }
+  },
+};
+
 /** Reads tiles from archives, databases and other servers. */
 export interface TileSourceService {
   /** Names every source without opening any. */
@@ -778,6 +1016,8 @@ export interface TileSourceService {
   /** Opens the source if need be, and notices new content. Callers poll it, so it is cheap when nothing changed. */
   describeSource(request: DescribeSourceRequest, abortSignal?: AbortSignal): Promise<SourceInfo>;
   getTile(request: GetTileRequest, abortSignal?: AbortSignal): Promise<GetTileResponse>;
+  /** The UTFGrid of a tile, from a source that has them. */
+  getGrid(request: GetGridRequest, abortSignal?: AbortSignal): Promise<GetGridResponse>;
 }
 
 /** Reads tiles from archives, databases and other servers. */
@@ -809,6 +1049,15 @@ export const TileSourceServiceDefinition = {
       requestType: GetTileRequest as typeof GetTileRequest,
       requestStream: false,
       responseType: GetTileResponse as typeof GetTileResponse,
+      responseStream: false,
+      options: {},
+    },
+    /** The UTFGrid of a tile, from a source that has them. */
+    getGrid: {
+      name: "GetGrid",
+      requestType: GetGridRequest as typeof GetGridRequest,
+      requestStream: false,
+      responseType: GetGridResponse as typeof GetGridResponse,
       responseStream: false,
       options: {},
     },

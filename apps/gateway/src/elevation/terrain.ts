@@ -1,0 +1,109 @@
+// Reads heights off terrain tiles.
+import pLimit from 'p-limit';
+import { messageOf, TilewrightError } from '#libs/errors';
+import {
+  decodeHeight,
+  formatCoord,
+  isTerrainEncoding,
+  latToWorldY,
+  lonToWorldX,
+  tileAt,
+  type TerrainEncoding,
+  type TileCoord,
+} from '#libs/tile';
+import type { KnownSource } from '../tiles/index.js';
+
+export interface Place {
+  lon: number;
+  lat: number;
+  /** The zoom to read at. One that the source lacks gives its nearest, and none its highest. */
+  z?: number;
+}
+
+export interface Reading extends TileCoord {
+  /** In metres. */
+  elevation: number;
+  pixelX: number;
+  pixelY: number;
+}
+
+/** The unpacked image of a tile, or undefined where there is none. */
+export type LoadTile = (coord: TileCoord) => Promise<Uint8Array | undefined>;
+
+const MAX_TILES = 1000;
+const CONCURRENT_TILES = 2;
+const MAX_TILE_PIXELS = 4096 * 4096;
+
+async function decode(image: Uint8Array, coord: TileCoord) {
+  const { default: sharp } = await import('sharp');
+  try {
+    // A colour profile would change the numbers.
+    const pixels = sharp(image, { ignoreIcc: true, limitInputPixels: MAX_TILE_PIXELS })
+      .toColourspace('srgb')
+      .ensureAlpha();
+    return await pixels.raw().toBuffer({ resolveWithObject: true });
+  } catch (cause) {
+    const message = `Tile ${formatCoord(coord)} is not a valid image (${messageOf(cause)}). Replace it with a good copy.`;
+    throw new TilewrightError('internal', 'tile_damaged', message, { cause });
+  }
+}
+
+/** Any longitude is taken round to the map. */
+const onMap = (lon: number) => (Math.abs(lon) <= 180 ? lon : lon - 360 * Math.round(lon / 360));
+
+export class Terrain {
+  private readonly encoding: TerrainEncoding;
+
+  constructor(
+    private readonly source: KnownSource,
+    private readonly load: LoadTile,
+  ) {
+    const { encoding, format } = source.metadata;
+    const isLossless = format === 'png' || format === 'webp';
+    if (!isLossless || !isTerrainEncoding(encoding)) {
+      const remedy = isLossless
+        ? 'If it holds heights, set its "encoding" to mapbox or terrarium.'
+        : 'Heights are held in PNG or WebP tiles.';
+      throw new TilewrightError('invalid', 'not_terrain', `"${source.id}" is not a terrain source. ${remedy}`);
+    }
+    this.encoding = encoding;
+  }
+
+  /** Undefined for a place with no tile, or a transparent pixel. Each tile is read once. */
+  async read(places: Place[]): Promise<(Reading | undefined)[]> {
+    const tiles = new Map<string, { coord: TileCoord; indexes: number[] }>();
+    for (const [index, place] of places.entries()) {
+      const coord = this.tileOf(place);
+      const key = formatCoord(coord);
+      if (!tiles.has(key)) tiles.set(key, { coord, indexes: [] });
+      tiles.get(key)!.indexes.push(index);
+    }
+    if (tiles.size > MAX_TILES) {
+      const message = `The points lie in ${tiles.size} tiles, and the limit is ${MAX_TILES}. Send fewer, or give a lower z.`;
+      throw new TilewrightError('too-large', 'too_many_tiles', message);
+    }
+
+    const readings = new Array<Reading | undefined>(places.length).fill(undefined);
+    await pLimit(CONCURRENT_TILES).map(tiles.values(), async ({ coord, indexes }) => {
+      const image = await this.load(coord);
+      if (!image) return;
+      const { data, info } = await decode(image, coord);
+      const pixelOf = (world: number, tile: number, side: number) =>
+        Math.min(side - 1, Math.floor((world * 2 ** coord.z - tile) * side));
+      for (const index of indexes) {
+        const { lon, lat } = places[index]!;
+        const pixelX = pixelOf(lonToWorldX(onMap(lon)), coord.x, info.width);
+        const pixelY = pixelOf(latToWorldY(lat), coord.y, info.height);
+        const at = 4 * (pixelY * info.width + pixelX);
+        if (data[at + 3] === 0) continue;
+        readings[index] = { elevation: decodeHeight(data.readUIntBE(at, 3), this.encoding), ...coord, pixelX, pixelY };
+      }
+    });
+    return readings;
+  }
+
+  private tileOf({ lon, lat, z = Infinity }: Place): TileCoord {
+    const { minzoom, maxzoom } = this.source.metadata;
+    return tileAt([onMap(lon), lat], Math.max(minzoom, Math.min(maxzoom, Math.floor(z))));
+  }
+}

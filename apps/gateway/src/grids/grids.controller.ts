@@ -1,0 +1,54 @@
+import { Controller, Inject } from '@nestjs/common';
+import type { CacheEntry } from '#libs/cache';
+import { TILE_SOURCE, type TileSourceService } from '#libs/contracts';
+import { TilewrightError } from '#libs/errors';
+import { gzip, type TileCoord } from '#libs/tile';
+import { etagOf, ResponseCache, Route, type Call, type Content } from '../http/index.js';
+import { coordOf, SourceCatalog, tileKey, type KnownSource } from '../tiles/index.js';
+
+@Controller()
+export class GridsController {
+  constructor(
+    @Inject(TILE_SOURCE.token) private readonly service: TileSourceService,
+    @Inject(SourceCatalog) private readonly catalog: SourceCatalog,
+    @Inject(ResponseCache) private readonly cache: ResponseCache,
+  ) {}
+
+  @Route('GET', '/data/{source}/{z}/{x}/{y}.grid.json', {
+    summary: "A tile's UTFGrid, with the data of its keys",
+    statuses: {
+      200: 'The grid',
+      204: 'The source has no grid there',
+      404: 'There is no such source, or it has no grids',
+    },
+  })
+  async grid(call: Call): Promise<Content> {
+    const id = call.param('source');
+    call.grant.requireSource(id);
+    const coord = coordOf(call);
+    const source = await this.catalog.describe(id);
+    if (!source.hasGrids) {
+      throw new TilewrightError(
+        'not-found',
+        'format_not_found',
+        `"${id}" has no UTFGrids. Ask for its .${source.metadata.format} tiles.`,
+      );
+    }
+    const key = tileKey('grid', id, coord, `v${source.version}`);
+    const read = (signal: AbortSignal) => this.read(source, coord, signal);
+    const { data, compression, type, etag } = await this.cache.load(key, read, {
+      ttlSecs: source.cacheTtlSecs,
+      signal: call.signal,
+    });
+    const maxAgeSecs = Math.min(call.site.config.server.tile_max_age_secs, source.cacheTtlSecs ?? Infinity);
+    return { data, compression, type, etag, maxAgeSecs };
+  }
+
+  private async read(source: KnownSource, coord: TileCoord, signal: AbortSignal): Promise<CacheEntry> {
+    const { json, version } = await this.service.getGrid({ source: source.id, ...coord }, signal);
+    const hasChanged = version !== source.version;
+    if (hasChanged) this.catalog.forget(source.id);
+    const packed = json ? await gzip(json) : { compression: 'identity' as const };
+    return { ...packed, type: 'application/json', etag: etagOf(json ?? ''), uncacheable: hasChanged };
+  }
+}
