@@ -15,12 +15,29 @@ const GRID_SQL = `
   INSERT INTO grid_data VALUES (1, 0, 1, '7', '{"admin":"Spain"}');`;
 
 const squareOf = (name: string) =>
-  JSON.stringify({ type: 'Feature', properties: { name }, geometry: { type: 'Polygon', coordinates: [[[-100, 60], [-80, 60], [-80, 70], [-100, 70], [-100, 60]]] } });
+  JSON.stringify({
+    type: 'Feature',
+    properties: { name },
+    geometry: {
+      type: 'Polygon',
+      coordinates: [
+        [
+          [-100, 60],
+          [-80, 60],
+          [-80, 70],
+          [-100, 70],
+          [-100, 60],
+        ],
+      ],
+    },
+  });
 
 /** In Terrarium, the height of a pixel is 256 × its row + its column + 0.5. */
 function slope(): Promise<Buffer> {
   const pixels = Array.from({ length: 64 * 64 }, (_, i) => [128 + (i >> 6), i & 63, 128]).flat();
-  return sharp(Uint8Array.from(pixels), { raw: { width: 64, height: 64, channels: 3 } }).png().toBuffer();
+  return sharp(Uint8Array.from(pixels), { raw: { width: 64, height: 64, channels: 3 } })
+    .png()
+    .toBuffer();
 }
 
 const CONFIG = `
@@ -39,7 +56,13 @@ const STYLE = {
   sources: { both: { type: 'vector', url: '/data/towns,parks.json' } },
   layers: [
     { id: 'parks', type: 'fill', source: 'both', 'source-layer': 'parks', paint: { 'fill-color': '#00ff00' } },
-    { id: 'towns', type: 'circle', source: 'both', 'source-layer': 'places', paint: { 'circle-color': '#ff0000', 'circle-radius': 20 } },
+    {
+      id: 'towns',
+      type: 'circle',
+      source: 'both',
+      'source-layer': 'places',
+      paint: { 'circle-color': '#ff0000', 'circle-radius': 20 },
+    },
   ],
 };
 
@@ -47,7 +70,8 @@ describe.each(MODES)('kinds of source, $mode', ({ flags }) => {
   let server, folder;
   const jsonAt = async (path: string, init?) => (await server.fetch(path, init)).json();
   const bytesAt = async (path: string) => new Uint8Array(await (await server.fetch(path)).arrayBuffer());
-  const namesAt = async (path: string) => featuresIn(await bytesAt(path)).map(({ layer, properties }) => `${layer} ${properties.name}`);
+  const namesAt = async (path: string) =>
+    featuresIn(await bytesAt(path)).map(({ layer, properties }) => `${layer} ${properties.name}`);
   const post = (points) => ({ method: 'POST', body: JSON.stringify({ points }) });
 
   beforeAll(async () => {
@@ -77,9 +101,15 @@ describe.each(MODES)('kinds of source, $mode', ({ flags }) => {
 
   it('magnifies the member that stops at a lower zoom, and draws it', async () => {
     // The middle of 1/0/0 is the corner of 5/8/8.
-    expect(featuresIn(await bytesAt('/data/towns,parks/5/8/8.pbf'))).toMatchObject([{ layer: 'places', box: [0, 0, 0, 0] }, { layer: 'parks' }]);
+    expect(featuresIn(await bytesAt('/data/towns,parks/5/8/8.pbf'))).toMatchObject([
+      { layer: 'places', box: [0, 0, 0, 0] },
+      { layer: 'parks' },
+    ]);
     expect((await server.fetch('/data/towns,parks/5/20/20.pbf')).status).toBe(204);
-    const pixels = await sharp(await bytesAt('/styles/both/5/8/8.png')).removeAlpha().raw().toBuffer();
+    const pixels = await sharp(await bytesAt('/styles/both/5/8/8.png'))
+      .removeAlpha()
+      .raw()
+      .toBuffer();
     const colourAt = (i: number) => pixels.toString('hex', 3 * 513 * i, 3 * 513 * i + 3);
     expect([colourAt(5), colourAt(100)]).toEqual(['ff0000', '00ff00']);
   });
@@ -88,14 +118,20 @@ describe.each(MODES)('kinds of source, $mode', ({ flags }) => {
     expect(await namesAt('/data/towns,changing/1/0/0.pbf')).toContain('changing before');
     fs.writeFileSync(`${folder}/next`, squareOf('after'));
     fs.renameSync(`${folder}/next`, `${folder}/changing.geojson`);
-    await vi.waitFor(async () => expect(await namesAt('/data/towns,changing/1/0/0.pbf')).toContain('changing after'), 20_000);
+    await vi.waitFor(
+      async () => expect(await namesAt('/data/towns,changing/1/0/0.pbf')).toContain('changing after'),
+      20_000,
+    );
   });
 
   it('gives any vector source as MLT', async () => {
     const response = await server.fetch('/data/towns,parks/1/0/0.mlt');
     expect(response.headers.get('content-type')).toBe('application/vnd.maplibre-vector-tile');
     const layers = decodeTile(new Uint8Array(await response.arrayBuffer()));
-    expect(layers.map((layer) => [layer.name, layer.getFeatures()[0].properties.name])).toEqual([['places', '1/0/0'], ['parks', 'Wapusk']]);
+    expect(layers.map((layer) => [layer.name, layer.getFeatures()[0].properties.name])).toEqual([
+      ['places', '1/0/0'],
+      ['parks', 'Wapusk'],
+    ]);
   });
 
   it('serves UTFGrids with their data, and lists them only where there are some', async () => {
@@ -111,7 +147,11 @@ describe.each(MODES)('kinds of source, $mode', ({ flags }) => {
     expect(await jsonAt('/data/hills/elevation/12/45.0/66.0')).toEqual(reading);
     expect(await jsonAt('/data/hills/elevation/1/1/0')).toMatchObject({ long: 90, pixelX: 32 });
     expect((await server.fetch('/data/hills/elevation/1/-45.5/66')).status).toBe(204);
-    const points = [{ lon: -45, lat: 66, z: 1 }, { lon: 45, lat: 66, z: 0 }, { lon: 405, lat: 66 }];
+    const points = [
+      { lon: -45, lat: 66, z: 1 },
+      { lon: 45, lat: 66, z: 0 },
+      { lon: 405, lat: 66 },
+    ];
     expect(await jsonAt('/data/hills/elevation', post(points))).toEqual([null, reading.elevation, reading.elevation]);
   });
 
@@ -128,7 +168,13 @@ describe.each(MODES)('kinds of source, $mode', ({ flags }) => {
   });
 
   it('names the point that is not valid', async () => {
-    const problem = await jsonAt('/data/hills/elevation', post([{ lon: 1, lat: 1 }, { lon: '1', lat: 1 }]));
+    const problem = await jsonAt(
+      '/data/hills/elevation',
+      post([
+        { lon: 1, lat: 1 },
+        { lon: '1', lat: 1 },
+      ]),
+    );
     expect(problem.detail).toContain('index 1');
   });
 });

@@ -27,12 +27,18 @@ const LAYOUTS = [
 ];
 
 /** Scattered over the data, so that one tile is not in the row group of the last. */
-const TILES = Array.from({ length: 110 }, (_, i) => tileAt([13.03 + ((i * 7) % 22) * 0.03, 52.27 + ((i * 3) % 25) * 0.019], 14));
+const TILES = Array.from({ length: 110 }, (_, i) =>
+  tileAt([13.03 + ((i * 7) % 22) * 0.03, 52.27 + ((i * 3) % 25) * 0.019], 14),
+);
 
 async function writeFiles(duckdb: DuckDBConnection, folder: string): Promise<void> {
   await duckdb.run(BUILDINGS);
   for (const { id, covering, order } of LAYOUTS) {
-    const geo = { version: '1.1.0', primary_column: 'geometry', columns: { geometry: { encoding: 'WKB', geometry_types: ['Polygon'], covering } } };
+    const geo = {
+      version: '1.1.0',
+      primary_column: 'geometry',
+      columns: { geometry: { encoding: 'WKB', geometry_types: ['Polygon'], covering } },
+    };
     await duckdb.run(`COPY (SELECT id, name, height, geometry ${covering ? ', bbox' : ''} FROM buildings ORDER BY ${order})
       TO '${folder}/${id}.parquet' (KV_METADATA {geo: '${JSON.stringify(geo)}'})`);
   }
@@ -70,7 +76,11 @@ export const run: Suite = async (report) => {
   instance.closeSync();
   report.figure('DuckDB alone, the rows of a tile from the sorted file: median', median(alone.times), 'ms');
 
-  const server = await startServer(['--config', `${folder}/config.toml`, ...LAYOUTS.map(({ id }) => `${folder}/${id}.parquet`)]);
+  const server = await startServer([
+    '--config',
+    `${folder}/config.toml`,
+    ...LAYOUTS.map(({ id }) => `${folder}/${id}.parquet`),
+  ]);
   try {
     for (const { id, title } of LAYOUTS) {
       const { firstMs, times, results } = await timeTiles((coord) => fetchTile(server, id, coord));

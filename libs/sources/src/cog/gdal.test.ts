@@ -53,15 +53,15 @@ describe(...needing(['gdalwarp'], 'GeoTIFFs from GDAL'), () => {
   beforeAll(async () => {
     const base = geoTiff({ width: 600, height: 600, epsg: 32632, place: [513_000, 5_247_000, 50], pixel, nodata: 0 });
     fs.writeFileSync(`${folder}/base.tif`, base);
+    await gdal('gdalwarp -dstalpha -dstnodata None base.tif alpha.tif');
     expected = await warpedByGdal('base.tif', corner);
   });
 
   const MASKED = '-mask mask -a_nodata none --config GDAL_TIFF_INTERNAL_MASK YES';
-  const ALPHA = '-b 1 -b 2 -b 3 -b mask -colorinterp_4 alpha -a_nodata none';
   it.each([
     ['LZW strips with a predictor', '-co COMPRESS=LZW -co PREDICTOR=2', 1],
     ['band after band, with PackBits', '-co INTERLEAVE=BAND -co COMPRESS=PACKBITS -co TILED=YES', 1],
-    ['a BigTIFF COG with zstd and alpha', `-of COG -co BIGTIFF=YES -co COMPRESS=ZSTD -co BLOCKSIZE=128 ${ALPHA}`, 1],
+    ['a BigTIFF COG with zstd and alpha', '-of COG -co BIGTIFF=YES -co COMPRESS=ZSTD -co BLOCKSIZE=128 alpha.tif', 1],
     [
       'big-endian 16-bit values with a predictor',
       '-ot UInt16 -co ENDIANNESS=BIG -co COMPRESS=DEFLATE -co PREDICTOR=2',
@@ -70,11 +70,11 @@ describe(...needing(['gdalwarp'], 'GeoTIFFs from GDAL'), () => {
     ['floats with their predictor', '-ot Float32 -co COMPRESS=DEFLATE -co PREDICTOR=3', 1],
     ['LERC', '-of COG -co COMPRESS=LERC', 1],
     ['a JPEG COG with a mask', `-of COG -co COMPRESS=JPEG -co QUALITY=95 ${MASKED}`, 3],
-    ['a WebP COG with alpha', `-of COG -co COMPRESS=WEBP -co QUALITY=95 ${ALPHA}`, 3],
+    ['a WebP COG with alpha', '-of COG -co COMPRESS=WEBP -co QUALITY=95 alpha.tif', 3],
     ['pixels placed by their centres', '-mo AREA_OR_POINT=Point', 1],
   ])('reads %s', async (_, flags, tolerance) => {
     const file = nextName();
-    await gdal(`gdal_translate ${flags} base.tif ${file}`);
+    await gdal(`gdal_translate ${flags} ${flags.endsWith('.tif') ? '' : 'base.tif'} ${file}`);
     const source = await closedAfterTest(openSource({ path: `${folder}/${file}`, range: [0, 255] }));
     const { difference, lone } = await compare(source, corner, expected);
     expect(difference).toBeLessThan(tolerance);
@@ -92,7 +92,7 @@ describe(...needing(['gdalwarp'], 'GeoTIFFs from GDAL'), () => {
       '0 6000 6000 0',
       0,
     ],
-    ['a picture around the pole', 'EPSG:3413', '-3000000 3000000 3000000 -3000000', 2],
+    ['a picture around the pole', 'EPSG:3413', '-3000000 3000000 3000000 -3000000', 1],
     ['a picture across 180°', 'EPSG:32760', '800000 8150000 860000 8090000', 0],
   ])('reprojects %s', async (_, system, corners, zoomsOut) => {
     const file = nextName();

@@ -65,6 +65,8 @@ async function imagesOf(bytes: PagedBytes): Promise<GeoTIFFImage[]> {
     (await bytes.read(offset, offset < size ? Math.min(length, size - offset) : length)).buffer;
   const source = { fetch: (slices: { offset: number; length: number }[]) => Promise.all(slices.map(fetchSlice)) };
   const tiff = await GeoTIFF.fromSource(source as Parameters<typeof GeoTIFF.fromSource>[0]);
+  // Lists that the library puts off reading are later read as little-endian, whatever the file is.
+  tiff.parser.eager = true;
 
   const images = [await tiff.getImage(0)];
   while (images.at(-1)!.fileDirectory.nextIFDByteOffset && images.length < MAX_IMAGES)

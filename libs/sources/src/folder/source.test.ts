@@ -15,6 +15,8 @@ function treeContract(nextLocation: () => string) {
       const location = nextLocation();
       const store = await openStore(location);
       await Promise.all(PLACES.map(async (place) => store.put(`${place}.pbf`, (await gzip(vectorTile(place))).data)));
+      // s3rver, unlike S3, lists a folder only if a file lies directly in it.
+      await Promise.all(['0', '2'].map((zoom) => store.put(`${zoom}/.keep`, 'x')));
       return {
         open: () => openSource(location),
         format: 'pbf',
