@@ -80,7 +80,7 @@ renderer = ${JSON.stringify(rendererPorts.map((port) => `127.0.0.1:${port}`))}`,
   it('keeps a rendered tile in Redis', async () => {
     expect((await pictureOf(fetch(`${url}/styles/remote/3/1/2.png`))).at(256, 256)).toBe(RED);
     const client = new Redis(redis.url);
-    await vi.waitUntil(async () => (await client.keys('*render:remote:3/1/2:*skia*')).length === 1, 20_000);
+    await vi.waitUntil(async () => (await client.keys('*render:*3/1/2:*remote*skia*')).length === 1, 20_000);
     client.disconnect();
     const counts = await Promise.all(renderers.map((pod) => metric(pod, 'render_duration_seconds_count')));
     expect(counts.flat()).toEqual([expect.stringMatching(/style="remote",format="png".* 1$/)]);

@@ -95,7 +95,11 @@ function summary(passes: Pass[]): Pass {
 }
 
 async function takeTurns<Name extends string>(sides: Record<Name, () => Promise<Pass>>): Promise<Record<Name, Pass>> {
-  const entries = Object.entries<() => Promise<Pass>>(sides).map(([name, turn]) => ({ name, turn, passes: [] as Pass[] }));
+  const entries = Object.entries<() => Promise<Pass>>(sides).map(([name, turn]) => ({
+    name,
+    turn,
+    passes: [] as Pass[],
+  }));
   for (let round = 0; round < ROUNDS; round++) for (const { turn, passes } of entries) passes.push(await turn());
   return Object.fromEntries(entries.map(({ name, passes }) => [name, summary(passes)])) as Record<Name, Pass>;
 }

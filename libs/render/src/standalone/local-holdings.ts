@@ -39,8 +39,9 @@ export class LocalHoldings implements Holdings {
   }
 
   async tile(id: string, coord: TileCoord, query?: string): Promise<Packed | undefined> {
-    const params = JSON.parse(sourceParamsJson(new URLSearchParams(query))) as Record<string, unknown>;
-    const tile = await (await this.source(id)).getTile(coord, { params });
+    const paramsJson = sourceParamsJson(new URLSearchParams(query));
+    const params = JSON.parse(paramsJson) as Record<string, unknown>;
+    const tile = await (await this.source(id)).getTile(coord, { params, paramsJson });
     return tile && { data: tile.data, compression: tile.compression };
   }
 
