@@ -13,8 +13,8 @@ const env = {
   npm_config_build_from_source: 'true',
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
-  CFLAGS: '-O0',
-  CXXFLAGS: '-O0',
+  CFLAGS: process.env.CFLAGS ?? '-O0',
+  CXXFLAGS: process.env.CXXFLAGS ?? '-O0',
 };
 
 async function npm(cwd, ...args) {
