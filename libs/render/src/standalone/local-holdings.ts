@@ -1,7 +1,7 @@
 import fs from 'node:fs/promises';
 import { fontPathsOf, type Config } from '#libs/config';
 import { TilewrightError } from '#libs/errors';
-import type { TileSource } from '#libs/sources';
+import { tileConverter, type TileSource } from '#libs/sources';
 import { StyleCatalog, type ServedSource } from '#libs/styles';
 import { sourceParamsJson, type Packed, type TileCoord, type TileMetadata } from '#libs/tile';
 import type { Holdings } from '../resources/holdings.js';
@@ -10,7 +10,7 @@ import type { Holdings } from '../resources/holdings.js';
 export interface SourceShelf {
   /** `path` is the file or URL of a source that has one. Styles that name a file are matched by it. */
   entries: readonly { id: string; path?: string; sparse?: boolean }[];
-  /** Called once at most for each id. What it gives is closed with the rendered source. Vector tiles must be MVT. */
+  /** Called once at most for each id. What it gives is closed with the rendered source. */
   open(id: string): Promise<TileSource>;
 }
 
@@ -41,7 +41,9 @@ export class LocalHoldings implements Holdings {
   async tile(id: string, coord: TileCoord, query?: string): Promise<Packed | undefined> {
     const paramsJson = sourceParamsJson(new URLSearchParams(query));
     const params = JSON.parse(paramsJson) as Record<string, unknown>;
-    const tile = await (await this.source(id)).getTile(coord, { params, paramsJson });
+    const source = await this.source(id);
+    const stored = await source.getTile(coord, { params, paramsJson });
+    const tile = stored && source.metadata.format === 'mlt' ? await tileConverter('mlt', 'pbf')(coord, stored) : stored;
     return tile && { data: tile.data, compression: tile.compression };
   }
 

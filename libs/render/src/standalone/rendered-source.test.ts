@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { parseConfig } from '#libs/config';
-import { openSource } from '#libs/sources';
-import { scratchFolder, startOrigin, tilePyramid, writeMbtiles } from '#libs/testbed';
+import { openSource, tileConverter } from '#libs/sources';
+import { scratchFolder, startOrigin, tilePyramid, vectorTile, writeMbtiles } from '#libs/testbed';
 import { openRenderedSource } from '../index.js';
 import { decode } from '../testing/rig.js';
 
@@ -17,7 +17,7 @@ async function open(extraSources = {}, extraLayers = [], options = {}) {
   const folder = scratchFolder({ 'style.json': JSON.stringify(style) });
   const archive = writeMbtiles(`${folder}/places.mbtiles`, tilePyramid(1));
   const config = parseConfig(
-    { styles: [{ id: 'dots', path: 'style.json' }], render: { pool_size: 1, queue_size: 0 } },
+    { styles: [{ id: 'dots', path: 'style.json' }], render: { pool_size: 1, render_timeout_secs: 55, queue_size: 0 } },
     folder,
   );
   const sources = { entries: [{ id: 'places' }], open: () => openSource(archive) };
@@ -32,6 +32,15 @@ it('draws any number of tiles that are asked for at once', async () => {
   const pictures = await Promise.all(tiles.map(decode));
   expect(pictures.map(({ width, at }) => [width, at(512, 512)[3], at(9, 9)[3]])).toEqual(Array(4).fill([1024, 255, 0]));
   expect(source.metadata).toMatchObject({ format: 'webp', tileSize: 512 });
+});
+
+it('draws a source of MapLibre Tiles', async () => {
+  const world = { z: 0, x: 0, y: 0 };
+  const tile = await tileConverter('pbf', 'mlt')(world, { data: vectorTile('a'), compression: 'identity' });
+  const metadata = { format: 'mlt', minzoom: 0, maxzoom: 0 };
+  const mlt = { metadata, version: '1', getTile: async () => tile, close: async () => undefined };
+  const source = await open({}, [], { sources: { entries: [{ id: 'places' }], open: async () => mlt } });
+  expect((await decode(await source.getTile(world))).at(256, 256)).toEqual([255, 0, 0, 255]);
 });
 
 it('fails a tile that would lack something', async () => {
