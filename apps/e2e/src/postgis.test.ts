@@ -122,6 +122,16 @@ describe(...needing(['initdb', 'redis-server'], 'PostGIS'), () => {
       await expect.poll(sleepers, { timeout: 15_000 }).toBe('0');
     });
 
+    it('joins tables into a composite, in both forms', async () => {
+      const { tiles } = await jsonAt(server, '/public.points,public.lines.json');
+      expect(tiles).toEqual([`${server.url}/public.points,public.lines/{z}/{x}/{y}.pbf`]);
+      expect(await layersAt(server, `/public.points,public.lines/${HERE}.pbf`)).toEqual([
+        'public.points',
+        'public.lines',
+      ]);
+      expect(await layersAt(server, `/lines,points/${HERE}`)).toEqual(['lines', 'points']);
+    });
+
     it('gives a row by its id', async () => {
       expect(await jsonAt(server, '/data/points/features/2')).toMatchObject({
         id: 2,
@@ -142,7 +152,7 @@ describe(...needing(['initdb', 'redis-server'], 'PostGIS'), () => {
     });
 
     it('expires just what an edit touches, rendered tiles and static maps too', async () => {
-      const tiles = [`/points/${HERE}`, `/public.points/${HERE}.pbf`, `/points/${FAR}`];
+      const tiles = [`/points/${HERE}`, `/lines,public.points/${HERE}.pbf`, `/points/${FAR}`];
       const pictures = [
         `/styles/dots/${HERE}.png`,
         '/styles/dots/static/9.3,47.1,8/64x64.png',
