@@ -57,7 +57,6 @@ export function BuildForm({ onSubmitted }: { onSubmitted: (job: Job) => void }) 
         run(() => submit(event.currentTarget));
       }}
     >
-      <h2>New build</h2>
       <DropTarget title="Drop to build it" hint="An .osm.pbf, and a Lua profile if you have one" onFiles={setFiles} />
       <FilePicker class="drop-zone" onFiles={setFiles}>
         <FileUp size={22} />

@@ -80,7 +80,10 @@ function Console() {
       <Header />
       <Failure error={error} />
       <div class="columns">
-        <BuildForm onSubmitted={follow} />
+        <section class="stack">
+          <h2>New build</h2>
+          <BuildForm onSubmitted={follow} />
+        </section>
         <section class="stack jobs" aria-label="Jobs">
           <h2>Jobs</h2>
           <JobList jobs={jobs} openId={openJobId} onOpen={setOpenJobId} onChange={reload} />

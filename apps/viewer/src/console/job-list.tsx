@@ -60,7 +60,7 @@ function JobRow({ job, isOpen, onToggle, onChange }: RowProps) {
           <Chevron size={16} class="muted" />
           <span class="grow">
             <strong class="one-line">{subject}</strong>
-            <span class="muted small one-line">{detailOf(job)}</span>
+            <span class="muted small">{detailOf(job)}</span>
           </span>
           <span class={`badge ${state}`}>{state}</span>
         </button>

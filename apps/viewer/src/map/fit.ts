@@ -2,6 +2,7 @@ import type { Map, PaddingOptions } from 'maplibre-gl';
 import type { Bounds } from '../server/overview.js';
 
 const MARGIN_PX = 48;
+const FLIGHT_MS = 1200;
 const MAX_LATITUDE = 85;
 
 /** Keeps clear of the panel, which is at the side of a wide map and at the foot of a narrow one. */
@@ -18,9 +19,11 @@ function paddingOf(map: Map): PaddingOptions {
 export function fit(map: Map, [west, south, east, north]: Bounds, { minZoom = 0, maxZoom = 16 } = {}): void {
   const onMap = (lat: number) => Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, lat));
   const box: Bounds = [west, onMap(south), east < west ? east + 360 : east, onMap(north)];
-  const camera =
-    map.cameraForBounds(box, { padding: paddingOf(map), maxZoom }) ?? map.cameraForBounds(box, { maxZoom });
-  const middle: [number, number] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
-  const target = camera?.zoom !== undefined && camera.zoom >= minZoom ? camera : { center: middle, zoom: minZoom };
-  map.flyTo({ ...target, duration: 1200 });
+  const [lon, lat] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
+  const padding = paddingOf(map);
+  const whole = map.cameraForBounds(box, { padding, maxZoom });
+  const isTooFar = (whole?.zoom ?? -Infinity) < minZoom;
+  const camera = isTooFar ? map.cameraForBounds([lon, lat, lon, lat], { padding, maxZoom: minZoom }) : whole;
+  // There is no camera when the map is smaller than its padding.
+  map.flyTo({ center: [lon, lat], zoom: minZoom, ...camera, duration: FLIGHT_MS });
 }

@@ -37,6 +37,7 @@ function createMap(container: HTMLElement, camera: Camera, options: Props['optio
     pitch: camera.pitch ?? 0,
     // The server's fonts have Chinese, Japanese and Korean, which the visitor's machine may lack.
     localIdeographFontFamily: false,
+    attributionControl: { compact: true },
     transformRequest(given) {
       const url = given.startsWith('/') ? new URL(given, ROOT).href : given;
       return { url, headers: headersFor(url) };

@@ -35,6 +35,7 @@ const GROUPS: [title: string, takes: (operation: Operation) => boolean][] = [
   ['Styles and fonts', (operation) => /^\/(style|font|file|(sdf_)?sprite)/.test(operation.path) && !isPage(operation)],
   ['Search', ({ path }) => /^\/(search|suggest|reverse|api$)/.test(path)],
   ['Uploads', ({ path }) => path.startsWith('/api/upload')],
+  ["Martin's routes", ({ path }) => /^\/(catalog|rpc|\{source)/.test(path)],
   ['Administration', ({ tags }) => tags.includes('admin')],
   ['Status', ({ path }) => /^\/(health|livez|ping|openapi)/.test(path)],
   ['The viewer', (operation) => isPage(operation) || /^\/(assets|viewer)/.test(operation.path)],
@@ -47,7 +48,8 @@ export function groupsOf({ paths }: OpenApi, filter: string): { title: string; o
   const textOf = ({ method, path, summary }: Operation) => `${method} ${path} ${summary}`.toLowerCase();
   const operations = Object.entries(paths)
     .flatMap(([path, methods]) => Object.entries(methods).map(([method, rest]) => ({ ...rest, method, path })))
-    .filter((operation) => words.every((word) => textOf(operation).includes(word)));
+    .filter((operation) => words.every((word) => textOf(operation).includes(word)))
+    .sort((a, b) => a.path.split('/').length - b.path.split('/').length);
   const titleOf = (operation: Operation) => GROUPS.find(([, takes]) => takes(operation))?.[0];
   const groups = GROUPS.map(([title]) => ({ title, operations: operations.filter((one) => titleOf(one) === title) }));
   return groups.filter((group) => group.operations.length > 0);

@@ -10,7 +10,7 @@ import { accessOf, groupsOf, type OpenApi, type Operation } from './openapi.js';
 import { Prose } from './prose.js';
 import { TryOut } from './try-out.js';
 
-const anchorOf = (title: string) => title.toLowerCase().replaceAll(' ', '-');
+const anchorOf = (title: string) => title.toLowerCase().replace(/\W+/g, '-');
 
 function factsOf(operation: Operation): Fact[] {
   const { requestBody, responses } = operation;
