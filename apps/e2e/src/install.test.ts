@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { PACKAGE_ROOT } from '#libs/install';
 import { freePort, isHealthy, needing, Running, runToEnd, scratchFolder } from '#libs/testbed';
+import { API_USER, compileArguments } from './testing/api-user.js';
 import { nameIn, writeNamedArchive } from './testing/archives.js';
 
 const INSTALL_TIMEOUT_MS = 15 * 60_000;
@@ -43,9 +44,9 @@ describe(...needing(['$TILEWRIGHT_TEST_ALL', 'git'], 'an installed package'), ()
     ['npm pack', packed],
     ['the last git commit', () => `git+file://${PACKAGE_ROOT}`],
   ])(
-    'from %s serves a map in an empty folder',
+    'from %s serves a map in an empty folder, and can be imported with its types',
     async (_, specOf) => {
-      const project = scratchFolder({ 'package.json': '{"private":true}' });
+      const project = scratchFolder({ 'package.json': '{"private":true}', 'user.mts': API_USER });
       await npm(project, 'install', await specOf());
 
       const demo = await serve(project, []);
@@ -64,6 +65,10 @@ describe(...needing(['$TILEWRIGHT_TEST_ALL', 'git'], 'an installed package'), ()
 
       writeNamedArchive(`${project}/own.mbtiles`, 'mine');
       expect(await nameIn(await serve(project, [`${project}/own.mbtiles`, '--split']), 'own')).toBe('mine');
+
+      const node = (...args) => runToEnd(process.execPath, args, { cwd: project, env });
+      expect(await node(...compileArguments(PACKAGE_ROOT))).toMatchObject({ status: 0, stdout: '' });
+      expect(await node('user.mjs')).toMatchObject({ status: 0, stdout: '5 tiles\n' });
     },
     INSTALL_TIMEOUT_MS,
   );

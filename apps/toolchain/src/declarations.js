@@ -6,7 +6,7 @@ import ts from 'typescript';
 import { ROOT } from './workspace.js';
 
 const ENTRY = path.join(ROOT, 'libs/api/src/index.ts');
-const outDir = path.resolve(process.argv[2] ?? path.join(ROOT, 'dist'));
+const outDir = path.join(ROOT, 'dist');
 
 const { config } = ts.readConfigFile(path.join(ROOT, 'tsconfig.base.json'), ts.sys.readFile);
 const { options } = ts.parseJsonConfigFileContent(config, ts.sys, ROOT);
