@@ -1,7 +1,17 @@
 import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { freePort, needing, runCli, scratchFolder, startRedis, startS3, tilePyramid, vectorTile, writeMbtiles } from '#libs/testbed';
+import {
+  freePort,
+  needing,
+  runCli,
+  scratchFolder,
+  startRedis,
+  startS3,
+  tilePyramid,
+  vectorTile,
+  writeMbtiles,
+} from '#libs/testbed';
 
 const styleOf = (more = {}, source = 'good') =>
   JSON.stringify({
@@ -14,13 +24,19 @@ const styleOf = (more = {}, source = 'good') =>
 async function check(cwd, env = {}) {
   const { status, stdout } = await runCli(['check', '--json'], { cwd, env });
   const { checks } = JSON.parse(stdout);
-  const said = (severity) => Object.fromEntries(checks.filter((one) => one[severity].length > 0).map((one) => [`${one.kind} ${one.name.replace(`${cwd}/`, '')}`, one[severity].join(' ')]));
+  const said = (severity) =>
+    Object.fromEntries(
+      checks
+        .filter((one) => one[severity].length > 0)
+        .map((one) => [`${one.kind} ${one.name.replace(`${cwd}/`, '')}`, one[severity].join(' ')]),
+    );
   return { status, faults: said('faults'), warnings: said('warnings') };
 }
 
 describe('tilewright check', () => {
   it('passes a sound config, warns of what skia does not draw, and writes nothing', async () => {
-    const config = 'render = { engine = "skia" }\nsources = [{ id = "good", path = "good.mbtiles" }]\nstyles = [{ id = "sky", path = "sky.json" }]';
+    const config =
+      'render = { engine = "skia" }\nsources = [{ id = "good", path = "good.mbtiles" }]\nstyles = [{ id = "sky", path = "sky.json" }]';
     const cwd = scratchFolder({ 'own.toml': config, 'sky.json': styleOf({ sky: {} }) });
     writeMbtiles(`${cwd}/good.mbtiles`, tilePyramid(1));
     const { status, stdout, stderr } = await runCli(['check', 'own.toml'], { cwd });
@@ -56,7 +72,7 @@ postgres = { connection_string = "postgres://me:hunter2@127.0.0.1:${port}/db" }`
     });
     writeMbtiles(`${cwd}/good.mbtiles`, tilePyramid(1));
     const { status, faults } = await check(cwd);
-    const saying = expect.stringMatching;
+    const saying = (pattern) => expect.stringMatching(pattern);
     expect(faults).toEqual({
       'plugin no-plugin.mjs': saying('cannot be loaded'),
       'source missing': saying('does not exist'),
@@ -83,16 +99,24 @@ postgres = { connection_string = "postgres://me:hunter2@127.0.0.1:${port}/db" }`
 describe(...needing(['redis-server'], 'tilewright check of a deployment'), () => {
   it('tries Redis and the bucket', async () => {
     const [redis, s3] = await Promise.all([startRedis(), startS3()]);
-    const configWith = (bucket) => scratchFolder({ 'config.toml': `redis.url = "${redis.url}"\nstorage.url = "s3://${bucket}/maps"` });
+    const configWith = (bucket) =>
+      scratchFolder({ 'config.toml': `redis.url = "${redis.url}"\nstorage.url = "s3://${bucket}/maps"` });
     expect(await check(configWith(s3.bucket), s3.env)).toMatchObject({ status: 0, faults: {} });
-    expect((await check(configWith('absent'), s3.env)).faults).toEqual({ 'storage s3://absent/maps': expect.stringContaining('NoSuchBucket') });
+    expect((await check(configWith('absent'), s3.env)).faults).toEqual({
+      'storage s3://absent/maps': expect.stringContaining('NoSuchBucket'),
+    });
   });
 });
 
 describe('tilewright inspect', () => {
   it('describes an archive, and holds its metadata against its tiles', async () => {
     const cwd = scratchFolder();
-    const metadata = { name: 'Two\x1b[2Jzooms', format: 'pbf', maxzoom: '5', json: '{"vector_layers":[{"id":"roads","fields":{"ref":"String"}}]}' };
+    const metadata = {
+      name: 'Two\x1b[2Jzooms',
+      format: 'pbf',
+      maxzoom: '5',
+      json: '{"vector_layers":[{"id":"roads","fields":{"ref":"String"}}]}',
+    };
     writeMbtiles(`${cwd}/a.mbtiles`, tilePyramid(1), { metadata });
     const { status, stdout } = await runCli(['inspect', 'a.mbtiles'], { cwd });
     expect(status).toBe(0);
@@ -103,11 +127,17 @@ describe('tilewright inspect', () => {
 
   it('fails on a tile that does not decode, in JSON too', async () => {
     const cwd = scratchFolder();
-    writeMbtiles(`${cwd}/a.mbtiles`, { '0/0/0': vectorTile('good'), '1/0/0': gzipSync(vectorTile('torn')).subarray(0, 20) });
+    writeMbtiles(`${cwd}/a.mbtiles`, {
+      '0/0/0': vectorTile('good'),
+      '1/0/0': gzipSync(vectorTile('torn')).subarray(0, 20),
+    });
     const { status, stdout } = await runCli(['inspect', 'a.mbtiles', '--json'], { cwd });
     expect(JSON.parse(stdout)).toMatchObject({
       type: 'mbtiles',
-      zooms: [{ zoom: 0, tiles: 1 }, { zoom: 1, tiles: 1 }],
+      zooms: [
+        { zoom: 0, tiles: 1 },
+        { zoom: 1, tiles: 1 },
+      ],
       samples: [{ tile: '0/0/0', layers: { places: 1 } }],
       faults: [expect.stringContaining('Tile 1/0/0 does not decode')],
     });

@@ -1,6 +1,16 @@
 import fs from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { freePort, labelOf, needing, runCli, scratchFolder, startRedis, startServer, tilePyramid, writeMbtiles } from '#libs/testbed';
+import {
+  freePort,
+  labelOf,
+  needing,
+  runCli,
+  scratchFolder,
+  startRedis,
+  startServer,
+  tilePyramid,
+  writeMbtiles,
+} from '#libs/testbed';
 import { adminApi } from './testing/builds.js';
 import { COUNTING_PLUGIN } from './testing/counting-plugin.js';
 
@@ -17,7 +27,13 @@ redis = { url = "${redis.url}", timeout_ms = 10000 }
 storage = { url = "store" }
 build = { concurrency = 2, allowed_roots = "in", allowed_outputs = ["out", "s3://maps/exports"] }
 sources = [{ id = "counted", type = "plugin", path = "count://a" }, { id = "small", path = "in/a.mbtiles" }]`;
-    cwd = scratchFolder({ 'config.toml': config, 'plugin.mjs': COUNTING_PLUGIN, 'in/a.vrt': '', 'out/.keep': '', asked: '' });
+    cwd = scratchFolder({
+      'config.toml': config,
+      'plugin.mjs': COUNTING_PLUGIN,
+      'in/a.vrt': '',
+      'out/.keep': '',
+      asked: '',
+    });
     writeMbtiles(`${cwd}/in/a.mbtiles`, tilePyramid(2));
     fs.symlinkSync(`${cwd}/in`, `${cwd}/out/link`);
     server = await startServer([], { cwd, env: { ASKED_FILE: `${cwd}/asked` } });
@@ -28,7 +44,8 @@ sources = [{ id = "counted", type = "plugin", path = "count://a" }, { id = "smal
     const job = await admin.build({ kind: 'copy', input: 'a.mbtiles', tileset: 'copied', parts: 2, minzoom: 1 });
     expect(job).toMatchObject({ state: 'succeeded', summary: { tiles: 20, promoted: true } });
     for (const place of ['2/2/1', '2/3/1']) {
-      const label = async () => labelOf(new Uint8Array(await (await server.fetch(`/data/copied/${place}.pbf?key=reader`)).arrayBuffer()));
+      const label = async () =>
+        labelOf(new Uint8Array(await (await server.fetch(`/data/copied/${place}.pbf?key=reader`)).arrayBuffer()));
       await expect.poll(label, { timeout: 20_000 }).toBe(place);
     }
     const { stdout } = await runCli(['inspect', `copied@${job.summary.version}`, '--json'], { cwd });
@@ -36,7 +53,9 @@ sources = [{ id = "counted", type = "plugin", path = "count://a" }, { id = "smal
   });
 
   it('copies a source to a folder that the config allows', async () => {
-    expect(await admin.build({ kind: 'copy', source: 'small', output: 'tree/', maxzoom: 1 })).toMatchObject({ state: 'succeeded' });
+    expect(await admin.build({ kind: 'copy', source: 'small', output: 'tree/', maxzoom: 1 })).toMatchObject({
+      state: 'succeeded',
+    });
     expect(labelOf(fs.readFileSync(`${cwd}/out/tree/1/1/0.pbf`))).toBe('1/1/0');
   });
 
@@ -44,7 +63,9 @@ sources = [{ id = "counted", type = "plugin", path = "count://a" }, { id = "smal
     const job = await admin.build({ kind: 'warm', source: 'counted', maxzoom: 2, parts: 2 });
     expect(job).toMatchObject({ state: 'succeeded', summary: { tiles: 21 } });
     expect(await (await server.fetch('/data/counted/2/3/1.png?key=reader')).text()).toContain('a 2/3/1');
-    expect(fs.readFileSync(`${cwd}/asked`, 'utf8').trim().split('\n').sort()).toEqual(Object.keys(tilePyramid(2)).sort());
+    expect(fs.readFileSync(`${cwd}/asked`, 'utf8').trim().split('\n').sort()).toEqual(
+      Object.keys(tilePyramid(2)).sort(),
+    );
   });
 
   it.each([

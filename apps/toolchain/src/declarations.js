@@ -10,7 +10,14 @@ const outDir = path.join(ROOT, 'dist');
 
 const { config } = ts.readConfigFile(path.join(ROOT, 'tsconfig.base.json'), ts.sys.readFile);
 const { options } = ts.parseJsonConfigFileContent(config, ts.sys, ROOT);
-const emitting = { declaration: true, emitDeclarationOnly: true, noCheck: true, rootDir: ROOT, outDir };
+const emitting = {
+  declaration: true,
+  emitDeclarationOnly: true,
+  noCheck: true,
+  stripInternal: true,
+  rootDir: ROOT,
+  outDir,
+};
 const program = ts.createProgram([ENTRY], { ...options, ...emitting });
 
 function ownImportsOf(declarations, file) {

@@ -6,7 +6,7 @@ import type { RenderedSourceOptions, SourceShelf } from '#libs/render';
 import { loadPostgis, openSource, type OpenOptions, type TileSource } from '#libs/sources';
 import { openStore, storageUrlOf } from '#libs/storage';
 import { fileKey, isTilesetId, TilesetStore, type Manifest } from '#libs/tilesets';
-import { patched } from './patched.js';
+import { composite, converted, patched } from './derived.js';
 
 export type Drawing = Pick<RenderedSourceOptions, 'tileSizePx' | 'scale' | 'format' | 'lang'>;
 
@@ -42,6 +42,11 @@ export class Catalog {
   }
 
   async find(id: string): Promise<CatalogEntry | undefined> {
+    if (id.includes(',')) {
+      const ids = id.split(',');
+      for (const member of ids) await this.require(member);
+      return { type: 'composite', open: () => composite(ids, (member) => this.open(member)) };
+    }
     const source = this.config.sources.find((one) => one.id === id);
     if (source) return { type: source.type, open: () => this.openConfigured(source) };
     const database = await this.database();
@@ -60,6 +65,10 @@ export class Catalog {
     throw new TilewrightError('not-found', 'source_not_found', `There is no source "${id}". ${remedy}`);
   }
 
+  async open(id: string): Promise<TileSource> {
+    return (await this.require(id)).open();
+  }
+
   /** A database or a store that is away lists nothing. */
   async list(): Promise<SourceShelf['entries']> {
     const tables = (await this.database())?.catalog?.listed.keys() ?? [];
@@ -74,14 +83,17 @@ export class Catalog {
     ];
   }
 
-  async shelf(): Promise<SourceShelf> {
-    return { entries: await this.list(), open: async (id) => (await this.require(id)).open() };
-  }
-
   /** A style's raster tiles, as a source. */
   async openStyle(style: string, drawing: Drawing = {}): Promise<TileSource> {
     const { openRenderedSource } = await import('#libs/render');
-    return openRenderedSource({ ...drawing, config: this.config, style, sources: await this.shelf() });
+    const open = (id: string) =>
+      this.open(id).then((source) => (source.metadata.format === 'mlt' ? converted(source, 'pbf') : source));
+    return openRenderedSource({
+      ...drawing,
+      config: this.config,
+      style,
+      sources: { entries: await this.list(), open },
+    });
   }
 
   async close(): Promise<void> {

@@ -19,7 +19,10 @@ export function withExtension(...extensions: string[]): (location: string) => bo
   return (location) => extensions.includes(extensionOf(location));
 }
 
-/** For one who keeps a database open and makes many sources of it. */
+/**
+ * For one who keeps a database open and makes many sources of it.
+ * @internal Its type would draw the whole config's into the package's .d.ts files.
+ */
 export const loadPostgis = () => import('./postgis/source.js');
 
 /** For a type that computes its tiles. */

@@ -1,7 +1,7 @@
 // What the SOURCE of `copy` and `inspect` stands for. The config, which is slow to load, is read only if it is needed.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Catalog } from '#libs/catalog';
+import type { Catalog, Drawing } from '#libs/catalog';
 import { TilewrightError } from '#libs/errors';
 import { loadPlugins, openSource, splitTileTemplate, type SourceSpec, type TileSource } from '#libs/sources';
 import { configRequestOf, workingFolder } from '../options.js';
@@ -41,17 +41,22 @@ export class NamedSources {
   ) {}
 
   async open(name: string): Promise<NamedSource> {
-    const { config, plugin = [] } = this.options;
+    const { config, format, plugin = [] } = this.options;
     await loadPlugins(plugin.map((file) => path.resolve(this.cwd, file)));
     if (config) await this.catalog();
-    const named = await this.find(name);
-    this.opened.push(named.source);
-    return named;
+    const { type, source } = await this.find(name);
+    this.opened.push(source);
+    return { type, source: format ? (await import('#libs/catalog')).converted(source, format) : source };
   }
 
   async close(): Promise<void> {
     await Promise.allSettled(this.opened.map((source) => source.close()));
     await Promise.allSettled([...this.catalogs.values()].map((catalog) => catalog.close()));
+  }
+
+  private get imageFormat(): Drawing['format'] {
+    const { format } = this.options;
+    return format === 'pbf' || format === 'mlt' ? undefined : format;
   }
 
   private async find(name: string): Promise<NamedSource> {
@@ -82,9 +87,14 @@ export class NamedSources {
   }
 
   private async openLocation(location: SourceSpec): Promise<NamedSource> {
-    const { sourceType, format, tileSize, dpi, maxzoom } = this.options;
+    const { sourceType, tileSize, dpi, maxzoom } = this.options;
     const spec = sourceAt({ type: sourceType, ...location });
-    const settings = { format, tile_size: tileSize, dpi, ...(TILED_HERE.includes(spec.type) && { maxzoom }) };
+    const settings = {
+      format: this.imageFormat,
+      tile_size: tileSize,
+      dpi,
+      ...(TILED_HERE.includes(spec.type) && { maxzoom }),
+    };
     const given = Object.entries(settings).filter(([, value]) => value !== undefined);
     return {
       type: spec.type,
@@ -93,8 +103,11 @@ export class NamedSources {
   }
 
   private async draw(catalog: Catalog, style: string): Promise<NamedSource> {
-    const { format, tileSize: tileSizePx, scale, lang } = this.options;
-    return { type: 'style', source: await catalog.openStyle(style, { format, tileSizePx, scale, lang }) };
+    const { tileSize: tileSizePx, scale, lang } = this.options;
+    return {
+      type: 'style',
+      source: await catalog.openStyle(style, { format: this.imageFormat, tileSizePx, scale, lang }),
+    };
   }
 
   /** `style` is the location of one to add to the config. */

@@ -5,7 +5,7 @@ import { addConfigOptions, oneMore, wholeNumber, type ConfigOptions } from '../o
 export interface SourceOptions extends ConfigOptions {
   data?: string[];
   sourceType?: string;
-  format?: 'png' | 'jpg' | 'webp';
+  format?: 'png' | 'jpg' | 'webp' | 'pbf' | 'mlt';
   tileSize?: 256 | 512;
   scale?: number;
   lang?: string;
@@ -23,7 +23,15 @@ export function addSourceOptions(command: Command): Command {
   return addConfigOptions(command)
     .option('--data <input>', 'a file, folder or URL for a style to draw; can be repeated', oneMore)
     .option('--source-type <type>', 'the type of the source, where its name does not tell it')
-    .addOption(new Option('--format <format>', 'of the tiles of a style or a GeoTIFF').choices(['png', 'jpg', 'webp']))
+    .addOption(
+      new Option('--format <format>', 'of the images of a style or a GeoTIFF, or of vector tiles').choices([
+        'png',
+        'jpg',
+        'webp',
+        'pbf',
+        'mlt',
+      ]),
+    )
     .option('--tile-size <pixels>', 'of the tiles of a style or a GeoTIFF: 256 or 512', tileSize)
     .option('--scale <ratio>', "the pixel ratio of a style's tiles", wholeNumber(1))
     .option('--lang <code>', "the language of a style's labels")

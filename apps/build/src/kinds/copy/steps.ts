@@ -28,7 +28,7 @@ const partFile = (index: number) => `part-${index}.mbtiles`;
 
 async function open({ spec, scratch }: CopyStep, catalog: Catalog): Promise<TileSource> {
   const { config } = catalog;
-  if (spec.source) return (await catalog.require(spec.source)).open();
+  if (spec.source) return catalog.open(spec.source);
   const { style, format, tile_size: tileSizePx, scale, lang } = spec;
   if (style) return catalog.openStyle(style, { format, tileSizePx, scale, lang });
   const input = await locateInput(spec.input!, config);
