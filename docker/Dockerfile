@@ -13,9 +13,8 @@ WORKDIR /opt/tilewright
 COPY package.json package-lock.json .npmrc ./
 # SQLite is compiled against the image's own headers, so the build needs no host but the two package registries.
 RUN npm ci --omit=dev --ignore-scripts --no-audit \
-  && npm_config_build_from_source=true npm_config_nodedir="$(node -p 'path.resolve(process.execPath, "../..")')" \
-    npm rebuild better-sqlite3 \
   && cd node_modules/better-sqlite3 \
+  && npm run build-release -- --jobs=max --nodedir="$(node -p 'path.resolve(process.execPath, "../..")')" \
   && rm -rf deps src \
   && find build -type f ! -path build/Release/better_sqlite3.node -delete
 

@@ -1,14 +1,12 @@
-import fs from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import { Inject, Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
 import type { Config } from '#libs/config';
-import { messageOf } from '#libs/errors';
 import { EventBus } from '#libs/events';
 import { builtFile } from '#libs/install';
 import { dueSteps, JobWorker, type WorkerOptions } from '#libs/jobs';
-import { Lifecycle, LiveConfig, Platform } from '#libs/service-kit';
-import { gauge, warnOnce, type Labels } from '#libs/telemetry';
+import { isLiveColour, Lifecycle, LiveConfig, Platform } from '#libs/service-kit';
+import { gauge, type Labels } from '#libs/telemetry';
 import { removeLeftovers } from './housekeeping.js';
 import type { StepSettings } from './kinds/kind.js';
 import { Workshop } from './workshop.js';
@@ -23,16 +21,6 @@ const MEMORY_SHARE = 0.8;
 function memoryLimitMbOf({ build }: Config): number {
   const machineBytes = Math.min(os.totalmem(), process.constrainedMemory() || Infinity);
   return build.memory_limit_mb ?? Math.floor((machineBytes * MEMORY_SHARE) / Math.max(1, build.concurrency) / 2 ** 20);
-}
-
-async function isLiveColour({ build: { colour, live_colour_file: file } }: Config): Promise<boolean> {
-  if (!file) return true;
-  try {
-    return (await fs.readFile(file, 'utf8')).trim() === colour;
-  } catch (error) {
-    warnOnce(`No new jobs are taken while [build] live_colour_file cannot be read: ${messageOf(error)}`);
-    return false;
-  }
 }
 
 /** Runs this process's job worker from start-up to shutdown. */

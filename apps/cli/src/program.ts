@@ -7,6 +7,7 @@ import { addCopy } from './commands/copy.js';
 import { addInspect } from './commands/inspect.js';
 import { addIndex } from './commands/search-index.js';
 import { addJobs } from './commands/jobs.js';
+import { addRelease } from './commands/release.js';
 import { addServe } from './commands/serve.js';
 import { addService } from './commands/service.js';
 import { addTilesets } from './commands/tilesets.js';
@@ -24,6 +25,7 @@ const COMMANDS = [
   addJobs,
   addTilesets,
   addTrigger,
+  addRelease,
 ];
 
 export function createProgram(): Command {

@@ -5,3 +5,4 @@ export * from './live-config.js';
 export * from './peers.js';
 export * from './platform.js';
 export * from './reloader.js';
+export * from './live-colour.js';

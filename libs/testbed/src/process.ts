@@ -78,9 +78,9 @@ export async function freePort(): Promise<number> {
   }
 }
 
-export function isListening(port: number): Promise<boolean> {
+export function isListening(port: number, host = '127.0.0.1'): Promise<boolean> {
   return new Promise((resolve) => {
-    const socket = net.connect(port, '127.0.0.1', () => resolve(!!socket.destroy()));
+    const socket = net.connect(port, host, () => resolve(!!socket.destroy()));
     socket.once('error', () => resolve(false));
   });
 }

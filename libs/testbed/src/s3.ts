@@ -12,11 +12,15 @@ export interface TestS3 {
   process?: Running;
 }
 
-async function startS3rver(port: number, folder: string): Promise<{ endpoint: URL; process: Running }> {
+/** What `node` is given to run s3rver. */
+export function s3rverArgs(host: string, port: number, folder: string): string[] {
   const bin = createRequire(import.meta.url).resolve('s3rver/bin/s3rver.js');
-  const flags = ['--address', '127.0.0.1', '--port', String(port), '--directory', folder, '--silent'];
   // s3rver encrypts its paging tokens with DES.
-  const server = new Running(process.execPath, ['--openssl-legacy-provider', bin, ...flags]);
+  return ['--openssl-legacy-provider', bin, '--address', host, '--port', String(port), '--directory', folder, '--silent'];
+}
+
+async function startS3rver(port: number, folder: string): Promise<{ endpoint: URL; process: Running }> {
+  const server = new Running(process.execPath, s3rverArgs('127.0.0.1', port, folder));
   await server.until(() => isListening(port));
   return { endpoint: new URL(`http://S3RVER:S3RVER@127.0.0.1:${port}`), process: server };
 }

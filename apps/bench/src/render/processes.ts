@@ -26,10 +26,15 @@ export function descendantsOf(ancestor: number): number[] {
   return pids.filter(isBelow);
 }
 
-/** User and system time of all that this process has started and that still runs. */
-export function childrenCpuMs(): number {
-  const ticks = descendantsOf(process.pid).flatMap((pid) => statOf(pid).slice(11, 13));
+/** User and system time. */
+export function cpuMsOf(pids: number[]): number {
+  const ticks = pids.flatMap((pid) => statOf(pid).slice(11, 13));
   return ticks.reduce((sum, count) => sum + count, 0) * MS_PER_CLOCK_TICK;
+}
+
+/** That of all that this process has started and that still runs. */
+export function childrenCpuMs(): number {
+  return cpuMsOf(descendantsOf(process.pid));
 }
 
 export function residentMb(pid: number): number {

@@ -3,11 +3,12 @@ import { Inject, Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance } from 'fastify';
 import { TilewrightError } from '#libs/errors';
-import { Lifecycle, LiveConfig } from '#libs/service-kit';
+import { LiveConfig } from '#libs/service-kit';
 import { gauge } from '#libs/telemetry';
 import { Call, type Listener } from './call.js';
 import { preflight } from './cors.js';
 import { Gate } from './gate.js';
+import { KeepAlive } from './keep-alive.js';
 import { isObserving, observe } from './observe.js';
 import type { Handler, RouteSpec } from './route.js';
 import { send, sendFailure } from './send.js';
@@ -37,16 +38,14 @@ export class Front {
   private readonly site: { readonly current: Site };
   private readonly shortcuts: Shortcut[] = [];
   private inFlight = 0;
-  private isStopping = false;
 
   constructor(
     @Inject(LiveConfig) config: LiveConfig,
-    @Inject(Lifecycle) lifecycle: Lifecycle,
+    @Inject(KeepAlive) private readonly keepAlive: KeepAlive,
     @Inject(Gate) private readonly gate: Gate,
     @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
   ) {
     this.site = config.derive((next) => new Site(next));
-    lifecycle.stopping.addEventListener('abort', () => (this.isStopping = true));
     gauge('http_requests_in_flight', 'HTTP requests that have not been answered yet', (report) =>
       report(this.inFlight),
     );
@@ -59,8 +58,7 @@ export class Front {
   handlerFor(listener: Listener): RequestListener {
     return (request: IncomingMessage, response: ServerResponse) => {
       const call = new Call(request, response, listener, this.site.current);
-      // Sends clients on kept-alive connections to another replica before this one closes.
-      if (this.isStopping) response.shouldKeepAlive = false;
+      if (!this.keepAlive.isAllowed) response.shouldKeepAlive = false;
       this.inFlight++;
       response.on('close', this.leave);
       if (isObserving()) observe(call, () => this.dispatch(call));
