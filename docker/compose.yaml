@@ -7,8 +7,7 @@ x-s3-keys: &s3-keys
   AWS_ACCESS_KEY_ID: tilewright
   AWS_SECRET_ACCESS_KEY: local-secret
 
-x-service: &service
-  # Each service builds an image of its own name from the same layers.
+x-service: &service # Each service builds an image of its own name from the same layers.
   build: { context: .., dockerfile: docker/Dockerfile }
   environment:
     <<: *s3-keys

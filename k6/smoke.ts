@@ -15,7 +15,7 @@ export const options: Options = {
 export default function smoke(): void {
   const requests = requestsOf(SITE, seededRandom(1));
   for (const kind of KINDS) {
-    for (let sent = 0; sent < OF_EACH_KIND; ) {
+    for (let sent = 0; sent < OF_EACH_KIND;) {
       const request = requests.next().value;
       if (request.kind !== kind) continue;
       send([request]);

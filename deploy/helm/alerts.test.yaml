@@ -24,10 +24,22 @@ tests:
   - name: failures count by colour, and probes do not count
     interval: 1m
     input_series:
-      - { series: 'http_requests_total{job="tilewright",colour="blue",route="/search",status_class="2xx"}', values: 0+900x20 }
-      - { series: 'http_requests_total{job="tilewright",colour="blue",route="/search",status_class="5xx"}', values: 0+100x20 }
-      - { series: 'http_requests_total{job="tilewright",colour="green",route="/search",status_class="2xx"}', values: 0+10x20 }
-      - { series: 'http_requests_total{job="tilewright",colour="green",route="/health",status_class="5xx"}', values: 0+20x20 }
+      - {
+          series: 'http_requests_total{job="tilewright",colour="blue",route="/search",status_class="2xx"}',
+          values: 0+900x20,
+        }
+      - {
+          series: 'http_requests_total{job="tilewright",colour="blue",route="/search",status_class="5xx"}',
+          values: 0+100x20,
+        }
+      - {
+          series: 'http_requests_total{job="tilewright",colour="green",route="/search",status_class="2xx"}',
+          values: 0+10x20,
+        }
+      - {
+          series: 'http_requests_total{job="tilewright",colour="green",route="/health",status_class="5xx"}',
+          values: 0+20x20,
+        }
     alert_rule_test:
       - alertname: TilewrightRequestsFailing
         eval_time: 15m
@@ -38,7 +50,10 @@ tests:
   - name: tiles turn slow
     interval: 1m
     input_series:
-      - { series: 'http_request_duration_seconds_bucket{job="tilewright",route="/data/x",le="0.5"}', values: 0+99x20 1980+80x20 }
+      - {
+          series: 'http_request_duration_seconds_bucket{job="tilewright",route="/data/x",le="0.5"}',
+          values: 0+99x20 1980+80x20,
+        }
       - { series: 'http_request_duration_seconds_bucket{job="tilewright",route="/data/x",le="1"}', values: 0+100x41 }
       - { series: 'http_request_duration_seconds_bucket{job="tilewright",route="/data/x",le="+Inf"}', values: 0+100x41 }
     alert_rule_test:

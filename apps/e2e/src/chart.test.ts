@@ -8,11 +8,15 @@ import { exampleValues, offline, render, validate, VALUE_SETS, valuesFile } from
 
 const labelsOf = (workload) => workload.spec.template.metadata.labels;
 const containerOf = (workload) => workload.spec.template.spec.containers[0];
-const configOf = (chart, colour) => JSON.parse(chart.one('ConfigMap', `tilewright-${colour}-config`).data['config.json']);
+const configOf = (chart, colour) =>
+  JSON.parse(chart.one('ConfigMap', `tilewright-${colour}-config`).data['config.json']);
 
 function selects({ matchLabels = {}, matchExpressions = [] }, workload) {
   const labels = labelsOf(workload);
-  return Object.entries(matchLabels).every(([key, value]) => labels[key] === value) && matchExpressions.every(({ key }) => key in labels);
+  return (
+    Object.entries(matchLabels).every(([key, value]) => labels[key] === value) &&
+    matchExpressions.every(({ key }) => key in labels)
+  );
 }
 
 const behind = (chart, { spec }) =>
@@ -20,11 +24,16 @@ const behind = (chart, { spec }) =>
 
 /** Whether NetworkPolicies let `from` reach a port of `to`. With no `from`, the caller is another pod of the namespace. */
 function admits(chart, from, to, port) {
-  const [caller, callee] = [from, to].map((name) => chart.all('Deployment', 'StatefulSet').find(({ metadata }) => metadata.name === `tilewright-${name}`));
+  const [caller, callee] = [from, to].map((name) =>
+    chart.all('Deployment', 'StatefulSet').find(({ metadata }) => metadata.name === `tilewright-${name}`),
+  );
   const policies = chart.all('NetworkPolicy').filter(({ spec }) => selects(spec.podSelector, callee));
   const isPeer = ({ podSelector }) => !podSelector || (caller !== undefined && selects(podSelector, caller));
   const rules = policies.flatMap(({ spec }) => spec.ingress ?? []);
-  return policies.length === 0 || rules.some((rule) => rule.ports.some((one) => one.port === port) && (rule.from?.some(isPeer) ?? true));
+  return (
+    policies.length === 0 ||
+    rules.some((rule) => rule.ports.some((one) => one.port === port) && (rule.from?.some(isPeer) ?? true))
+  );
 }
 
 describe.each(VALUE_SETS)('the chart with %s', (_, values) => {
@@ -32,12 +41,16 @@ describe.each(VALUE_SETS)('the chart with %s', (_, values) => {
   beforeAll(async () => void (chart = await render(values)));
 
   it('passes helm lint', async () => {
-    expect(await offline.helm('lint', '--strict', CHART_FOLDER, '--values', valuesFile(values))).toContain('0 chart(s) failed');
+    expect(await offline.helm('lint', '--strict', CHART_FOLDER, '--values', valuesFile(values))).toContain(
+      '0 chart(s) failed',
+    );
   });
 
   it('renders objects of distinct names that meet their schemas', async () => {
     await expect(Promise.all(chart.objects.map(validate))).resolves.toBeDefined();
-    expect(new Set(chart.objects.map(({ kind, metadata }) => `${kind}/${metadata.name}`)).size).toBe(chart.objects.length);
+    expect(new Set(chart.objects.map(({ kind, metadata }) => `${kind}/${metadata.name}`)).size).toBe(
+      chart.objects.length,
+    );
   });
 
   it('gives every pod probes, a memory limit and a restricted security context', () => {
@@ -51,7 +64,11 @@ describe.each(VALUE_SETS)('the chart with %s', (_, values) => {
         readinessProbe: {},
         livenessProbe: {},
         resources: { requests: { cpu: expect.anything() }, limits: { memory: expect.anything() } },
-        securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: ['ALL'] } },
+        securityContext: {
+          allowPrivilegeEscalation: false,
+          readOnlyRootFilesystem: true,
+          capabilities: { drop: ['ALL'] },
+        },
       });
     }
   });
@@ -69,10 +86,20 @@ describe.each(VALUE_SETS)('the chart with %s', (_, values) => {
       const { volumes, terminationGracePeriodSeconds } = deployment.spec.template.spec;
       const cwd = scratchFolder(chart.one('ConfigMap', volumes[0].configMap.name).data);
       const secret = (name) => (name.endsWith('_URL') ? 'redis://example.invalid' : 'secret');
-      const env = Object.fromEntries(containerOf(deployment).env.map(({ name, value }) => [name, value ?? secret(name)]));
-      const { config } = await loadConfig({ inputs: [], flags: {}, configFile: path.join(cwd, 'config.json'), cwd, env });
+      const env = Object.fromEntries(
+        containerOf(deployment).env.map(({ name, value }) => [name, value ?? secret(name)]),
+      );
+      const { config } = await loadConfig({
+        inputs: [],
+        flags: {},
+        configFile: path.join(cwd, 'config.json'),
+        cwd,
+        env,
+      });
       expect(config.build.colour).toBe(labelsOf(deployment)['tilewright/colour']);
-      expect(config.server.shutdown_delay_secs + config.server.drain_timeout_secs).toBeLessThan(terminationGracePeriodSeconds);
+      expect(config.server.shutdown_delay_secs + config.server.drain_timeout_secs).toBeLessThan(
+        terminationGracePeriodSeconds,
+      );
     }
   });
 });
@@ -88,7 +115,8 @@ describe('the chart', () => {
   });
 
   it('is checked by a validator that catches a wrong type and a misspelt field', async () => {
-    const budget = (spec) => validate({ apiVersion: 'policy/v1', kind: 'PodDisruptionBudget', metadata: { name: 'a' }, spec });
+    const budget = (spec) =>
+      validate({ apiVersion: 'policy/v1', kind: 'PodDisruptionBudget', metadata: { name: 'a' }, spec });
     await expect(budget({ maxUnavailable: [] })).rejects.toThrow('maxUnavailable');
     await expect(budget({ maxUnavailble: 1 })).rejects.toThrow('/spec/maxUnavailble');
   });
@@ -103,7 +131,8 @@ describe('the chart', () => {
     const renderer = chart.one('Deployment', 'tilewright-blue-renderer');
     expect(renderer.spec).not.toHaveProperty('replicas');
     expect(containerOf(renderer).env.map(({ name }) => name)).not.toContain('AWS_ACCESS_KEY_ID');
-    const triggersOf = (name) => chart.one('ScaledObject', `tilewright-blue-${name}`).spec.triggers.map(({ type }) => type);
+    const triggersOf = (name) =>
+      chart.one('ScaledObject', `tilewright-blue-${name}`).spec.triggers.map(({ type }) => type);
     expect([triggersOf('renderer'), triggersOf('build')]).toEqual([['cpu', 'prometheus'], ['prometheus']]);
     expect(chart.all('HorizontalPodAutoscaler')).toEqual([]);
   });
@@ -142,7 +171,9 @@ describe('the chart with two colours', () => {
   });
 
   it("replaces one colour's pods, and no others, when its config changes", async () => {
-    const changed = changedIn(await withBlueGreen({ blue: { ...values.blueGreen.blue, config: { server: { ui: false } } } }));
+    const changed = changedIn(
+      await withBlueGreen({ blue: { ...values.blueGreen.blue, config: { server: { ui: false } } } }),
+    );
     expect(changed.filter((name) => name.startsWith('Deployment/tilewright-blue-'))).toHaveLength(6);
     expect(changed.filter((name) => !name.includes('-blue-'))).toEqual([]);
   });
@@ -151,7 +182,9 @@ describe('the chart with two colours', () => {
     for (const [key, address] of Object.entries(configOf(chart, colour).services)) {
       const service = chart.one('Service', address.split(':')[0]);
       expect(service.spec.clusterIP).toBe('None');
-      expect(behind(chart, service).map(({ metadata }) => metadata.name)).toEqual([`tilewright-${colour}-${key.replace('_', '-')}`]);
+      expect(behind(chart, service).map(({ metadata }) => metadata.name)).toEqual([
+        `tilewright-${colour}-${key.replace('_', '-')}`,
+      ]);
     }
   });
 

@@ -27,7 +27,8 @@ describe(...needing(['redis-server', 'nginx', STREAM_MODULE], 'the chart, run un
   let unused = 0;
 
   const pod = (name, index = 0) => cluster.pods(`tilewright-${name}`)[index];
-  const pidsOf = (prefix) => cluster.pods().flatMap((one) => (one.owner.startsWith(prefix) ? one.process.child.pid : []));
+  const pidsOf = (prefix) =>
+    cluster.pods().flatMap((one) => (one.owner.startsWith(prefix) ? one.process.child.pid : []));
   const release = (...args) => cluster.workstation.tilewright('release', ...args);
   const valuesFile = (values) => cluster.workstation.write('colour.yaml', JSON.stringify(values));
 
@@ -63,12 +64,17 @@ describe(...needing(['redis-server', 'nginx', STREAM_MODULE], 'the chart, run un
   }
 
   async function submit(tileset, name) {
-    const { status, body } = await admin.call('POST', '/builds', formOf({ tileset, input: new File([townXml(name)], 'town.osm') }));
+    const { status, body } = await admin.call(
+      'POST',
+      '/builds',
+      formOf({ tileset, input: new File([townXml(name)], 'town.osm') }),
+    );
     expect(status).toBe(202);
     return body.id;
   }
 
-  const untilSucceeded = (id) => until(async () => expect((await admin.call('GET', `/builds/${id}`)).body.state).toBe('succeeded'));
+  const untilSucceeded = (id) =>
+    until(async () => expect((await admin.call('GET', `/builds/${id}`)).body.state).toBe('succeeded'));
 
   beforeAll(async () => {
     const volume = scratchFolder();
@@ -108,7 +114,9 @@ describe(...needing(['redis-server', 'nginx', STREAM_MODULE], 'the chart, run un
     expect(pidsOf('tilewright-blue')).toEqual(before);
     expect(await colourAt(url)).toBe('blue');
     expect(await colourAt(cluster.urlOf('tilewright-preview'))).toBe('green');
-    expect((await release('status')).stdout).toMatch(/blue +live +tilewright:\S+ +yes\ngreen +staged +tilewright:0.2.0 +yes/);
+    expect((await release('status')).stdout).toMatch(
+      /blue +live +tilewright:\S+ +yes\ngreen +staged +tilewright:0.2.0 +yes/,
+    );
   });
 
   it('promotes green with no restart, drains kept-alive connections, and gives it the new jobs', SLOW, async () => {
@@ -146,7 +154,8 @@ describe(...needing(['redis-server', 'nginx', STREAM_MODULE], 'the chart, run un
 
   it('gives a renderer that is added its share', SLOW, async () => {
     await cluster.upgrade({ renderer: { replicas: 2 }, tileSource: { replicas: 2 } });
-    const renders = () => Promise.all([0, 1].map((i) => total(pod('blue-renderer', i), 'render_duration_seconds_count')));
+    const renders = () =>
+      Promise.all([0, 1].map((i) => total(pod('blue-renderer', i), 'render_duration_seconds_count')));
     await until(async () => {
       await outcomeOf(freshRender());
       expect((await renders())[1]).toBeGreaterThan(0);
@@ -194,7 +203,9 @@ describe(...needing(['redis-server', 'nginx', STREAM_MODULE], 'the chart, run un
 
     for (const server of servers) server.start();
     for (const id of ids) await untilSucceeded(id);
-    await until(async () => expect([await townIn(url, 'first'), await townIn(url, 'second')]).toEqual(['Rabat', 'Attard']));
+    await until(async () =>
+      expect([await townIn(url, 'first'), await townIn(url, 'second')]).toEqual(['Rabat', 'Attard']),
+    );
   });
 
   it('serves the tiles and the search of a live tileset while the object store is away', SLOW, async () => {

@@ -35,7 +35,9 @@ describe('monitoring', () => {
   });
 
   it('queries only metrics that the services declare', () => {
-    const series = [...declared].flatMap(([name, kind]) => (kind === 'histogram' ? [`${name}_bucket`, `${name}_count`] : name));
+    const series = [...declared].flatMap(([name, kind]) =>
+      kind === 'histogram' ? [`${name}_bucket`, `${name}_count`] : name,
+    );
     const named = queries.flatMap((query) => query.match(/\w+(?=\{)/g));
     expect(named.filter((name) => name !== 'up' && !series.includes(name))).toEqual([]);
   });
@@ -46,14 +48,22 @@ describe('monitoring', () => {
 
   it('has a remedy for every alert, and a line for every metric, in the docs', () => {
     const missingFrom = (page, names) => names.filter((name) => !read(page).includes(`\`${name}\``));
-    expect(missingFrom('docs/troubleshoot.md', rules.map(({ alert }) => alert))).toEqual([]);
+    expect(
+      missingFrom(
+        'docs/troubleshoot.md',
+        rules.map(({ alert }) => alert),
+      ),
+    ).toEqual([]);
     expect(missingFrom('docs/observe.md', [...declared.keys()])).toEqual([]);
   });
 
   describe(...needing(['promtool'], 'by promtool'), () => {
     it('raises each alert when it should, and not before', async () => {
       const tests = 'deploy/helm/alerts.test.yaml';
-      expect(await runToEnd('promtool', ['test', 'rules', inRepository(tests)])).toMatchObject({ status: 0, stderr: '' });
+      expect(await runToEnd('promtool', ['test', 'rules', inRepository(tests)])).toMatchObject({
+        status: 0,
+        stderr: '',
+      });
       for (const { alert } of rules) expect(read(tests)).toContain(alert);
     });
 
@@ -79,7 +89,12 @@ describe('the Compose file', () => {
       expect(config.services[name.replace('-', '_')]).toEqual([`${name}:50051`]);
       expect(services[name].command).toEqual(['service', name]);
     }
-    const urls = [config.redis.url, config.redis.cache_url, config.telemetry.endpoint, services.build.environment.AWS_ENDPOINT_URL_S3];
+    const urls = [
+      config.redis.url,
+      config.redis.cache_url,
+      config.telemetry.endpoint,
+      services.build.environment.AWS_ENDPOINT_URL_S3,
+    ];
     for (const url of urls) expect(services).toHaveProperty([new URL(url).hostname]);
   });
 });

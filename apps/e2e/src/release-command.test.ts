@@ -21,7 +21,8 @@ describe('tilewright release, step by step', SLOW, () => {
   let api, workstation, secrets;
   const release = (...args) => workstation.tilewright('release', ...args);
   const liveColour = () => api.get('Service', 'tilewright').spec.selector['tilewright/colour'];
-  const imageOf = (colour) => api.get('Deployment', `tilewright-${colour}-gateway`)?.spec.template.spec.containers[0].image;
+  const imageOf = (colour) =>
+    api.get('Deployment', `tilewright-${colour}-gateway`)?.spec.template.spec.containers[0].image;
   const refusal = (text) => ({ status: 1, stderr: expect.stringContaining(text) });
 
   beforeAll(async () => {

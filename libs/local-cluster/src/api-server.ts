@@ -58,7 +58,8 @@ export class ApiServer {
     const url = new URL(request.url!, 'http://localhost');
     const body = await buffer(request);
     // An empty protobuf message: no schemas, so clients validate nothing.
-    if (url.pathname === '/openapi/v2') return void response.setHeader('content-type', 'application/octet-stream').end();
+    if (url.pathname === '/openapi/v2')
+      return void response.setHeader('content-type', 'application/octet-stream').end();
     const isProtobuf = request.headers['content-type']?.includes('protobuf');
     const read = () => (isProtobuf ? decodeSecret(body) : (JSON.parse(body.toString()) as KubeObject));
     const [status, answer] = this.answer(request.method!, url, read);

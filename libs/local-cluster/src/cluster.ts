@@ -96,7 +96,7 @@ export class LocalCluster {
   /** Until every pod is ready and of its newest template, and those that were going are gone. */
   async untilSettled(): Promise<void> {
     const deadlineMs = Date.now() + READY_TIMEOUT_MS;
-    for (let calmTurns = 0; calmTurns < 3; ) {
+    for (let calmTurns = 0; calmTurns < 3;) {
       await Promise.race([sleep(RECONCILE_MS), this.reconciling]);
       const unsettled = [...this.running].filter((pod) => !pod.isReady || pod.isTerminating);
       calmTurns = unsettled.length === 0 ? calmTurns + 1 : 0;
@@ -161,7 +161,11 @@ export class LocalCluster {
       const selected = this.pods().filter(({ labels }) => matches(spec.selector, labels));
       const ready = selected.filter(({ isReady }) => isReady);
       const port = this.servicePorts.get(metadata.name);
-      if (port) routes.set(port, ready.map((pod) => `${pod.address}:${pod.port(spec.ports[0].targetPort)}`));
+      if (port)
+        routes.set(
+          port,
+          ready.map((pod) => `${pod.address}:${pod.port(spec.ports[0].targetPort)}`),
+        );
       // A store's cluster IP resolves whether or not its one pod is ready.
       else hosts[metadata.name] = (spec.clusterIP === 'None' ? ready : selected).map(({ address }) => address);
     }

@@ -82,7 +82,8 @@ export class Pod {
   projectConfigMaps(): void {
     for (const { folder, volume } of this.mounts()) {
       const files = volume?.configMap && this.node.api.get('ConfigMap', volume.configMap.name)?.data;
-      for (const [name, text] of Object.entries(files ?? {})) replaceFile(path.join(folder, name), this.localized(text));
+      for (const [name, text] of Object.entries(files ?? {}))
+        replaceFile(path.join(folder, name), this.localized(text));
     }
   }
 
@@ -95,7 +96,9 @@ export class Pod {
 
   private localized(text: string): string {
     const mountPaths = this.container.volumeMounts.map(({ mountPath }) => mountPath).join('|');
-    return text.replace(new RegExp(`(?<=^|["=])(${mountPaths})\\b`, 'g'), `${this.root}$1`).replaceAll('0.0.0.0', this.address);
+    return text
+      .replace(new RegExp(`(?<=^|["=])(${mountPaths})\\b`, 'g'), `${this.root}$1`)
+      .replaceAll('0.0.0.0', this.address);
   }
 
   private environment(): Record<string, string> {

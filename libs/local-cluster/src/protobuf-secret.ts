@@ -6,7 +6,7 @@ const MAGIC_BYTES = 'k8s\0'.length;
 const LENGTH_DELIMITED = 2;
 
 /** Each value of one field of a message. */
-function fieldOf(message: Uint8Array | undefined, number: number): Buffer[] {
+function fieldOf(message: Uint8Array = new Uint8Array(), number: number): Buffer[] {
   const values: Buffer[] = [];
   const reader = new PbfReader(message);
   reader.readFields((tag) => {

@@ -57,6 +57,10 @@ export class Helm {
   private run(args: string[], operands: string[] = [], input?: string): Promise<string> {
     const { release, namespace, context } = this.target;
     const scope = [namespace && `--namespace=${namespace}`, context && `--kube-context=${context}`];
-    return outputOf('helm', [...args, ...scope.filter((flag): flag is string => !!flag), '--', release, ...operands], input);
+    return outputOf(
+      'helm',
+      [...args, ...scope.filter((flag): flag is string => !!flag), '--', release, ...operands],
+      input,
+    );
   }
 }

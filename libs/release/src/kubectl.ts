@@ -30,7 +30,9 @@ export class Kubectl {
     const reference = env.findLast(({ name }) => name === 'TILEWRIGHT_ADMIN_TOKEN')?.valueFrom?.secretKeyRef;
     if (!reference) return undefined;
     const { data } = await this.get<{ data: Record<string, string> }>('secret', reference.name);
-    return Buffer.from(data[reference.key] ?? '', 'base64').toString().trim();
+    return Buffer.from(data[reference.key] ?? '', 'base64')
+      .toString()
+      .trim();
   }
 
   /** Opens a free local port to a pod of `service`. */

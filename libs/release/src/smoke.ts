@@ -30,7 +30,8 @@ const RENDER_ZOOM = 22;
 const RENDER_SPREAD_TILES = 1024;
 const PNG_SIGNATURE = Buffer.from([0x89, 0x50, 0x4e, 0x47]);
 
-const failed = (reason: string) => new TilewrightError('upstream', 'smoke_test_failed', `The smoke test failed: ${reason}`);
+const failed = (reason: string) =>
+  new TilewrightError('upstream', 'smoke_test_failed', `The smoke test failed: ${reason}`);
 
 class Client {
   private readonly deadlineMs: number;
@@ -56,7 +57,8 @@ class Client {
 
   async json<T>(path: string): Promise<T> {
     const { body, headers } = await this.get(path);
-    if (!headers.get('content-type')?.includes('json')) throw failed(`${path} is not JSON. Is this a Tilewright server?`);
+    if (!headers.get('content-type')?.includes('json'))
+      throw failed(`${path} is not JSON. Is this a Tilewright server?`);
     return JSON.parse(body.toString()) as T;
   }
 
@@ -82,7 +84,10 @@ async function checkTiles(client: Client): Promise<string[]> {
     throw failed(`only ${sources.length} of ${listed} sources open. The log of tile-source says why.`);
   }
   const paths = sources.slice(0, MAX_TRIED).map(({ id, tiles, center: [lon, lat, zoom] = [0, 0, 0], ...range }) => {
-    const { z, x, y } = tileAt([lon, lat], Math.min(Math.max(Math.floor(zoom), range.minzoom ?? 0), range.maxzoom ?? 22));
+    const { z, x, y } = tileAt(
+      [lon, lat],
+      Math.min(Math.max(Math.floor(zoom), range.minzoom ?? 0), range.maxzoom ?? 22),
+    );
     const [extension = '.pbf'] = /(?<=\{y\})\.\w+/.exec(tiles[0]) ?? [];
     return `/data/${encodeURIComponent(id)}/${z}/${x}/${y}${extension}`;
   });
@@ -96,7 +101,10 @@ async function checkRenders(client: Client): Promise<string[]> {
   if (broken) throw failed(`the style "${broken.id}" is broken: ${broken.error}`);
 
   const passed = [];
-  for (const { id, center: [lon, lat] = [0, 0] } of (await client.json<TileJson[]>('/rendered.json')).slice(0, MAX_TRIED)) {
+  for (const { id, center: [lon, lat] = [0, 0] } of (await client.json<TileJson[]>('/rendered.json')).slice(
+    0,
+    MAX_TRIED,
+  )) {
     const { x, y } = tileAt([lon, lat], RENDER_ZOOM);
     const near = (index: number) => index ^ randomInt(RENDER_SPREAD_TILES);
     const path = `/styles/${encodeURIComponent(id)}/256/${RENDER_ZOOM}/${near(x)}/${near(y)}.png`;

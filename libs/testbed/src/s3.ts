@@ -16,7 +16,17 @@ export interface TestS3 {
 export function s3rverArgs(host: string, port: number, folder: string): string[] {
   const bin = createRequire(import.meta.url).resolve('s3rver/bin/s3rver.js');
   // s3rver encrypts its paging tokens with DES.
-  return ['--openssl-legacy-provider', bin, '--address', host, '--port', String(port), '--directory', folder, '--silent'];
+  return [
+    '--openssl-legacy-provider',
+    bin,
+    '--address',
+    host,
+    '--port',
+    String(port),
+    '--directory',
+    folder,
+    '--silent',
+  ];
 }
 
 async function startS3rver(port: number, folder: string): Promise<{ endpoint: URL; process: Running }> {

@@ -107,14 +107,17 @@ function moved(view: View, site: Site, random: Random): View {
 function typing({ name }: Place): Step[] {
   const letters = [...name].slice(0, 6);
   return letters.slice(1).map((_, typed) => ({
-    requests: [{ kind: 'search', path: `/search?limit=5&q=${encodeURIComponent(letters.slice(0, typed + 2).join(''))}` }],
+    requests: [
+      { kind: 'search', path: `/search?limit=5&q=${encodeURIComponent(letters.slice(0, typed + 2).join(''))}` },
+    ],
     pauseSecs: 0.2,
   }));
 }
 
 function browsing(kind: 'vector' | 'raster', start: View, site: Site, random: Random): Step[] {
   const isVector = kind === 'vector';
-  const pathOf = (tile: string) => (isVector ? `/data/${site.source}/${tile}.pbf` : `/styles/${site.style}/512/${tile}.png`);
+  const pathOf = (tile: string) =>
+    isVector ? `/data/${site.source}/${tile}.pbf` : `/styles/${site.style}/512/${tile}.png`;
   const documents = isVector ? [`/styles/${site.style}/style.json`, `/data/${site.source}.json`] : [];
   const steps: Step[] = documents.map((path) => ({ requests: [{ kind: 'style', path }], pauseSecs: 0 }));
   // A browser keeps the tiles that it has.

@@ -76,7 +76,9 @@ async function measureKind(bench: Bench, what: string, nextPath: () => string, s
   const answers = await load.flatOut(nextPath, CLIENTS, KIND_SECS);
   const served = having(answers, 'served').length;
   report.figure(what, servedPerSec(answers), 'requests/s');
-  cpuMs().forEach((after, i) => report.figure(`${what}: CPU of ${services[i]}`, (after - before[i]!) / served, 'ms each'));
+  cpuMs().forEach((after, i) =>
+    report.figure(`${what}: CPU of ${services[i]}`, (after - before[i]!) / served, 'ms each'),
+  );
   if (served < answers.length) report.figure(`${what}: not served`, answers.length - served, 'requests', { atMost: 0 });
 }
 
@@ -100,7 +102,10 @@ async function runRound(bench: Bench, nextPath: () => string) {
 
   const pids = SERVICES.map((service) => pidsOf(podOf(bench, service)));
   const samples: number[][] = [];
-  const sampler = setInterval(() => samples.push(pids.map((ofPod) => sum(ofPod.map((pid) => residentMb(pid) || 0)))), 500);
+  const sampler = setInterval(
+    () => samples.push(pids.map((ofPod) => sum(ofPod.map((pid) => residentMb(pid) || 0)))),
+    500,
+  );
   const calm = await load.atRate(nextPath, capacity / 2, secs * PHASES.calm);
   clearInterval(sampler);
   const memoryMb = SERVICES.map((_, i) => median(samples.map((sample) => sample[i]!)));

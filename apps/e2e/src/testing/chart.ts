@@ -22,7 +22,14 @@ export const valuesFile = (values) => offline.write(`values-${files++}.json`, JS
 
 /** The objects of `helm template`, with `all(kind…)` and `one(kind, name)`. */
 export async function render(values = {}, release = 'tilewright') {
-  const text = await offline.helm('template', release, CHART_FOLDER, '--namespace=maps', '--values', valuesFile(values));
+  const text = await offline.helm(
+    'template',
+    release,
+    CHART_FOLDER,
+    '--namespace=maps',
+    '--values',
+    valuesFile(values),
+  );
   const documents = parseAllDocuments(text);
   for (const { errors } of documents) if (errors.length > 0) throw errors[0];
   const objects = documents.map((document) => document.toJS()).filter(Boolean);
@@ -57,6 +64,7 @@ export async function validate({ apiVersion, kind, ...fields }) {
   const schemas = SCHEMA_PACKAGES[apiVersion.split('/')[0]] ?? 'kubernetes-models';
   const { [kind]: Model } = await import(/* @vite-ignore */ `${schemas}/${apiVersion}/${kind}`);
   const unread = new Set();
-  new Model(watched(fields, unread)).validate();
+  // The constructor would read every field, to copy it.
+  Object.assign(new Model(), watched(fields, unread)).validate();
   if (unread.size > 0) throw new Error(`${kind} ${fields.metadata.name} has unknown fields: ${[...unread].join(', ')}`);
 }
