@@ -6,7 +6,7 @@ import type { RenderedSourceOptions, SourceShelf } from '#libs/render';
 import { loadPostgis, openSource, type OpenOptions, type TileSource } from '#libs/sources';
 import { openStore, storageUrlOf } from '#libs/storage';
 import { fileKey, isTilesetId, TilesetStore, type Manifest } from '#libs/tilesets';
-import { composite, converted, patched } from './derived.js';
+import { composite, patched } from './derived.js';
 
 export type Drawing = Pick<RenderedSourceOptions, 'tileSizePx' | 'scale' | 'format' | 'lang'>;
 
@@ -86,8 +86,7 @@ export class Catalog {
   /** A style's raster tiles, as a source. */
   async openStyle(style: string, drawing: Drawing = {}): Promise<TileSource> {
     const { openRenderedSource } = await import('#libs/render');
-    const open = (id: string) =>
-      this.open(id).then((source) => (source.metadata.format === 'mlt' ? converted(source, 'pbf') : source));
+    const open = (id: string) => this.open(id);
     return openRenderedSource({
       ...drawing,
       config: this.config,

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 
 const BUFFER_BYTES = 1024 * 1024;
+const NOTHING_READ: { start: number; bytes: Uint8Array } = { start: 0, bytes: new Uint8Array() };
 
 /** A file that grows at its end, through a buffer. */
 export class Appender {
@@ -9,6 +10,8 @@ export class Appender {
   private readonly fd: number;
   private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
   private buffered = 0;
+  /** It shares the buffer, so any write ends it. */
+  private lastRead = NOTHING_READ;
   private isClosed = false;
 
   /** Of a file that exists, only the first `keptBytes` stay. */
@@ -22,6 +25,7 @@ export class Appender {
   /** Returns where the bytes start. */
   append(bytes: Uint8Array): number {
     const offset = this.size;
+    this.lastRead = NOTHING_READ;
     if (this.buffered + bytes.length > BUFFER_BYTES) this.flush();
     if (bytes.length > BUFFER_BYTES) {
       this.writeFully(bytes, offset);
@@ -41,15 +45,24 @@ export class Appender {
 
   overwrite(bytes: Uint8Array, offset: number): void {
     this.flush();
+    this.lastRead = NOTHING_READ;
     this.writeFully(bytes, offset);
   }
 
-  /** The result is only good until the next call of any method. */
+  /** The result is only good until the next call of any method. Reads that follow on from one another share a system call. */
   read(offset: number, length: number): Uint8Array {
+    const { start, bytes } = this.lastRead;
+    const end = start + bytes.length;
+    if (offset >= start && offset + length <= end) return bytes.subarray(offset - start, offset - start + length);
+
     this.flush();
-    const into = length > BUFFER_BYTES ? Buffer.allocUnsafe(length) : this.buffer.subarray(0, length);
-    if (fs.readSync(this.fd, into, 0, length, offset) < length) throw new Error('a temporary file was cut short');
-    return into;
+    const isFollowing = offset >= start && offset <= end;
+    const aheadBytes = isFollowing ? Math.min(2 * bytes.length, BUFFER_BYTES, this.size - offset) : 0;
+    const wanted = Math.max(length, aheadBytes);
+    const into = wanted > BUFFER_BYTES ? Buffer.allocUnsafe(wanted) : this.buffer.subarray(0, wanted);
+    if (fs.readSync(this.fd, into, 0, wanted, offset) < wanted) throw new Error('a temporary file was cut short');
+    this.lastRead = { start: offset, bytes: into };
+    return into.subarray(0, length);
   }
 
   flush(): void {

@@ -18,6 +18,8 @@ export interface PlacedTile {
 type Row = [major: number, minor: number, offset: number, length: number, isRepeated: number];
 
 const PAGE_ROWS = 4096;
+/** SQLite writes a page a call, and in its usual 4 KB most tiles leave much unused or spill over. */
+const PAGE_BYTES = 16_384;
 const MAX_REMEMBERED = 10_000;
 
 /** 22 characters of base64 are 132 bits. */
@@ -35,7 +37,7 @@ const SCHEMA = `
 export function createScratchDatabase(file: string, schema: string): Sqlite.Database {
   const database = new Sqlite(file).unsafeMode();
   database.exec(
-    `PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA locking_mode = EXCLUSIVE; BEGIN; ${schema}`,
+    `PRAGMA page_size = ${PAGE_BYTES}; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA locking_mode = EXCLUSIVE; BEGIN; ${schema}`,
   );
   return database;
 }
