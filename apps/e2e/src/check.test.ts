@@ -71,7 +71,7 @@ postgres = { connection_string = "postgres://me:hunter2@127.0.0.1:${port}/db" }`
       'fonts/Broken.ttf': 'not a font',
     });
     writeMbtiles(`${cwd}/good.mbtiles`, tilePyramid(1));
-    const { status, faults } = await check(cwd);
+    const { status, faults, warnings } = await check(cwd);
     const saying = (pattern) => expect.stringMatching(pattern);
     expect(faults).toEqual({
       'plugin no-plugin.mjs': saying('cannot be loaded'),
@@ -81,12 +81,12 @@ postgres = { connection_string = "postgres://me:hunter2@127.0.0.1:${port}/db" }`
       [`database postgres://me:***@127.0.0.1:${port}/db`]: saying(/refused/i),
       'search index places': saying('index'),
       'style torn': saying('JSON'),
-      'style orphan': saying('missing'),
       'fonts fonts': saying('Broken.ttf'),
       'sprite pins': saying('no SVG'),
       'files no-files': saying('no such folder'),
       [`redis redis://:***@127.0.0.1:${port}`]: saying('ECONNREFUSED'),
     });
+    expect(warnings['style orphan']).toContain('missing.pmtiles does not exist');
     expect(status).toBe(1);
   });
 

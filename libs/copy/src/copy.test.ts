@@ -107,6 +107,14 @@ describe('choosing tiles', () => {
     expect([names.length, source.asked.length]).toEqual([21, 1 + 4 * 20]);
   });
 
+  it('starts a pyramid at the first zoom that has a tile, in every part', async () => {
+    const has = ({ z, x, y }) => z >= 3 && x >> (z - 3) === 5 && y >> (z - 3) === 2;
+    const parts = await Promise.all(
+      [0, 1].map((part) => collected(madeSource(4, { has }), { scheme: 'pyramid', parts: 2, part })),
+    );
+    expect(parts.flatMap(({ names }) => names)).toEqual(['3/5/2', '4/10/4', '4/10/5', '4/11/4', '4/11/5']);
+  });
+
   it('refuses to make the whole world to zoom 22 unasked', async () => {
     await expect(collected(madeSource(22))).rejects.toThrow(/23,456,248,059,221 tiles.*Give a maxzoom/);
   });
@@ -325,6 +333,15 @@ describe('destinations', () => {
       maxzoom: 1,
       scheme: 'xyz',
     });
+  });
+
+  it('copies a grid that has no tile, and goes on past a damaged one', async () => {
+    const sql = `CREATE TABLE grids (zoom_level, tile_column, tile_row, grid);
+      INSERT INTO grids VALUES (0, 0, 0, '{"grid":,"keys":[]}'), (1, 0, 0, '{"grid":[" "],"keys":[""]}')`;
+    const file = fileNamed('b.mbtiles');
+    const result = await copy(writeMbtiles(fileNamed('a.mbtiles'), tilePyramid(0), { sql }), file);
+    expect(result).toMatchObject({ tiles: 1, grids: 1, damagedGrids: 1 });
+    expect(query(file, 'SELECT zoom_level, tile_column, tile_row FROM grids')).toEqual([[1, 0, 0]]);
   });
 
   it('carries UTFGrids through a folder into MBTiles, and says that PMTiles has no place for them', async () => {

@@ -15,6 +15,8 @@ export interface CopyCounts {
   absent: number;
   /** Left out under `skipDamaged`. */
   damaged: number;
+  /** Always left out: many old exports have some, and their tiles are good. */
+  damagedGrids: number;
 }
 
 export interface CopyProgress extends CopyCounts {

@@ -38,7 +38,7 @@ export class Run {
     private readonly state: CopyState | undefined,
     private readonly options: CopyOptions,
   ) {
-    this.counts = { tiles: 0, grids: 0, bytes: 0, absent: 0, damaged: 0, ...state?.earlier?.counts };
+    this.counts = { tiles: 0, grids: 0, bytes: 0, absent: 0, damaged: 0, damagedGrids: 0, ...state?.earlier?.counts };
   }
 
   /** Puts every tile. If that fails or is stopped, what has been put so far is kept. */
@@ -73,9 +73,9 @@ export class Run {
         this.reached = { source: index, position, counts: { ...counts } };
         if (Date.now() >= this.checkpointDueMs) await this.checkpoint();
         options.onProgress?.({ ...counts, phase: 'copy', fraction: (index + fraction) / inputs.length });
-        // A source that answers from memory would otherwise keep signals and timers waiting for ever.
-        await nextTurn();
+        await walk.pause();
       },
+      pause: () => nextTurn().then(() => attempts.signal.throwIfAborted()),
     };
     return follow(walk, options);
   }

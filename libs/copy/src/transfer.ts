@@ -57,7 +57,11 @@ export class Transfer {
 
   private async copyGrid(coord: TileCoord): Promise<void> {
     const { source, sink } = this.ends;
-    const grid = await this.attempts.run('get', coord, (signal) => source.getGrid!(coord, { signal }));
+    const read = this.attempts.run('get', coord, (signal) => source.getGrid!(coord, { signal }));
+    const grid = await read.catch((error: unknown) => {
+      if (!hasCode(error, 'tile_damaged')) throw error;
+      this.counts.damagedGrids++;
+    });
     if (!grid) return;
     await this.attempts.run('put', coord, () => sink.putGrid!(coord, grid));
     this.counts.grids++;

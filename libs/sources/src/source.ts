@@ -49,7 +49,7 @@ export interface TileSource {
 
 /** A source that knows which tiles it has, so that a copy need not ask for each one that might exist. */
 export interface ListsTiles {
-  /** The tiles in `range`, in batches. One version of a source always gives them in the same order. */
+  /** Where in `range` it has a tile or a grid, in batches. One version of a source always gives them in the same order. */
   listTiles(range: TileRange): AsyncIterable<TileCoord[]>;
 }
 

@@ -86,7 +86,7 @@ export async function copyOptionsOf(step: Step<Selection>): Promise<CopyOptions>
   return { ...plainOptionsOf(spec), ...reportingTo(step), list };
 }
 
-export function sumOf(parts: CopyCounts[]): Omit<CopyCounts, 'damaged'> {
+export function sumOf(parts: CopyCounts[]): Omit<CopyCounts, 'damaged' | 'damagedGrids'> {
   const total = (key: keyof CopyCounts) => parts.reduce((sum, counts) => sum + counts[key], 0);
   return { tiles: total('tiles'), grids: total('grids'), bytes: total('bytes'), absent: total('absent') };
 }

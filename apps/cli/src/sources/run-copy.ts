@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { copy, checkOptions, type CopyOptions, type CopyResult } from '#libs/copy';
 import { hasCode, redact, TilewrightError } from '#libs/errors';
@@ -45,12 +46,22 @@ function checkDestination(destination: string, type: string | undefined): void {
   }
 }
 
-function describe({ tiles, grids, bytes, absent, damaged }: CopyResult, destination: string, seconds: number): string {
+function withFlagHint(error: unknown): never {
+  if (!(error instanceof TilewrightError) || error.code !== 'tile_damaged') throw error;
+  throw new TilewrightError(error.kind, error.code, `${error.message} --skip-damaged copies the rest.`);
+}
+
+function describe(
+  { tiles, grids, bytes, absent, damaged, damagedGrids }: CopyResult,
+  destination: string,
+  seconds: number,
+): string {
   const what = counted(tiles, 'tile') + (grids > 0 ? ` and ${counted(grids, 'grid')}` : '');
   return [
     `Copied ${what} (${formatBytes(bytes)}) to ${redact(destination)} in ${formatDuration(seconds)}.`,
     ...(absent > 0 ? [`The source lacks ${counted(absent, 'tile')} of those asked for.`] : []),
     ...(damaged > 0 ? [`Skipped ${counted(damaged, 'damaged tile')}.`] : []),
+    ...(damagedGrids > 0 ? [`Left out ${counted(damagedGrids, 'damaged grid')}.`] : []),
     ...(tiles + absent + damaged === 0 ? ['The source has none within these bounds and zooms.'] : []),
   ].join(' ');
 }
@@ -76,7 +87,10 @@ export async function runCopy(names: string[], givenDestination: string, flags: 
     for (const name of names) sources.push((await named.open(name)).source);
     checkDestination(destination, options.sinkType);
     for (const warning of sources.flatMap(({ warnings = [] }) => warnings)) bar.print(`Warning: ${warning}`);
-    const result = await copy(sources, destination, options);
+    if (!flags.overwrite && fs.existsSync(destination) && fs.statSync(destination).isFile()) {
+      bar.print(`${givenDestination} exists, so the tiles are added to it. --overwrite would replace it.`);
+    }
+    const result = await copy(sources, destination, options).catch(withFlagHint);
     bar.clear();
     const seconds = Number(process.uptime().toFixed(3));
     console.log(flags.json ? JSON.stringify({ ...result, seconds }) : describe(result, givenDestination, seconds));

@@ -1,4 +1,4 @@
-// Depth first from the lowest zoom, and never below a tile that the source does not have.
+// Depth first from the lowest zoom that has any tile, and never below a tile that the source does not have.
 import type { TileCoord } from '#libs/tile';
 import { areaOf, countTiles, isInRanges } from '../selection.js';
 import { isInPart, type Walk } from './walk.js';
@@ -12,6 +12,9 @@ interface Node extends TileCoord {
 }
 
 export interface Descent {
+  /** It moves down for as long as no tile has been found. */
+  topZoom: number;
+  hasFoundTile: boolean;
   /** How many tiles of the top zoom have been taken up. */
   rootsTaken: number;
   /** The tiles still to visit, the deepest last. It holds at most four batches for each zoom. */
@@ -19,13 +22,15 @@ export interface Descent {
   fraction: number;
 }
 
-/** Below this zoom, a tile belongs to the part of its ancestor at it. Down to it, every part reads every tile. */
-function splitZoomOf({ ranges, parts }: Walk<Descent>): number {
-  return (ranges.find(({ minX, maxX }) => maxX - minX + 1 >= parts * COLUMNS_PER_PART) ?? ranges.at(-1)!).z;
+/** Below this zoom, a tile belongs to the part of its ancestor at it. Above it, every part reads every tile. */
+function splitZoomOf({ ranges, parts }: Walk<Descent>, topZoom: number): number {
+  return (
+    ranges.find(({ z, minX, maxX }) => z >= topZoom && maxX - minX + 1 >= parts * COLUMNS_PER_PART) ?? ranges.at(-1)!
+  ).z;
 }
 
-function takeRoots({ ranges, batchSize }: Walk<Descent>, taken: number): Node[] {
-  const top = ranges.filter(({ z }) => z === ranges[0]!.z);
+function takeRoots({ ranges, batchSize }: Walk<Descent>, { topZoom, rootsTaken: taken }: Descent): Node[] {
+  const top = ranges.filter(({ z }) => z === topZoom);
   const total = countTiles(top);
   return Array.from({ length: Math.min(batchSize, total - taken) }, (_, i) => {
     const index = taken + i;
@@ -43,28 +48,42 @@ function childrenOf({ z, x, y, weight }: Node, { ranges }: Walk<Descent>): Node[
   return children.map((child) => ({ ...child, weight: weight / children.length }));
 }
 
-export async function pyramid(walk: Walk<Descent>): Promise<void> {
-  if (walk.ranges.length === 0) return;
-  const splitZoom = splitZoomOf(walk);
-  const isOwn = ({ z, x }: TileCoord) => z > splitZoom || isInPart(walk, x);
-  let { rootsTaken, stack, fraction } = walk.start ?? { rootsTaken: 0, stack: [], fraction: 0 };
+const weightOf = (nodes: Node[]) => nodes.reduce((sum, { weight }) => sum + weight, 0);
 
-  for (;;) {
-    if (stack.length === 0) {
-      stack = takeRoots(walk, rootsTaken);
-      rootsTaken += stack.length;
-      if (stack.length === 0) return;
-    }
-    const taken = stack.slice(-walk.batchSize);
-    const visited = taken.filter((node) => node.z !== splitZoom || isOwn(node));
-    const isPresent = await walk.copy(
-      visited.map(({ z, x, y }) => ({ z, x, y })),
-      isOwn,
-    );
-    const children = visited.filter((_, i) => isPresent[i]).flatMap((node) => childrenOf(node, walk));
-    const weightOf = (nodes: Node[]) => nodes.reduce((sum, { weight }) => sum + weight, 0);
-    fraction += Math.max(0, weightOf(taken) - weightOf(children));
-    stack = [...stack.slice(0, -taken.length), ...children];
-    await walk.reached({ rootsTaken, stack, fraction }, Math.min(1, fraction));
+const startAt = (topZoom: number): Descent => ({ topZoom, hasFoundTile: false, rootsTaken: 0, stack: [], fraction: 0 });
+
+/** Copies a batch from the top of the stack, and puts the children of the tiles that exist in its place. */
+async function descend(walk: Walk<Descent>, descent: Descent): Promise<Descent> {
+  const splitZoom = splitZoomOf(walk, descent.topZoom);
+  const isOwn = ({ z, x }: TileCoord) => z > splitZoom || isInPart(walk, x);
+  const leadsToOwn = (node: Node) => node.z < splitZoom || isOwn(node);
+  const taken = descent.stack.slice(-walk.batchSize);
+  // All parts must agree on the top zoom, so until a tile is found each looks at the others' too.
+  const visited = descent.hasFoundTile ? taken.filter(leadsToOwn) : taken;
+  const isPresent = await walk.copy(
+    visited.map(({ z, x, y }) => ({ z, x, y })),
+    isOwn,
+  );
+  const children = visited
+    .filter((node, i) => isPresent[i] && leadsToOwn(node))
+    .flatMap((node) => childrenOf(node, walk));
+  return {
+    ...descent,
+    hasFoundTile: descent.hasFoundTile || isPresent.includes(true),
+    stack: [...descent.stack.slice(0, -taken.length), ...children],
+    fraction: descent.fraction + Math.max(0, weightOf(taken) - weightOf(children)),
+  };
+}
+
+export async function pyramid(walk: Walk<Descent>): Promise<void> {
+  let descent = walk.start ?? startAt(walk.ranges[0]?.z ?? 0);
+  while (walk.ranges.some(({ z }) => z === descent.topZoom)) {
+    const roots = descent.stack.length === 0 ? takeRoots(walk, descent) : [];
+    if (roots.length > 0) descent = { ...descent, stack: roots, rootsTaken: descent.rootsTaken + roots.length };
+    if (descent.stack.length > 0) {
+      descent = await descend(walk, descent);
+      await walk.reached(descent, descent.hasFoundTile ? Math.min(1, descent.fraction) : 0);
+    } else if (descent.hasFoundTile) return;
+    else descent = startAt(descent.topZoom + 1);
   }
 }

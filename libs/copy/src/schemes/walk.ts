@@ -16,6 +16,8 @@ export interface Walk<Position> {
   /** Says of each tile whether the source has it. Those that `isWanted` refuses are read but not written. */
   copy(coords: TileCoord[], isWanted?: (coord: TileCoord) => boolean): Promise<boolean[]>;
   reached(position: Position, fraction: number): Promise<void>;
+  /** Lets signals and timers in, which a source that never waits would keep out. Throws if the copy is stopped. */
+  pause(): Promise<void>;
 }
 
 /** Columns are dealt out in turn, so the parts are even wherever the data lies. */
@@ -53,6 +55,7 @@ export async function walkInOrder(
 export function walkListing(walk: Walk<Count>, list: () => AsyncIterable<TileCoord[]>): Promise<void> {
   async function* listFrom(skipped: number): AsyncIterable<TileCoord[]> {
     for await (const coords of list()) {
+      await walk.pause();
       const own = coords.filter(({ x }) => isInPart(walk, x));
       yield own.slice(skipped);
       skipped = Math.max(0, skipped - own.length);

@@ -38,10 +38,14 @@ function toBytes({ bands }: RasterInfo): string[] {
 function placeOf(warped: RasterInfo, original: RasterInfo) {
   const { upperLeft, lowerRight } = warped.cornerCoordinates;
   const onMap = (metres: number) => Math.max(-WORLD_METRES / 2, Math.min(WORLD_METRES / 2, metres));
-  const box = [upperLeft[0], lowerRight[1], lowerRight[0], upperLeft[1]].map(onMap);
+  // The warp rounds its size to whole pixels, which can cut a little off the east and the south.
+  const warpedPxMetres = warped.geoTransform![1]!;
+  const box = [upperLeft[0], lowerRight[1] - warpedPxMetres / 2, lowerRight[0] + warpedPxMetres / 2, upperLeft[1]].map(
+    onMap,
+  );
   const widthMetres = box[2]! - box[0]!;
   // Near the poles the warp's own estimate is far too coarse.
-  const metresPerPx = Math.min(warped.geoTransform![1]!, widthMetres / original.size[0]);
+  const metresPerPx = Math.min(warpedPxMetres, widthMetres / original.size[0]);
   return { box, zoom: Math.round(Math.log2(WORLD_METRES / TILE_PX / metresPerPx)) };
 }
 

@@ -56,10 +56,11 @@ class MbtilesSource implements TileSource, ListsTiles {
   }
 
   async *listTiles({ z, minX, minY, maxX, maxY }: TileRange): AsyncIterable<TileCoord[]> {
-    const sql = `SELECT DISTINCT tile_column, tile_row FROM tiles
+    const placesIn = (table: string) => `SELECT DISTINCT tile_column, tile_row FROM ${table}
       WHERE zoom_level = :z AND (tile_column, tile_row) > (:x, :row) AND tile_column <= :maxX
-        AND tile_row BETWEEN :minRow AND :maxRow
-      ORDER BY tile_column, tile_row LIMIT ${LIST_BATCH}`;
+        AND tile_row BETWEEN :minRow AND :maxRow`;
+    const tables = this.getGrid ? ['tiles', 'grids'] : ['tiles'];
+    const sql = `${tables.map(placesIn).join(' UNION ')} ORDER BY tile_column, tile_row LIMIT ${LIST_BATCH}`;
     const limits = { z, maxX, minRow: flipRow(z, maxY), maxRow: flipRow(z, minY) };
     let after: [x: number, row: number] | undefined = [minX, -1];
     while (after) {

@@ -71,6 +71,7 @@ async function copyToOutput(
 async function conclude(step: CopyStep, parts: CopyCounts[]): Promise<Summary> {
   const { tileset, output, promote } = step.spec;
   const summary = sumOf(parts);
+  if (parts.some(({ damagedGrids }) => damagedGrids > 0)) step.log('Some UTFGrids are damaged, and were left out.');
   if (!tileset)
     return { ...summary, output, outcome: `Tiles copied to ${output}: ${summary.tiles.toLocaleString('en')}.` };
   if (summary.tiles === 0) {
