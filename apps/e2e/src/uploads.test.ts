@@ -75,7 +75,9 @@ describe.each(MODES)('$mode', ({ flags }) => {
   });
 
   it('refuses a declared size over the limit before the file is sent', async () => {
-    const answer = await raw(`${server.url}/api/upload?name=a.db`, { 'content-length': 1e9 }, { method: 'POST' });
+    // On a connection that is used again, the next request would pass for this one's body.
+    const headers = { 'content-length': 1e9, connection: 'close' };
+    const answer = await raw(`${server.url}/api/upload?name=a.db`, headers, { method: 'POST' });
     expect(answer.json().code).toBe('upload_too_large');
   });
 

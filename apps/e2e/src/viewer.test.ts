@@ -7,6 +7,7 @@ import { launchChromium, MODES, needing, scratchFolder, sharedData, startServer 
 import { vectorTile, writeArchive } from './testing/archives.js';
 import {
   coloursIn,
+  drop,
   eventually,
   expectDrawn,
   expectNear,
@@ -189,6 +190,13 @@ describe(...needing(['chromium'], 'the viewer'), () => {
       expect(page.url()).toBe(`${root}docs/?key=${KEY}`);
       expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
       expect(strays.filter((url) => !url.startsWith('data:'))).toEqual([]);
+    });
+
+    it('says how to allow an upload that is refused', async () => {
+      const page = await open('/data/squares/', NO_POLICY);
+      await drop(page, { 'roads.mbtiles': 'never sent' });
+      expect(await page.getByRole('alert').textContent()).toContain('Set [server] upload_dir');
+      await page.getByText('tilewright roads.mbtiles').waitFor();
     });
 
     it('lets only its own scripts run, and shows nothing without a key', async () => {

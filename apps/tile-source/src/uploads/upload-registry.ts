@@ -1,5 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { uploadsOff, type Upload } from '#libs/contracts';
@@ -12,23 +13,42 @@ import { isUploadId, uploadIdOf, UploadShelf } from './shelf.js';
 
 /** With no event to say so, this is how late a replica learns of another's deletion. */
 const FRESH_MS = 1000;
-const MAX_REMEMBERED = 1000;
+/** How long the store has to answer, before its last answer is used. */
+const PATIENCE_MS = 1000;
 const ABANDONED_AFTER_MS = 24 * 3_600_000;
 
 /** Under `upload_dir`: files on their way in, and copies of those in a remote store. */
 const INCOMING = 'incoming';
 const COPIES = 'copies';
 
+const REMEMBERING = {
+  max: 1000,
+  ttl: FRESH_MS,
+  noDeleteOnStaleGet: true,
+  allowStaleOnFetchRejection: true,
+  ignoreFetchAbort: true,
+};
+
+/** What is fresh, or else the store's answer, or else what is stale. With nothing known, it waits for the store. */
+async function recall<Key extends string, Value extends object>(cache: LRUCache<Key, Value>, key: Key) {
+  const fresh = cache.get(key);
+  if (fresh) return fresh;
+  const stale = cache.peek(key, { allowStale: true });
+  const asked = cache.fetch(key);
+  return stale ? Promise.race([asked, sleep(PATIENCE_MS, stale, { ref: false })]) : asked;
+}
+
 /** What this replica knows of the uploads. While the store is away, its last answers stand. */
 @Injectable()
 export class UploadRegistry implements OnModuleInit {
   private readonly known = new LRUCache<string, { upload?: Upload }>({
-    max: MAX_REMEMBERED,
-    ttl: FRESH_MS,
-    allowStaleOnFetchRejection: true,
-    noDeleteOnStaleGet: true,
-    ignoreFetchAbort: true,
+    ...REMEMBERING,
     fetchMethod: (id) => this.lookUp(id),
+  });
+  /** It has one entry. Sources are listed often, and should not each time cost a request to the store. */
+  private readonly listing = new LRUCache<'ids', string[]>({
+    ...REMEMBERING,
+    fetchMethod: async () => (await this.shelf()).ids(),
   });
 
   constructor(
@@ -36,8 +56,13 @@ export class UploadRegistry implements OnModuleInit {
     @Inject(Platform) private readonly platform: Platform,
     @Inject(EventBus) events: EventBus,
   ) {
-    config.onReload(() => ({ commit: () => this.known.clear() }));
-    events.subscribe('source-changed', ({ source }) => this.known.delete(uploadIdOf(source) ?? ''));
+    config.onReload(() => ({ commit: () => [this.known, this.listing].forEach((cache) => cache.clear()) }));
+    events.subscribe('source-changed', ({ source }) => {
+      const id = uploadIdOf(source);
+      if (id === undefined) return;
+      this.known.delete(id);
+      this.listing.clear();
+    });
   }
 
   async onModuleInit(): Promise<void> {
@@ -63,13 +88,13 @@ export class UploadRegistry implements OnModuleInit {
   }
 
   async find(id: string): Promise<Upload | undefined> {
-    return this.isOn ? (await this.known.fetch(id))?.upload : undefined;
+    return this.isOn ? (await recall(this.known, id))?.upload : undefined;
   }
 
   /** The oldest first. A record that cannot be read does not hide the others. */
   async list(): Promise<Upload[]> {
     if (!this.isOn) return [];
-    const ids = await (await this.shelf()).ids();
+    const ids = (await recall(this.listing, 'ids')) ?? [];
     const skip = (error: unknown) => void warnOnce(`An upload could not be listed: ${messageOf(error)}`);
     const uploads = await Promise.all(ids.map((id) => this.find(id).catch(skip)));
     return uploads.filter((upload) => upload !== undefined).sort((a, b) => a.createdAt.localeCompare(b.createdAt));

@@ -28,7 +28,8 @@ function Refusal({ overlay, error }: { overlay: Overlay; error: Error }) {
     <>
       <Failure error={error} />
       <p class="muted small">
-        Only the server can read this format. You can also name the file when you start it:{' '}
+        Only the server can read this format. It takes uploads when it has <code>[server] upload_dir</code>, and either{' '}
+        <code>--host 127.0.0.1</code> or <code>[auth] admin_token</code>. Or name the file when you start it:{' '}
         <code>tilewright {overlay.file.name}</code>
       </p>
       <button class="button" onClick={again}>

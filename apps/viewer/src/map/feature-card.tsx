@@ -58,7 +58,7 @@ export function FeatureCard({ map, pickable, onDraw }: Props) {
 
   if (!feature) return null;
   const properties = Object.entries<unknown>(feature.properties).sort(([a], [b]) => a.localeCompare(b));
-  const asText = (value: unknown) => (typeof value === 'object' ? JSON.stringify(value) : String(value as string));
+  const asText = (value: unknown) => (value instanceof Object ? JSON.stringify(value) : String(value));
   return (
     <section class="feature-card card" aria-label="Feature" aria-live="polite">
       <header class="row">

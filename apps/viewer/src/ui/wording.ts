@@ -1,10 +1,6 @@
-export { formatBytes, formatDuration } from '#libs/progress';
+export { counted, formatBytes, formatDuration } from '#libs/progress';
 
 export const formatCount = (count: number) => count.toLocaleString('en');
-
-export function counted(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
 
 export function formatTime(iso: string): string {
   return new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
