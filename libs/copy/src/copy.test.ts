@@ -14,7 +14,7 @@ const nameOf = ({ z, x, y }) => `${z}/${x}/${y}`;
 const WORLD_TO_2 = Object.keys(tilePyramid(2)).sort();
 
 /** Makes each tile that it is asked for, labelled with its place, and notes what was asked. */
-function madeSource(maxzoom, { has = (_) => true, before = async (_) => {}, metadata = {}, version = '1' } = {}) {
+function madeSource(maxzoom, { has = () => true, before = async () => {}, metadata = {}, version = '1' } = {}) {
   const asked = [];
   return {
     asked,

@@ -48,7 +48,7 @@ async function fill(
   const { onNotice, onProgress, signal } = options;
   const resumed = state?.earlier?.counts.tiles ?? 0;
   if (state?.earlier) onNotice?.(`Resuming an interrupted copy after ${resumed.toLocaleString('en')} tiles.`);
-  if (!sink.putGrid && inputs.some(({ source }) => source.getGrid)) {
+  if (!sink.putGrid && inputs.some(({ source }) => source.getGrid !== undefined)) {
     onNotice?.('The destination cannot hold UTFGrids, so they are left out. MBTiles and folders can.');
   }
   const abort = () => void sink.abort().catch(() => undefined);

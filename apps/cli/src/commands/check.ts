@@ -26,7 +26,8 @@ async function* findingsOf(request: ConfigRequest): AsyncIterable<Finding> {
   try {
     loaded = await loadConfig(request);
   } catch (error) {
-    return yield { ...named, faults: [redact(messageOf(error))], warnings: [] };
+    yield { ...named, faults: [redact(messageOf(error))], warnings: [] };
+    return;
   }
   const { config, file, warnings } = loaded;
   const summary = file ? undefined : 'there is no config file';

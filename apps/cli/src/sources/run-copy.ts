@@ -62,7 +62,7 @@ function describe(
     ...(absent > 0 ? [`The source lacks ${counted(absent, 'tile')} of those asked for.`] : []),
     ...(damaged > 0 ? [`Skipped ${counted(damaged, 'damaged tile')}.`] : []),
     ...(damagedGrids > 0 ? [`Left out ${counted(damagedGrids, 'damaged grid')}.`] : []),
-    ...(tiles + absent + damaged === 0 ? ['The source has none within these bounds and zooms.'] : []),
+    ...(tiles + absent + damaged === 0 ? ['Check the source, and any bounds, zooms or list.'] : []),
   ].join(' ');
 }
 
