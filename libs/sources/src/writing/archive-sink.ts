@@ -152,7 +152,8 @@ export class ArchiveSink implements TileSink {
   private async write(given: TileMetadata): Promise<void> {
     const metadata = this.complete(given);
     const tileCompression = this.compression ?? 'identity';
-    await this.format.write({ file: this.workshop.draft, spool: this.spool, metadata, tileCompression });
+    const draft = { file: this.workshop.draft, spool: this.spool, metadata, tileCompression };
+    await this.workshop.drafting(() => this.format.write(draft));
     if (this.state !== 'finishing') throw this.closed();
     await this.workshop.publish(this.format.sidecars ?? []);
   }

@@ -4,6 +4,13 @@ import path from 'node:path';
 import { isRemote, localPathOf } from '../location.js';
 import { whileLocked } from './file-lock.js';
 
+const SYNC_INTERVAL_MS = 100;
+
+async function syncFile(file: string): Promise<void> {
+  const handle = await fs.promises.open(file, 'r+');
+  await handle.sync().finally(() => handle.close());
+}
+
 const unfinished = new Set<Workshop>();
 process.on('exit', () => unfinished.forEach((workshop) => workshop.remove()));
 
@@ -39,11 +46,27 @@ export class Workshop {
     return whileLocked(path.join(path.dirname(this.target), `.${path.basename(this.target)}.lock`), work);
   }
 
+  /** Has the disk take the draft while `write` still makes it, so that `publish` has little left to wait for. */
+  async drafting(write: () => Promise<void>): Promise<void> {
+    if (!this.target) return write();
+    let syncing: Promise<void> | undefined;
+    // A disk's failure is reported only once, so it must not be lost here.
+    let failure: Error | undefined;
+    const timer = setInterval(() => {
+      if (!fs.existsSync(this.draft)) return;
+      syncing ??= syncFile(this.draft)
+        .catch((error: Error) => void (failure ??= error))
+        .finally(() => (syncing = undefined));
+    }, SYNC_INTERVAL_MS);
+    await write().finally(() => clearInterval(timer));
+    await syncing;
+    if (failure) throw failure;
+  }
+
   /** `sidecars` are the suffixes of files that belong to an earlier output, and would corrupt the new one. */
   async publish(sidecars: readonly string[]): Promise<void> {
     if (!this.target) return (await import('#libs/storage')).uploadFile(this.draft, this.location);
-    const draft = await fs.promises.open(this.draft, 'r+');
-    await draft.sync().finally(() => draft.close());
+    await syncFile(this.draft);
     for (const suffix of sidecars) fs.rmSync(this.target + suffix, { force: true });
     fs.renameSync(this.draft, this.target);
   }
