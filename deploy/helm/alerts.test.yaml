@@ -68,7 +68,7 @@ tests:
     interval: 1m
     input_series:
       - { series: 'render_queue_depth{job="tilewright"}', values: 0 128 0x18 40x20 }
-      - { series: 'render_workers_replaced_total{job="tilewright",reason="crashed"}', values: 1x20 2+1x20 }
+      - { series: 'render_workers_replaced_total{job="tilewright",reason="render_worker_crashed"}', values: 1x20 2+1x20 }
     alert_rule_test:
       - { alertname: TilewrightRendersQueueing, eval_time: 12m }
       - { alertname: TilewrightRenderWorkersDying, eval_time: 12m }
@@ -80,8 +80,8 @@ tests:
       - alertname: TilewrightRenderWorkersDying
         eval_time: 40m
         exp_alerts:
-          - exp_labels: { job: tilewright, reason: crashed, severity: warning }
-            exp_annotations: { summary: Render workers keep being replaced (crashed). }
+          - exp_labels: { job: tilewright, reason: render_worker_crashed, severity: warning }
+            exp_annotations: { summary: Render workers keep being replaced (render_worker_crashed). }
 
   - name: a source breaks, and Redis goes away
     interval: 1m

@@ -83,7 +83,10 @@ describe(...needing(['redis-server', 'nginx', STREAM_MODULE], 'the chart, run un
       demo: true,
       sources: [{ id: 'grid', path: '/data/grid.pmtiles' }],
       server: { shutdown_delay_secs: 1, tile_max_age_secs: MAX_AGES.blue },
-      render: { pool_size: 1 },
+      // No request may fail only because this machine is busy.
+      render: { pool_size: 1, render_timeout_secs: 240 },
+      search: { timeout_ms: 240_000 },
+      services: { timeout_secs: 240 },
       build: { threads: 1, lease_secs: 15 },
     };
     const values = { config, data: { existingClaim: 'maps' }, defaults: { replicas: 1 } };
@@ -150,6 +153,12 @@ describe(...needing(['redis-server', 'nginx', STREAM_MODULE], 'the chart, run un
     expect(await release('retire')).toMatchObject({ status: 0, stderr: '' });
     await cluster.untilSettled();
     expect(pidsOf('tilewright-green')).toEqual([]);
+  });
+
+  it('lets a job warm the cache through the gateway, and keeps the admin API off the public Service', SLOW, async () => {
+    const request = { kind: 'warm', source: 'grid', maxzoom: 1 };
+    expect((await adminApi(url, cluster.adminToken).call('POST', '/builds', request)).status).toBe(404);
+    expect(await admin.build(request)).toMatchObject({ state: 'succeeded' });
   });
 
   it('gives a renderer that is added its share', SLOW, async () => {

@@ -31,6 +31,8 @@ async function localValues(): Promise<object> {
   const [http, admin, grpc, metrics, redis, storage] = await Promise.all(Array.from({ length: 6 }, freePort));
   return {
     ports: { http, admin, grpc, metrics },
+    // Pods reach a Service's endpoints directly, so its port must be theirs.
+    service: { port: http },
     redis: { port: redis },
     cache: { port: redis },
     storage: { port: storage },
@@ -166,8 +168,8 @@ export class LocalCluster {
           port,
           ready.map((pod) => `${pod.address}:${pod.port(spec.ports[0].targetPort)}`),
         );
-      // A store's cluster IP resolves whether or not its one pod is ready.
-      else hosts[metadata.name] = (spec.clusterIP === 'None' ? ready : selected).map(({ address }) => address);
+      // A cluster IP resolves whether or not a pod is ready.
+      hosts[metadata.name] = (spec.clusterIP === 'None' ? ready : selected).map(({ address }) => address);
     }
     replaceFile(this.node.hostsFile, JSON.stringify(hosts));
     await this.proxy.route(routes);

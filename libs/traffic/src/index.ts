@@ -47,8 +47,8 @@ export const DEMO_SITE: Site = {
     { name: 'Wellington', lon: 174.78, lat: -41.29 },
   ],
   minZoom: 2,
-  maxZoom: 7,
-  maxTileZoom: 5,
+  maxZoom: 9,
+  maxTileZoom: 8,
 };
 
 /** Shares of visits. The rest are pages with one static map. */

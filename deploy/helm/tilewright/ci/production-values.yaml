@@ -36,6 +36,8 @@ monitoring:
   dashboard: { enabled: true }
 
 networkPolicy:
+  publicFrom:
+    - namespaceSelector: { matchLabels: { kubernetes.io/metadata.name: traefik } }
   metricsFrom:
     - namespaceSelector: { matchLabels: { kubernetes.io/metadata.name: monitoring } }
   restrictEgress: true

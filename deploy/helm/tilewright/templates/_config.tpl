@@ -26,7 +26,8 @@
 
 {{- $own := deepCopy .values.config -}}
 {{- $hasData := or $own.sources $own.styles $own.postgres (dig "build" "extracts" list $own) -}}
-{{- $config := mergeOverwrite (dict "demo" (not $hasData)) $own $wiring -}}
+{{- $gatewayUrl := printf "http://%s:%d" (include "tilewright.fullname" .root) (int .values.service.port) -}}
+{{- $config := mergeOverwrite (dict "demo" (not $hasData) "build" (dict "gateway_url" $gatewayUrl)) $own $wiring -}}
 {{- toYaml (merge (dict "config.json" (toPrettyJson $config)) .values.files) -}}
 {{- end -}}
 

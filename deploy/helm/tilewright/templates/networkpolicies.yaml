@@ -41,6 +41,10 @@ spec:
     - ports: [{ port: {{ $ports.http }} }]
       {{- with $policy.publicFrom }}
       from:
+        {{- /* Jobs that warm the cache ask the gateway. */}}
+        - podSelector:
+            matchLabels:
+              {{- include "tilewright.partSelector" (dict "root" $ "component" "build") | nindent 14 }}
         {{- toYaml . | nindent 8 }}
       {{- end }}
     {{- with $policy.adminFrom }}

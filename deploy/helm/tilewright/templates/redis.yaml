@@ -45,7 +45,7 @@ spec:
           readinessProbe:
             {{- /* While Redis reads its log back, it takes connections and answers LOADING. */}}
             exec:
-              command: [sh, -c, "redis-cli -h localhost -p {{ $redis.port }} ping | grep -q PONG"]
+              command: [sh, -c, "redis-cli -h {{ ternary "::1" "127.0.0.1" (eq $.Values.listenAddress "::") }} -p {{ $redis.port }} ping | grep -q PONG"]
             periodSeconds: 3
             timeoutSeconds: 3
           livenessProbe:
