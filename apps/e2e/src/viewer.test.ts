@@ -102,7 +102,7 @@ describe(...needing(['chromium'], 'the viewer'), () => {
       expect(await sources.getByRole('alert').textContent()).toContain('lost.mbtiles does not exist');
       const thumbnail = page.getByRole('region', { name: 'Styles' }).locator('img').first();
       await page.getByRole('link', { name: 'World' }).scrollIntoViewIfNeeded();
-      await eventually(async () => expect(await thumbnail.evaluate((image) => image.naturalWidth)).toBe(400));
+      await eventually(async () => expect(await thumbnail.evaluate((image) => image.naturalWidth)).toBe(560));
     });
 
     it('gives URLs that work and code for each client, and keeps markup as text', async () => {

@@ -6,7 +6,7 @@ import { isRendered, type Overview, type StyleEntry } from '../server/overview.j
 import { staticImagePath } from '../server/static-image.js';
 import { usePicture } from '../ui/use-picture.js';
 
-const SIZE = { widthPx: 400, heightPx: 220, scale: devicePixelRatio > 1 ? 2 : 1, format: 'webp' };
+const SIZE = { widthPx: 560, heightPx: 200, scale: devicePixelRatio > 1 ? 2 : 1, format: 'webp' };
 
 /** A thumbnail is smaller than the window that the opening view is for. */
 const ZOOM_OUT = 1;
