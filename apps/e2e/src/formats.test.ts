@@ -2,8 +2,20 @@ import fs from 'node:fs';
 import { deflateSync } from 'node:zlib';
 import { decodeTile } from '@maplibre/mlt';
 import sharp from 'sharp';
-import { beforeAll, describe, expect, it, vi } from 'vitest';
-import { featuresIn, MODES, scratchFolder, startServer, tilePyramid, vectorTile, writeMbtiles } from '#libs/testbed';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import {
+  featuresIn,
+  MODES,
+  needing,
+  runCli,
+  scratchFolder,
+  sharedData,
+  startServer,
+  tilePyramid,
+  vectorTile,
+  writeMbtiles,
+} from '#libs/testbed';
+import { decompress, sniffCompression } from '#libs/tile';
 
 const GRID = { grid: [' !', '! '], keys: ['', '7'] };
 
@@ -176,5 +188,36 @@ describe.each(MODES)('kinds of source, $mode', ({ flags }) => {
       ]),
     );
     expect(problem.detail).toContain('index 1');
+  });
+});
+
+it('copies a composite', async () => {
+  const cwd = scratchFolder({
+    'parks.geojson': squareOf('Wapusk'),
+    'config.toml': CONFIG.replace(/.*"(hills|changing)".*\n|styles.*/g, ''),
+  });
+  writeMbtiles(`${cwd}/towns.mbtiles`, tilePyramid(1));
+  const outcome = await runCli(['copy', 'towns,parks', 'out/', '--config', 'config.toml', '--maxzoom', '2'], { cwd });
+  expect(outcome).toMatchObject({ code: 0 });
+  const stored = fs.readFileSync(`${cwd}/out/2/1/1.pbf`);
+  const tile = await decompress({ data: stored, compression: sniffCompression(stored) ?? 'identity' });
+  expect(featuresIn(tile).map(({ layer }) => layer)).toEqual(['places', 'parks']);
+});
+
+describe(...needing(['shared-data'], 'real terrain'), () => {
+  it("has the Elbe at Bad Schandau where GraphHopper's own test has it", async () => {
+    const source = {
+      id: 'elbe',
+      type: 'pmtiles',
+      path: sharedData('tiles/terrain/badschandau-terrarium-z10-11.pmtiles'),
+      encoding: 'terrarium',
+    };
+    const toml = `[[sources]]\n${Object.entries(source)
+      .map(([key, value]) => `${key} = "${value}"`)
+      .join('\n')}`;
+    const server = await startServer(['--config', `${scratchFolder({ 'config.toml': toml })}/config.toml`]);
+    onTestFinished(() => server.process.stop());
+    const { elevation } = await (await server.fetch('/data/elbe/elevation/11/14.204129/50.905488')).json();
+    expect(Math.abs(elevation - 118)).toBeLessThanOrEqual(1);
   });
 });

@@ -3,7 +3,7 @@ import { metadataPatchOf, type Config, type SourceConfig } from '#libs/config';
 import { TilewrightError } from '#libs/errors';
 import type { Database } from '#libs/postgis';
 import type { RenderedSourceOptions, SourceShelf } from '#libs/render';
-import { loadPostgis, openSource, type OpenOptions, type TileSource } from '#libs/sources';
+import { composeSources, loadPostgis, openSource, type OpenOptions, type TileSource } from '#libs/sources';
 import { openStore, storageUrlOf } from '#libs/storage';
 import { fileKey, isTilesetId, TilesetStore, type Manifest } from '#libs/tilesets';
 import { composite, patched } from './derived.js';
@@ -51,6 +51,7 @@ export class Catalog {
     if (source) return { type: source.type, open: () => this.openConfigured(source) };
     const database = await this.database();
     if (database?.find(id)) return { type: 'postgis', open: () => openInDatabase(database, id) };
+    if (id.includes(',')) return this.findComposite([...new Set(id.split(','))]);
     const tileset = await this.findTileset(id);
     // A table that should be there, or a database that is away, says why.
     if (!tileset) database?.require(id);
@@ -107,6 +108,12 @@ export class Catalog {
     return patched(opened, metadataPatchOf(source));
   }
 
+  private async findComposite(ids: string[]): Promise<CatalogEntry | undefined> {
+    const entries = await Promise.all(ids.map((id) => this.find(id)));
+    if (!entries.every((entry) => entry !== undefined)) return undefined;
+    return { type: 'composite', open: () => openComposite(ids, entries) };
+  }
+
   private async findTileset(name: string): Promise<CatalogEntry | undefined> {
     const [id = '', wanted] = name.split('@');
     if (!isTilesetId(id)) return undefined;
@@ -117,6 +124,18 @@ export class Catalog {
     const open = () =>
       openSource({ path: tilesLocationOf(store, manifest), type: 'pmtiles' }, openOptionsOf(this.config));
     return { type: 'tileset', open };
+  }
+}
+
+async function openComposite(ids: string[], entries: CatalogEntry[]): Promise<TileSource> {
+  const sources: TileSource[] = [];
+  const close = async () => void (await Promise.all(sources.map((source) => source.close())));
+  try {
+    for (const entry of entries) sources.push(await entry.open());
+    return { ...composeSources(sources.map((source, i) => ({ ...patched(source, {}), id: ids[i]! }))), close };
+  } catch (error) {
+    await close();
+    throw error;
   }
 }
 

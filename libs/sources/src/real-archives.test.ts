@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { needing, sharedData, writeMbtiles } from '#libs/testbed';
+import { featuresIn, needing, sharedData, writeMbtiles } from '#libs/testbed';
 import { detectCompression, sniffTileFormat } from './archive/tile-bytes.js';
 import { openSource } from './registry.js';
 import { openForTest, scratchFile } from './testing/archives.js';
 import { coordOf, listedTiles, unpackedTile } from './testing/contract.js';
+import { recode } from './vector/recode.js';
 
 describe(...needing(['shared-data'], 'real archives'), () => {
   // The counts are those of `SELECT count(*) FROM tiles`, and of the PMTiles header.
@@ -47,6 +48,33 @@ describe(...needing(['shared-data'], 'real archives'), () => {
         /mlt$/.test(name) ? 'mlt' : 'pbf',
       ]);
     }
+  });
+
+  // MLT's own converter made each .mlt from the .mvt.
+  it.each(['simple', 'omt'])('turns the %s tiles from MLT into MVT, and from MVT into MLT and back', (folder) => {
+    const coord = coordOf('0/0/0');
+    const convert = (bytes, from, format) => recode({ parts: [{ bytes, format: from, coord }], coord, format });
+    const outline = (tile) =>
+      featuresIn(tile)
+        .map(({ layer, type, box, properties }) => `${layer} ${type} ${box} ${properties.class} ${properties.name}`)
+        .sort();
+    for (const name of fs.readdirSync(sharedData('tiles/mlt', folder)).filter((name) => name.endsWith('.mlt'))) {
+      const [mlt, mvt] = [name, name.replace('.mlt', '.mvt')].map((file) =>
+        fs.readFileSync(sharedData('tiles/mlt', folder, file)),
+      );
+      expect(outline(convert(mlt, 'mlt', 'pbf'))).toEqual(outline(mvt));
+      expect(outline(convert(convert(mvt, 'pbf', 'mlt'), 'mlt', 'pbf'))).toEqual(outline(mvt));
+    }
+  });
+
+  it("reads TileMill's UTFGrids", async () => {
+    const source = await openForTest(sharedData('tiles/utfgrid/geography-class-png.mbtiles'));
+    const { grid, keys, data } = (await source.getGrid!(coordOf('1/0/0')))!;
+    // Kansas lies at 100° W, 39° N. The arithmetic is that of the specification.
+    let code = grid[48].charCodeAt(28);
+    if (code >= 93) code--;
+    if (code >= 35) code--;
+    expect(data![keys[code - 32]]).toMatchObject({ admin: expect.stringContaining('United States') });
   });
 
   it('says "encoding": "mlt" of an archive of MLT tiles that does not', async () => {

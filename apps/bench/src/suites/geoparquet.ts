@@ -1,6 +1,7 @@
 // Uncached zoom 14 tiles from GeoParquet files of a million buildings, through HTTP, one request at a time. The
 // buildings are spread over 0.7° by 0.5°, about 900 to a tile, and each has three attributes. The same rows are stored
-// in three ways, all with Snappy and DuckDB's row groups of 122,880 rows. No tile is asked for twice. The first figure
+// in three ways, all with Snappy and DuckDB's row groups of 122,880 rows. No tile is asked for twice. The two unsorted
+// files are sorted in memory after their first tile, which slows the next few and shows in the 95th percentile. The first figure
 // is the time that DuckDB alone takes to read the rows of the same tiles from the sorted file.
 import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api';
 import { featuresIn, scratchFolder, startServer, type TestServer } from '#libs/testbed';

@@ -25,7 +25,7 @@ describe(...needing(['gdalwarp'], 'GeoTIFFs from GDAL'), () => {
     const box = [x, y + 1, x + 1, y].map((edge, i) => (edge / 2 ** z - 0.5) * WORLD_METRES * (i % 2 ? -1 : 1));
     const output = nextName();
     await gdal(
-      `gdalwarp -t_srs EPSG:3857 -te ${box.join(' ')} -ts 256 256 -r bilinear -et 0 -dstalpha ${file} ${output}`,
+      `gdalwarp -t_srs EPSG:3857 -te ${box.join(' ')} -ts 256 256 -r bilinear -et 0 -wo XSCALE=1 -wo YSCALE=1 -dstalpha ${file} ${output}`,
     );
     return (await rgbaOf(`${folder}/${output}`)).data;
   }

@@ -32,10 +32,11 @@ class FeatureIndex {
       const { minX, minY, maxX, maxY } = boundsToBox(bounds);
       this.tree.add(minX, minY, maxX, maxY);
       this.weights.push(maxX - minX + (maxY - minY) + scatter(index));
+      const isWhole = /^(0|[1-9]\d*)$/.test(String(id)) && Number.isSafeInteger(Number(id));
       this.features.push({
-        id: /^\d+$/.test(String(id)) ? Number(id) : undefined,
+        id: isWhole ? Number(id) : undefined,
         shapes: shapesOfGeometry(geometry),
-        attributes: this.attributesOf(Number.isSafeInteger(Number(id ?? 0)) ? properties : { id, ...properties }),
+        attributes: this.attributesOf(isWhole || id === undefined ? properties : { id, ...properties }),
       });
     }
     this.tree.finish();

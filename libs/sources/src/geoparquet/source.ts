@@ -1,7 +1,6 @@
 // Vector tiles cut from GeoParquet, which DuckDB reads in place. It runs on a source thread.
 import { DuckDBTypeId } from '@duckdb/node-api';
 import { VERSION } from '#libs/install';
-import type { Bounds, TileCoord } from '#libs/tile';
 import { boxAround, pointsOver } from '../crs/crs.js';
 import { Database, quoteName, quoteText } from '../duckdb/database.js';
 import { geometryColumnOf, type BoxSql } from '../duckdb/geometry-column.js';
@@ -13,8 +12,9 @@ import { nameOfLocation } from '../location.js';
 import type { OpenSource, SourceSpec, TileSource } from '../source.js';
 import { settingsOf, versionOf } from '../version.js';
 import { BOX_SIDES, readGeoMetadata } from './geo-metadata.js';
-import { boxCondition, geometryCondition, searchBoxes } from './search.js';
 import { surveyRowGroups } from './row-groups.js';
+import { RowReader } from './rows.js';
+import { searchBoxes } from './search.js';
 
 interface Settings {
   geometry_column?: string;
@@ -56,14 +56,8 @@ async function sourceOf(database: Database, local: LocalFile, spec: SourceSpec):
       columns.filter((column) => !geometry.names.includes(column.name) && column.name !== covering?.[0]![0]),
   });
 
-  const survey = await surveyRowGroups(database, {
-    fileSql,
-    relation,
-    name,
-    box,
-    covering,
-    geometryName: geometry.names[0]!,
-  });
+  const table = { name, fileSql, relation, geometry, covering, box };
+  const survey = await surveyRowGroups(database, table);
   const extent = geo.extent ?? survey.extent;
   const bounds = extent && boxAround([...pointsOver(extent)].map(([x, y]) => geo.crs.toLonLat(x, y)));
   if (bounds?.some((degrees, i) => Math.abs(degrees) > (i % 2 ? 91 : 361))) {
@@ -73,34 +67,20 @@ async function sourceOf(database: Database, local: LocalFile, spec: SourceSpec):
     );
   }
 
-  const conditionOf = (area: Bounds) =>
-    box ? boxCondition(box, area) : geometryCondition(geometry.geometrySql!, area);
-  // Where a tile has too many rows, the largest stay, and among points an even sample.
-  const size = box
-    ? `${box[2]} - ${box[0]} + ${box[3]} - ${box[1]}`
-    : `octet_length(ST_AsWKB(${geometry.geometrySql}))`;
-
-  async function rowsIn(coord: TileCoord, signal?: AbortSignal) {
-    const conditions = searchBoxes(coord, { crs: geo.crs, bounds }).map(conditionOf);
-    if (conditions.length === 0) return undefined;
-    const select = `SELECT ${selection.sql} FROM ${relation} WHERE (${conditions.join(') OR (')})`;
-    const rows = await database.query(`${select} LIMIT ${layer.maxFeatures + 1}`, signal);
-    if (rows.currentRowCount <= layer.maxFeatures) return rows;
-    return database.query(`${select} ORDER BY ${size} DESC, hash(file_row_number) LIMIT ${layer.maxFeatures}`, signal);
-  }
-
+  const reader = new RowReader({ database, table, selection, survey, maxRows: layer.maxFeatures });
   return {
     metadata: layer.describe(selection.fields, bounds),
     version: versionOf(local.version, settingsOf(spec), VERSION),
     warnings: [...geo.crs.warnings, ...survey.warnings],
     openFiles: 0,
     async getTile(coord, options) {
-      const rows = layer.covers(coord) ? await rowsIn(coord, options?.signal) : undefined;
+      const areas = layer.covers(coord) ? searchBoxes(coord, { crs: geo.crs, bounds }) : [];
+      const rows = areas.length > 0 ? await reader.read(areas, options?.signal) : undefined;
       local.stamp.assertCurrent();
       return rows && layer.cut(selection.featuresOf(rows), coord);
     },
     isCurrent: () => local.isCurrent(),
-    close: () => database.close().finally(() => local.release()),
+    close: () => reader.close().finally(() => local.release()),
   };
 }
 
