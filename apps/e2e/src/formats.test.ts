@@ -198,7 +198,7 @@ it('copies a composite', async () => {
   });
   writeMbtiles(`${cwd}/towns.mbtiles`, tilePyramid(1));
   const outcome = await runCli(['copy', 'towns,parks', 'out/', '--config', 'config.toml', '--maxzoom', '2'], { cwd });
-  expect(outcome).toMatchObject({ code: 0 });
+  expect(outcome).toMatchObject({ status: 0 });
   const stored = fs.readFileSync(`${cwd}/out/2/1/1.pbf`);
   const tile = await decompress({ data: stored, compression: sniffCompression(stored) ?? 'identity' });
   expect(featuresIn(tile).map(({ layer }) => layer)).toEqual(['places', 'parks']);

@@ -55,7 +55,10 @@ class Lookup {
     const [a, b, c, d, middle] = [at(0, 0), at(1, 0), at(0, 1), at(1, 1), at(0.5, 0.5)];
     const distance = (p: Position, q: Position) => Math.hypot(p[0] - q[0], p[1] - q[1]);
     const scale = Math.min(distance(a, b), distance(a, c)) / side;
-    const error = distance(middle, [(a[0] + b[0] + c[0] + d[0]) / 4, (a[1] + b[1] + c[1] + d[1]) / 4]);
+    const bulge = (between: Position, p: Position, q: Position) =>
+      distance(between, [(p[0] + q[0]) / 2, (p[1] + q[1]) / 2]);
+    // In a conformal projection the bulges across and down cancel out in the middle, so the sides are tried too.
+    const error = Math.max(bulge(middle, a, d), bulge(middle, b, c), bulge(at(0.5, 0), a, b), bulge(at(0, 0.5), a, c));
     let isInside = false;
     if (side === 1) {
       isInside = this.set(left, top, ...middle);

@@ -62,11 +62,11 @@ function nested(name: string, [type, depth]: [Geometry['type'], number]): Geomet
 }
 
 function pair(lon: Column, lat: Column): GeometryColumn {
-  const [x, y] = [quoteName(lon.name), quoteName(lat.name)];
+  const [x, y] = [`${quoteName(lon.name)}::DOUBLE`, `${quoteName(lat.name)}::DOUBLE`];
   return {
     ...nested('', NESTED.point!),
     names: [lon.name, lat.name],
-    sql: `{x: ${x}::DOUBLE, y: ${y}::DOUBLE}`,
+    sql: `{x: ${x}, y: ${y}}`,
     box: [x, y, x, y],
   };
 }
