@@ -61,8 +61,8 @@ describe('tilewright release, step by step', SLOW, () => {
   });
 
   it('does not let a plain helm upgrade switch back to blue', async () => {
-    await expect(workstation.upgrade({})).rejects.toThrow('Green is live');
-    await workstation.upgrade({}, '--reset-then-reuse-values');
+    await expect(workstation.upgrade({ style: { replicas: 3 } })).rejects.toThrow('Green is live');
+    await workstation.upgrade({ style: { replicas: 3 } }, '--reset-then-reuse-values');
     expect([liveColour(), imageOf('green')]).toEqual(['green', 'tilewright:1.10']);
   });
 
