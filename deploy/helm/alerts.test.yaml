@@ -68,7 +68,10 @@ tests:
     interval: 1m
     input_series:
       - { series: 'render_queue_depth{job="tilewright"}', values: 0 128 0x18 40x20 }
-      - { series: 'render_workers_replaced_total{job="tilewright",reason="render_worker_crashed"}', values: 1x20 2+1x20 }
+      - {
+          series: 'render_workers_replaced_total{job="tilewright",reason="render_worker_crashed"}',
+          values: 1x20 2+1x20,
+        }
     alert_rule_test:
       - { alertname: TilewrightRendersQueueing, eval_time: 12m }
       - { alertname: TilewrightRenderWorkersDying, eval_time: 12m }

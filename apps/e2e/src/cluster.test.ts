@@ -155,11 +155,15 @@ describe(...needing(['redis-server', 'nginx', STREAM_MODULE], 'the chart, run un
     expect(pidsOf('tilewright-green')).toEqual([]);
   });
 
-  it('lets a job warm the cache through the gateway, and keeps the admin API off the public Service', SLOW, async () => {
-    const request = { kind: 'warm', source: 'grid', maxzoom: 1 };
-    expect((await adminApi(url, cluster.adminToken).call('POST', '/builds', request)).status).toBe(404);
-    expect(await admin.build(request)).toMatchObject({ state: 'succeeded' });
-  });
+  it(
+    'lets a job warm the cache through the gateway, and keeps the admin API off the public Service',
+    SLOW,
+    async () => {
+      const request = { kind: 'warm', source: 'grid', maxzoom: 1 };
+      expect((await adminApi(url, cluster.adminToken).call('POST', '/builds', request)).status).toBe(404);
+      expect(await admin.build(request)).toMatchObject({ state: 'succeeded' });
+    },
+  );
 
   it('gives a renderer that is added its share', SLOW, async () => {
     await cluster.upgrade({ renderer: { replicas: 2 }, tileSource: { replicas: 2 } });

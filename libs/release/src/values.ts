@@ -2,7 +2,7 @@
 import fs from 'node:fs/promises';
 import { parse } from 'yaml';
 import { messageOf, TilewrightError } from '#libs/errors';
-import { decodeText } from '#libs/text';
+import { decodeText, firstUndecodableLine } from '#libs/text';
 import { otherColour, type Colour } from './objects.js';
 
 type Table = Record<string, unknown>;
@@ -22,7 +22,7 @@ export interface Values extends ColourValues {
 const isTable = (value: unknown): value is Table =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** As Helm merges: tables key by key, lists whole, and null removes a key. */
+/** Tables are merged key by key, lists are replaced, and null removes a key. */
 function merged(base: Table, patch: Table): Table {
   const result = { ...base };
   for (const [key, value] of Object.entries(patch)) {
@@ -34,8 +34,11 @@ function merged(base: Table, patch: Table): Table {
 
 export async function readColourValues(file: string): Promise<ColourValues> {
   try {
-    const values: unknown = parse(decodeText(await fs.readFile(file))) ?? {};
-    if (!isTable(values)) throw new Error('it must hold keys such as image, config or renderer');
+    const bytes = await fs.readFile(file);
+    const badLine = firstUndecodableLine(bytes);
+    if (badLine) throw new Error(`line ${badLine} is not UTF-8. Save the file as UTF-8.`);
+    const values: unknown = parse(decodeText(bytes)) ?? {};
+    if (!isTable(values)) throw new Error('it must hold keys such as image, config or renderer.');
     return values;
   } catch (cause) {
     const message = `Cannot read the values in ${file}: ${messageOf(cause)}`;
