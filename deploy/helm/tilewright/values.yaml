@@ -22,7 +22,7 @@ config:
     # Longer than Kubernetes takes to stop sending requests to a pod that is going.
     shutdown_delay_secs: 10
   cache:
-    # Keep it under half of the gateway's memory limit.
+    # Give the gateway a memory limit of 512 MB more than twice this.
     max_size_mb: 256
   render:
     # One for each core that a renderer has.
@@ -86,7 +86,7 @@ defaults:
 gateway:
   resources:
     requests: { cpu: 200m, memory: 384Mi }
-    limits: { memory: 768Mi }
+    limits: { memory: 1Gi }
 
 tileSource: {}
 
