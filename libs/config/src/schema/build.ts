@@ -57,7 +57,9 @@ export const build = z.strictObject({
     .describe('Which side of a blue-green release this is. The steps of a job stay with the colour that began it.'),
   live_colour_file: localPath()
     .optional()
-    .describe('Take new jobs, and keep connections alive, only while this file holds `colour`. It is read continually, so no restart is needed.'),
+    .describe(
+      'Take new jobs, and keep connections alive, only while this file holds `colour`. It is read continually, so no restart is needed.',
+    ),
 
   keep_versions: count()
     .default(5)
