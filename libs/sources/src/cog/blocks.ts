@@ -64,7 +64,7 @@ async function decoderOf(image: GeoTIFFImage, name: string): Promise<Decoder> {
     bitsPerSample: (await tags.loadValue('BitsPerSample')) ?? 1,
     predictor: (await tags.loadValue('Predictor')) || 1,
     JPEGTables: await tags.loadValue('JPEGTables'),
-    LercParameters: await tags.loadValue('LercParameters'),
+    LercParameters: (await tags.loadValue('LercParameters')) as unknown,
   };
 
   // Native code is several times as fast as the library's, and leaves this thread free.

@@ -37,7 +37,7 @@ export class PagedBytes {
       start + length > PAGE_BYTES ? [this.page(first), this.page(first + 1)] : [this.page(first)],
     );
     const bytes = new Uint8Array(length);
-    bytes.set(pages[0]!.subarray(start, start + length));
+    bytes.set(pages[0].subarray(start, start + length));
     if (pages[1]) bytes.set(pages[1].subarray(0, start + length - PAGE_BYTES), PAGE_BYTES - start);
     return bytes;
   }

@@ -82,7 +82,10 @@ function encodeLayer({ name, extent, features }: MvtLayer): Uint8Array {
   const inputs = features.map(inputOf);
   const columns = new Map<string, unknown[]>();
   for (const { properties = {} } of inputs) {
-    for (const [key, value] of Object.entries(properties)) columns.get(key)?.push(value) ?? columns.set(key, [value]);
+    for (const [key, value] of Object.entries(properties)) {
+      if (!columns.has(key)) columns.set(key, []);
+      columns.get(key)!.push(value);
+    }
   }
   const propertyTypes = Object.create(null) as Record<string, PropertyType>;
   const stringEncodings = Object.create(null) as Record<string, StringEncoding>;
