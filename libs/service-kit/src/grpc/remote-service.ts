@@ -53,8 +53,9 @@ export class RemoteService {
     }
     if (contract.token === TILE_SOURCE.token) {
       const { getTile } = wireMethods(TILE_SOURCE.definition);
+      const retryOn = [...LOST, ...tryAnotherOn];
       client.getTile = (request: GetTileRequest, signal) =>
-        this.call(getTile!, LOST, (replica) => replica.tiles.getTile(request, this.timeoutMs, signal));
+        this.call(getTile!, retryOn, (replica) => replica.tiles.getTile(request, this.timeoutMs, signal));
     }
     return client as Api;
   }
