@@ -6,7 +6,7 @@ import { build } from 'esbuild';
 import { filesUnder, isTestFile, modifiedMs, ROOT } from './workspace.js';
 
 const VIEWER = 'apps/viewer/';
-const VIEWER_INPUTS = [VIEWER, 'libs/errors/', 'libs/progress/', 'libs/text/'];
+const VIEWER_INPUTS = [VIEWER, 'libs/datum/', 'libs/errors/', 'libs/progress/', 'libs/text/'];
 const VIEWER_PAGE = 'dist/apps/viewer/index.html';
 
 const files = [...filesUnder('apps'), ...filesUnder('libs')].filter((file) => !isTestFile(file));

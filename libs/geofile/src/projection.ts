@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { Geometry, Position } from 'geojson';
 import type Proj4 from 'proj4';
+import { withProj4Datum } from '#libs/datum';
 import type { Bounds } from '#libs/tile';
 import { boundsOf, forEachPosition, unreadable } from './geo-file.js';
 
@@ -16,7 +17,7 @@ export function projectionOf(file: string, system: string | undefined): ToDegree
   // Loaded only for the few files that need it.
   const proj4 = createRequire(import.meta.url)('proj4') as typeof Proj4;
   try {
-    const converter = proj4(WEB_MERCATOR.test(system) ? 'EPSG:3857' : system, 'EPSG:4326');
+    const converter = proj4(WEB_MERCATOR.test(system) ? 'EPSG:3857' : withProj4Datum(system), 'EPSG:4326');
     return ([x, y]) => converter.forward([x!, y!]);
   } catch {
     throw unreadable(file, `its projection, ${system.slice(0, 60)}, is unknown. Convert it: ogr2ogr -t_srs EPSG:4326.`);

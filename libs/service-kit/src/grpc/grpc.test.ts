@@ -7,6 +7,7 @@ import { Lifecycle, LiveConfig } from '../index.js';
 import { RemoteService } from './remote-service.js';
 import { serveGrpc } from './server.js';
 
+const SOURCE = { id: 'a', type: 'pmtiles', version: 'v', metadataJson: '{}', takesParams: false, warnings: [] };
 const TILE = { source: 'a', z: 1, x: 0, y: 0 };
 
 function liveConfig(settings = {}) {
@@ -117,6 +118,16 @@ it('spreads reads over replicas, and moves those of a lost one', async () => {
   await vi.waitUntil(() => reads.push(client.getTile(TILE)) && signals.length, 20_000);
   await doomed.lifecycle.drain(0);
   expect(new Set((await Promise.all(reads)).map(({ version }) => version))).toEqual(new Set(['sound']));
+});
+
+it.each(CALLS)('%s goes on to another replica from one that cannot reach the object store', async (method, request) => {
+  const refuse = vi.fn(() => Promise.reject(new TilewrightError('upstream', 'storage_failed', 'The store is away.')));
+  const answer = async () => ({ ...SOURCE, compression: 'identity' });
+  const client = connect([await startReplica(refuse), await startReplica(answer)]);
+  await vi.waitUntil(async () => {
+    expect((await client[method](request)).version).toBe('v');
+    return refuse.mock.calls.length >= 3;
+  }, 20_000);
 });
 
 it('names the service that cannot be reached, and the one that has no address', async () => {

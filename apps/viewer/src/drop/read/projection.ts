@@ -1,3 +1,4 @@
+import { datumOf, withProj4Datum } from '#libs/datum';
 import type { FeatureSet, ToDegrees } from './feature-set.js';
 
 const REMEDY = 'Convert it with ogr2ogr -t_srs EPSG:4326.';
@@ -7,17 +8,6 @@ const DEGREES = /^(EPSG:(4326|4258|4269)|.*CRS84|GEOGCS\["(GCS_)?WGS.(19)?84".*)
 /** Its descriptions name an ellipsoid that it does not use. */
 const SPHERICAL_MERCATOR = /(pseudo|web).mercator|^EPSG:(900913|3785)$/i;
 
-/** A `.prj` only names its datum. proj4 has the shifts of these, but under other names. */
-const DATUM_ALIASES = new Map([
-  ['Deutsches_Hauptdreiecksnetz', 'potsdam'],
-  ['European_1950', 'EPSG_4230'],
-  ['Monte_Mario', 'EPSG_4265'],
-  ['NTF', 'EPSG_4275'],
-  ['Pulkovo_1942', 'EPSG_4284'],
-  ['Tokyo', 'EPSG_4301'],
-]);
-const DATUM = /(?<=DATUM\[")(?:D_)?([^"]+)/;
-
 /** Datums on this ellipsoid are all within a few metres of WGS 84. */
 const MODERN_RADIUS_M = 6_378_137;
 
@@ -26,11 +16,11 @@ export async function converterFrom(system: string | undefined, found: FeatureSe
   const name = system?.trim().replace(/^(?:urn|http).*EPSG\W.*?(\d+)$/i, 'EPSG:$1');
   if (!name || DEGREES.test(name)) return undefined;
   const { default: proj4 } = await import('proj4');
-  const known = name.replace(DATUM, (written, datum: string) => DATUM_ALIASES.get(datum) ?? written);
+  const known = withProj4Datum(name);
   try {
     const from = new proj4.Proj(SPHERICAL_MERCATOR.test(name) ? 'EPSG:3857' : known);
     if (!('datum_params' in from.datum) && from.datum.a !== MODERN_RADIUS_M) {
-      const datum = DATUM.exec(name)?.[1] ?? 'of this file';
+      const datum = datumOf(name) ?? 'of this file';
       found.note(`The datum ${datum} is unknown here, so places may be off by some hundred metres. ${REMEDY}`);
     }
     const converter = proj4(from, 'EPSG:4326');
