@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { defineConfig } from 'vitest/config';
+import Sequencer from './apps/toolchain/src/sequencer.js';
 
 export default defineConfig({
   resolve: {
@@ -13,6 +14,7 @@ export default defineConfig({
     // Many suites start real servers. These bound a hang; no test passes or fails by being quick.
     testTimeout: 60_000,
     hookTimeout: 120_000,
+    sequence: { sequencer: Sequencer },
     maxWorkers: '100%',
     env: { AWS_EC2_METADATA_DISABLED: 'true', TILEWRIGHT_LOG: 'silent' },
   },

@@ -40,7 +40,7 @@ async function serve(project, args) {
 
 // Each install takes a minute or more, and needs the npm registry.
 describe(...needing(['$TILEWRIGHT_TEST_ALL', 'git'], 'an installed package'), () => {
-  it.each([
+  it.concurrent.each([
     ['npm pack', packed],
     ['the last git commit', () => `git+file://${PACKAGE_ROOT}`],
   ])(
@@ -63,12 +63,13 @@ describe(...needing(['$TILEWRIGHT_TEST_ALL', 'git'], 'an installed package'), ()
       const { features } = await (await get(`${demo}/data/demo/0/0/0.geojson`)).json();
       expect(features.length).toBeGreaterThan(100);
 
-      writeNamedArchive(`${project}/own.mbtiles`, 'mine');
-      expect(await nameIn(await serve(project, [`${project}/own.mbtiles`, '--split']), 'own')).toBe('mine');
+      const archive = `${scratchFolder()}/own.mbtiles`;
+      writeNamedArchive(archive, 'mine');
+      expect(await nameIn(await serve(project, [archive, '--split']), 'own')).toBe('mine');
 
       const node = (...args) => runToEnd(process.execPath, args, { cwd: project, env });
       expect(await node(...compileArguments(PACKAGE_ROOT))).toMatchObject({ status: 0, stdout: '' });
-      expect(await node('user.mjs')).toMatchObject({ status: 0, stdout: '5 tiles\n' });
+      expect(await node('user.mjs')).toEqual({ status: 0, stdout: '5 tiles\n', stderr: '' });
     },
     INSTALL_TIMEOUT_MS,
   );
