@@ -16,7 +16,7 @@ const ROUNDS = 3;
 const LOAD = { seconds: 8, connections: 8 };
 
 /** pgbench takes at most 128 scripts. */
-const TILES = 100;
+const TILES = 36;
 const ZOOMS = [9, 10, 12];
 
 const TABLE = `
@@ -66,8 +66,10 @@ async function pgbench(url: string, scripts: string[]): Promise<number> {
 
 export async function run(report: Report): Promise<void> {
   if (!findProgram('initdb') || !findProgram('pgbench')) return report.skipped('PostGIS tiles', 'needs PostgreSQL');
-  // The server turns JIT off for its own sessions, so pgbench gets the same.
-  const postgres = await startPostgres({ sql: TABLE, settings: { shared_buffers: '256MB', jit: 'off' } });
+  // The server turns JIT off for its own sessions, and its one statement soon settles on a generic plan. pgbench has a
+  // statement for each tile, and would plan them again and again, so both get these settings.
+  const settings = { shared_buffers: '256MB', jit: 'off', plan_cache_mode: 'force_generic_plan' };
+  const postgres = await startPostgres({ sql: TABLE, settings });
   const cwd = scratchFolder({ 'uncached.toml': '[cache]\nenabled = false' });
   const server = await startServer(['--config', 'uncached.toml', postgres.url, '--auto-bounds', 'skip'], { cwd });
   const query = await queryOfServer(postgres.url);

@@ -5,10 +5,13 @@
 // several rounds, and the median counts. Memory is that of one worker over a long run. For a quick look, shorten the
 // two with TILEWRIGHT_BENCH_ROUNDS and TILEWRIGHT_BENCH_RENDERS.
 import { once } from 'node:events';
+import fs from 'node:fs';
 import http from 'node:http';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { performance } from 'node:perf_hooks';
+import { promisify } from 'node:util';
+import zlib from 'node:zlib';
 import { findProgram, launchChromium, runCli, scratchFolder, sharedData, startServer } from '#libs/testbed';
 import { formatCoord, tileRanges, type Bounds, type TileCoord } from '#libs/tile';
 import { openMapPage, type DrawTile } from '../render/chromium.js';
@@ -115,6 +118,19 @@ async function ourTurn(lanes: Lanes): Promise<Pass> {
   return pass(lanes, Array<TileCoord[]>(OUR_REPEATS).fill(TILES).flat());
 }
 
+/** What a second core adds here to work that shares nothing. Two cores may be two threads of one, and then add little. */
+async function gainOfSecondCore(): Promise<number> {
+  const data = fs.readFileSync(process.execPath).subarray(0, 20_000_000);
+  const msFor = async (jobs: number) => {
+    const startMs = performance.now();
+    await Promise.all(Array.from({ length: jobs }, () => promisify(zlib.deflate)(data, { chunkSize: data.length })));
+    return performance.now() - startMs;
+  };
+  const gains: number[] = [];
+  while (gains.length < 5) gains.push((2 * (await msFor(1))) / (await msFor(2)));
+  return median(gains);
+}
+
 async function measureMemory(report: Report, { server, lanes }: Awaited<ReturnType<typeof startRenderer>>) {
   const [worker] = descendantsOf(server.process.child.pid!);
   const samplesMb: number[] = [];
@@ -165,6 +181,8 @@ export async function run(report: Report): Promise<void> {
   report.figure('Warm median, one request at a time', median(alone.latenciesMs), 'ms', { atMost: 50 });
   report.figure('Warm 95th percentile', quantile(alone.latenciesMs, 0.95), 'ms');
   report.figure('Two workers over one', twoWorkers.tilesPerSec / oneWorker.tilesPerSec, '×', { atLeast: 1.6 });
+  report.figure('CPU time for a tile, with one worker', oneWorker.cpuMsPerTile, 'ms');
+  report.figure('This machine: two threads of zlib over one', await gainOfSecondCore(), '×');
   report.figure('Median size of a tile', median(one.sizes) / 1000, 'kB');
   report.figure('Largest tile', quantile(one.sizes, 1) / 1000, 'kB');
   await measureMemory(report, one);
