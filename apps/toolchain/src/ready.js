@@ -7,6 +7,6 @@ import { modifiedMs, ROOT, run } from './workspace.js';
 const isLinked = fs.lstatSync(`${ROOT}/node_modules`, { throwIfNoEntry: false })?.isSymbolicLink();
 if (!isLinked && modifiedMs('node_modules/.package-lock.json') < modifiedMs('package-lock.json')) {
   console.error('Installing dependencies…');
-  run('npm', ['ci', '--include=dev']);
+  run('npm', ['ci', '--include=dev', '--no-audit']);
 }
 await import('./build.js');

@@ -18,7 +18,7 @@ const MAX_SHOWN_ROWS = 20;
 export function addIndex(program: Command): void {
   program
     .command('index')
-    .description('Make a search index from CSV, GeoJSON or NDJSON files of places.')
+    .description('make a search index from CSV, GeoJSON or NDJSON files of places')
     .argument('<input...>', 'files with a name and a position for each place; they may be gzipped')
     .requiredOption('-o, --output <file>', 'the index to write')
     .option('--qrank <file>', 'a CSV of popularity by Wikidata id, for places that have "wikidata"')
