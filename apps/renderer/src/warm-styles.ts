@@ -7,6 +7,7 @@ import { STYLE, TILE_SOURCE, type StyleInfo, type StyleService, type TileSourceS
 import { EventBus } from '#libs/events';
 import { openStyle, remoteTimeoutMsOf, type OpenStyle } from '#libs/render';
 import { LiveConfig } from '#libs/service-kit';
+import { involvesSource } from '#libs/tile';
 import { ServedHoldings } from './served-holdings.js';
 
 export interface WarmStyle {
@@ -25,9 +26,6 @@ const SHARE_OF_LIFETIME = 0.1;
 function maxAgeMsOf({ cacheTtlSecs }: StyleInfo, { cache }: Config): number {
   return Math.max(1, Math.round((cacheTtlSecs ?? cache.ttl_seconds) * 1000 * SHARE_OF_LIFETIME));
 }
-
-/** Whether `drawn`, which may be a composite or name a version, shows `source`. */
-const involves = (drawn: string, source: string) => drawn === source || drawn.split(/[,@]/).includes(source);
 
 /** The styles that workers draw. One that is dropped here comes back with a new revision, so workers start it afresh. */
 @Injectable()
@@ -82,7 +80,7 @@ export class WarmStyles {
 
   private dropThoseOf(source: string): void {
     for (const [id, { sources }] of [...this.styles]) {
-      if (sources.some((drawn) => involves(drawn, source))) this.styles.delete(id);
+      if (sources.some((drawn) => involvesSource(drawn, source))) this.styles.delete(id);
     }
   }
 }

@@ -21,3 +21,9 @@ export function flipRow(z: number, row: number): number {
 export function formatCoord({ z, x, y }: TileCoord): string {
   return `${z}/${x}/${y}`;
 }
+
+export function quadkeyOf({ z, x, y }: TileCoord): string {
+  let key = '';
+  for (let bit = z - 1; bit >= 0; bit--) key += ((x >> bit) & 1) + 2 * ((y >> bit) & 1);
+  return key;
+}

@@ -7,7 +7,7 @@ import { isAway, toTilewrightError, type TilewrightError } from '#libs/errors';
 import { EventBus } from '#libs/events';
 import type { Grant } from '#libs/keys';
 import { LiveConfig } from '#libs/service-kit';
-import type { TileMetadata } from '#libs/tile';
+import { involvesSource, type TileMetadata } from '#libs/tile';
 
 export interface KnownSource extends SourceInfo {
   metadata: TileMetadata;
@@ -76,8 +76,7 @@ export class SourceCatalog {
 
   /** Also forgets the versions of `id`, and the composites that it is part of. */
   forget(id: string): void {
-    const involves = (known: string) => known === id || known.split(/[,@]/).includes(id);
-    for (const known of [...this.entries.keys()].filter(involves)) this.entries.delete(known);
+    for (const known of [...this.entries.keys()]) if (involvesSource(known, id)) this.entries.delete(known);
   }
 
   private async check(id: string, entry: Entry): Promise<KnownSource> {

@@ -1,5 +1,5 @@
 import { WORLD_PX_AT_ZOOM_0 } from '#libs/camera';
-import { flipRow, WORLD_METRES, type Bounds, type TileCoord } from '#libs/tile';
+import { flipRow, quadkeyOf, WORLD_METRES, type Bounds, type TileCoord } from '#libs/tile';
 import type { Gaps } from '../resources/gaps.js';
 import { parseJson, type Decoder, type Store } from '../resources/store.js';
 
@@ -96,12 +96,6 @@ function tileUrl({ tiles = [], scheme }: TileSet, coord: TileCoord, pixelRatio: 
   return template.replace(/{([\w-]+)}/g, (whole, name: string) =>
     Object.hasOwn(fields, name) ? String(fields[name]!()) : whole,
   );
-}
-
-function quadkeyOf({ z, x, y }: TileCoord): string {
-  let key = '';
-  for (let bit = z - 1; bit >= 0; bit--) key += ((x >> bit) & 1) + 2 * ((y >> bit) & 1);
-  return key;
 }
 
 function mercatorBoxOf({ z, x, y }: TileCoord): number[] {

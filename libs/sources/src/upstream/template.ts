@@ -1,13 +1,7 @@
-import { flipRow, type TileCoord } from '#libs/tile';
+import { flipRow, quadkeyOf, type TileCoord } from '#libs/tile';
 
 export function isTemplate(location: string): boolean {
   return /\{(z|quadkey)\}/.test(location);
-}
-
-function quadkeyOf({ z, x, y }: TileCoord): string {
-  let key = '';
-  for (let bit = z - 1; bit >= 0; bit--) key += ((x >> bit) & 1) + 2 * ((y >> bit) & 1);
-  return key;
 }
 
 /** Fills in `{z}`, `{x}`, `{y}`, `{-y}` and `{quadkey}`. `{r}` and `{ratio}` ask for the plain pixel ratio. */
