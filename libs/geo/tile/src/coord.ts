@@ -1,3 +1,5 @@
+import type { TileGrid } from './grid.js';
+
 /** A tile in the XYZ scheme: x grows east from 180° W, y grows south from the top of the map. */
 export interface TileCoord {
   z: number;
@@ -7,15 +9,16 @@ export interface TileCoord {
 
 export const MAX_ZOOM = 30;
 
-export function isValidCoord({ z, x, y }: TileCoord): boolean {
+export function isValidCoord({ z, x, y }: TileCoord, grid?: TileGrid): boolean {
   if (!Number.isInteger(z) || !Number.isInteger(x) || !Number.isInteger(y) || z < 0 || z > MAX_ZOOM) return false;
   const side = 2 ** z;
-  return x >= 0 && y >= 0 && x < side && y < side;
+  const matrix = grid?.matrixAtZoom0;
+  return x >= 0 && y >= 0 && x < side * (matrix?.[0] ?? 1) && y < side * (matrix?.[1] ?? 1);
 }
 
 /** Turns an XYZ row into a TMS row, which grows north, and back. */
-export function flipRow(z: number, row: number): number {
-  return 2 ** z - 1 - row;
+export function flipRow(z: number, row: number, grid?: TileGrid): number {
+  return 2 ** z * (grid?.matrixAtZoom0?.[1] ?? 1) - 1 - row;
 }
 
 export function formatCoord({ z, x, y }: TileCoord): string {

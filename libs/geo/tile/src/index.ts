@@ -2,6 +2,7 @@ export * from './bounds.js';
 export * from './compression.js';
 export * from './coord.js';
 export * from './format.js';
+export * from './grid.js';
 export * from './mercator.js';
 export * from './metadata.js';
 export * from './params.js';

@@ -1,5 +1,6 @@
 import { unwrappedBounds } from './bounds.js';
 import type { TileFormat } from './format.js';
+import type { TileGrid } from './grid.js';
 import type { Bounds } from './mercator.js';
 
 export interface VectorLayer {
@@ -25,6 +26,8 @@ export interface TileMetadata {
   vector_layers?: VectorLayer[];
   /** `mlt` for MapLibre Tiles; `mapbox` or `terrarium` for elevation. */
   encoding?: string;
+  /** Left out for Web Mercator. */
+  tileGrid?: TileGrid;
   [key: string]: unknown;
 }
 

@@ -1,4 +1,6 @@
 // The parts that use nothing from Node.
 export * from '../bounds.js';
-export type { Bounds } from '../mercator.js';
+export * from '../coord.js';
+export * from '../grid.js';
+export * from '../mercator.js';
 export * from '../terrain.js';
