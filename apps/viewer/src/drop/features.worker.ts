@@ -13,9 +13,9 @@ export interface FeatureFile {
 export type FeatureWorker = typeof worker;
 
 const READERS = {
-  GeoJSON: async () => (await import('./read/geojson.js')).readGeoJson,
-  CSV: async () => (await import('./read/csv.js')).readCsvPoints,
-  WKT: async () => (await import('./read/wkt.js')).readWkt,
+  GeoJSON: async () => (await import('./read/text.js')).readGeoJson,
+  CSV: async () => (await import('./read/text.js')).readCsvTable,
+  WKT: async () => (await import('./read/text.js')).readWkt,
   Shapefile: async () => (await import('./read/shapefile.js')).readZippedShapefiles,
 };
 

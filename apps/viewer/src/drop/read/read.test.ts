@@ -4,11 +4,9 @@ import fc from 'fast-check';
 import { unzipSync, zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { needing, scratchFolder } from '#tools/testbed';
-import { readCsvPoints } from './csv.js';
 import { FeatureSet } from './feature-set.js';
-import { readGeoJson } from './geojson.js';
 import { readZippedShapefiles } from './shapefile.js';
-import { readWkt } from './wkt.js';
+import { readCsvTable, readGeoJson, readWkt } from './text.js';
 
 async function read(reader, content) {
   const found = new FeatureSet();
@@ -46,8 +44,14 @@ describe('WKT', () => {
     expect(geometry.coordinates[0]).toBeCloseTo(10, 6);
   });
 
+  it('may have another system in each row of a table, and no headings', async () => {
+    const { features } = await read(readCsvTable, 'a,"SRID=3857;POINT(1113194.9079 0)"\nb,"SRID=4326;POINT(10 0)"\n');
+    expect(features.map(({ geometry }) => geometry.coordinates[0])).toEqual([expect.closeTo(10, 6), 10]);
+    expect(features[1].properties).toEqual({ 'column 1': 'b' });
+  });
+
   it('may be any column of a table under a title', async () => {
-    const { features } = await read(readCsvPoints, 'Roads;\nname;the shape\nA1;LINESTRING (1 2, 3 4)\n');
+    const { features } = await read(readCsvTable, 'Roads;\nname;the shape\nA1;LINESTRING (1 2, 3 4)\n');
     expect(features).toEqual([{ type: 'Feature', geometry: LINE, properties: { name: 'A1' } }]);
   });
 });
@@ -118,7 +122,7 @@ describe('GeoJSON', () => {
 });
 
 it('names the lines of a CSV that have no position, and the code page that it guessed', async () => {
-  const { features, notes } = await read(readCsvPoints, Buffer.from('Ort;lat;lon\nKöln;50,94;6,96\nBonn;;7', 'latin1'));
+  const { features, notes } = await read(readCsvTable, Buffer.from('Ort;lat;lon\nKöln;50,94;6,96\nBonn;;7', 'latin1'));
   expect(features).toEqual([point([6.96, 50.94], { Ort: 'Köln' })]);
   expect(notes).toEqual([
     expect.stringContaining('windows-1252'),
