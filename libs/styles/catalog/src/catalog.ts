@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { messageOf, TilewrightError } from '#libs/core/errors';
 import type { Config } from '#libs/platform/config';
@@ -15,7 +14,7 @@ import { fontFolderOf, fontStacksOf } from './local-glyphs.js';
 import type { StyleAssets } from './localizing.js';
 import { resolveWithRelief, withoutRelief } from './relief.js';
 import type { ResolvedStyle, StyleSettings } from './resolve.js';
-import { resolveSaved, SavedStyles, type SavedStyle } from './saved.js';
+import { SavedStyles, type SavedStyle } from './saved.js';
 import { MAX_SURVEYED_SOURCES, survey, type SourceDirectory } from './sources.js';
 import { FLAT_SUFFIX } from './urls/index.js';
 
@@ -44,24 +43,13 @@ export interface ListedStyle {
 
 const BUILTIN_PREFIX = 'builtin:';
 
-/** An object store that has never answered holds up the other styles no longer than this. */
-const SAVED_WAIT_MS = 2000;
-
-function notFound(id: string): TilewrightError {
-  return new TilewrightError(
-    'not-found',
-    'style_not_found',
-    `There is no style "${id}". /styles.json lists the styles.`,
-  );
-}
-
 /** Every style of one config, with its fonts, sprites and files. Nothing is read before it is asked for. */
 export class StyleCatalog {
   readonly fonts: FontLibrary;
   private readonly documents = new StyleDocuments();
   private readonly configured: Map<string, StyleSettings>;
   private readonly assets: StyleAssets;
-  private readonly saved?: SavedStyles;
+  private readonly saved: SavedStyles;
   private resolved!: LRUCache<string, ResolvedStyle>;
 
   constructor(private readonly options: StyleCatalogOptions) {
@@ -78,7 +66,7 @@ export class StyleCatalog {
       fonts: this.fonts,
       isPeer: (server?.compat ?? 'default') !== 'default',
     };
-    if (options.storageUrl) this.saved = new SavedStyles(options.storageUrl);
+    this.saved = new SavedStyles(options.storageUrl, { get: (id) => this.get(id), isOwn: (id) => this.isOwn(id) });
     this.recheck();
   }
 
@@ -117,35 +105,13 @@ export class StyleCatalog {
     return [...configured, ...saved, ...automatic];
   }
 
-  /** A base that is itself saved gives its own base, and its changes under the new ones. */
   async save(style: SavedStyle): Promise<void> {
-    if (await this.isOwn(style.id)) {
-      const message = `The config or a source has the style "${style.id}" already. Choose another id.`;
-      throw new TilewrightError('conflict', 'style_id_taken', message);
-    }
-    const known = Object.keys((await import('./customize/index.js')).coloursOf((await this.get(style.base)).style));
-    const unknown = Object.keys(style.colours ?? {}).find((name) => !known.includes(name));
-    if (unknown !== undefined) {
-      const remedy = known.length > 0 ? `It has ${known.join(', ')}.` : 'Only the built-in styles name their colours.';
-      throw new TilewrightError(
-        'invalid',
-        'style_colour_unknown',
-        `"${style.base}" has no colour "${unknown}". ${remedy}`,
-      );
-    }
-    const { base = style.base, colours, labels, lang } = (await this.findSaved(style.base)) ?? {};
-    const changes = {
-      colours: { ...colours, ...style.colours },
-      labels: style.labels ?? labels,
-      lang: style.lang ?? lang,
-    };
-    await this.saved!.put(style.id, { ...style, ...changes, base });
+    await this.saved.save(style);
     this.recheck();
   }
 
   async deleteSaved(id: string): Promise<void> {
-    if (!(await this.saved?.list())?.some((style) => style.id === id)) throw notFound(id);
-    await this.saved!.put(id);
+    await this.saved.delete(id);
     this.recheck();
   }
 
@@ -157,12 +123,8 @@ export class StyleCatalog {
   }
 
   async sprite(styleId: string, spriteId: string, scale: number): Promise<SpriteSheet> {
-    const source = (await this.get(styleId)).sprites.get(spriteId);
-    if (source)
-      return makeSprite(source, {
-        scale,
-        sdf: spriteId.startsWith('/sdf_sprite/') || this.configured.get(styleId)?.sdf_icons,
-      });
+    const sprite = (await this.get(styleId)).sprites.get(spriteId);
+    if (sprite) return makeSprite(sprite.source, { scale, sdf: sprite.isSdf });
     const message = `The style "${styleId}" has no sprite "${spriteId}" on this server. Its style.json names those that it has.`;
     throw new TilewrightError('not-found', 'sprite_not_found', message);
   }
@@ -181,23 +143,8 @@ export class StyleCatalog {
     return this.configured.has(id) || (await findAutomaticStyle(this.options.sources, id)) !== undefined;
   }
 
-  /** Those that can be had now. */
-  private async savedStyles(): Promise<SavedStyle[]> {
-    const listing = this.saved?.list().catch((error: unknown) => {
-      warnOnce(`The saved styles cannot be read: ${messageOf(error)}`);
-      return [];
-    });
-    return (await Promise.race([listing, sleep(SAVED_WAIT_MS, [], { ref: false })])) ?? [];
-  }
-
-  private async findSaved(id: string): Promise<SavedStyle | undefined> {
-    const saved = this.configured.has(id) ? undefined : (await this.savedStyles()).find((style) => style.id === id);
-    return saved && !(await this.isOwn(id)) ? saved : undefined;
-  }
-
   private async listSaved(): Promise<ListedStyle[]> {
-    const found = await Promise.all((await this.savedStyles()).map(({ id }) => this.findSaved(id)));
-    return Promise.all(found.flatMap((style) => (style ? this.entryOf(style, false) : [])));
+    return Promise.all((await this.saved.list()).map((style) => this.entryOf(style, false)));
   }
 
   private entryOf({ id, name = id }: { id: string; name?: string }, configured: boolean): Promise<ListedStyle> {
@@ -223,12 +170,7 @@ export class StyleCatalog {
 
   private async resolveAutomatic(id: string): Promise<ResolvedStyle> {
     const automatic = await findAutomaticStyle(this.options.sources, id);
-    if (!automatic) {
-      const saved = await this.findSaved(id);
-      // A base that has gone may have left its id to a saved style, which could lead round in a circle.
-      if (!saved || !(await this.isOwn(saved.base))) throw notFound(saved?.base ?? id);
-      return resolveSaved(saved, await this.get(saved.base));
-    }
+    if (!automatic) return this.saved.resolve(id);
     const settings = { id, name: automatic.name, source: automatic.source.id };
     const style = await resolveWithRelief(settings, await loadAutomaticStyle(automatic), this.assets);
     return { ...style, sources: style.sources.flatMap((source) => source.split(',')) };

@@ -6,10 +6,16 @@ import { isRemote } from './documents.js';
 import { tidyUrl, type Localizing } from './localizing.js';
 import { LOOPBACK_ORIGIN } from './source-reference.js';
 
+export interface ServedSprite {
+  source: SpriteSource;
+  /** Whether every SVG in it becomes an SDF icon. */
+  isSdf: boolean;
+}
+
 export interface LocalSprites {
   sprite: StyleSpecification['sprite'];
   /** By the sprite's id. */
-  served: Map<string, SpriteSource>;
+  served: Map<string, ServedSprite>;
 }
 
 const DEFAULT_ID = 'default';
@@ -48,24 +54,24 @@ async function locate(localizing: Localizing, id: string, url: string): Promise<
 async function locateSets(
   { spriteSets }: Localizing,
   url: string,
-): Promise<{ name: string; source: SpriteSource } | undefined> {
+): Promise<(ServedSprite & { name: string }) | undefined> {
   const [, route, ids] = /^\/?(sprite|sdf_sprite)\/([^/?]+)$/.exec(url.replace(LOOPBACK_ORIGIN, '')) ?? [];
   const source =
     ids && spriteSets && (await findSets(spriteSets, decodeLeniently(ids).split(',')).catch(() => undefined));
-  return source ? { name: `/${route}/${decodeLeniently(ids)}`, source } : undefined;
+  return source ? { name: `/${route}/${decodeLeniently(ids)}`, source, isSdf: route === 'sdf_sprite' } : undefined;
 }
 
 /** Points each of a style's sprites at its files here. A style that names none gets the one beside it. */
-export async function localizeSprites(localizing: Localizing): Promise<LocalSprites> {
+export async function localizeSprites(localizing: Localizing, areAllSdf = false): Promise<LocalSprites> {
   const { sprite: given = '' } = localizing.style;
-  const served = new Map<string, SpriteSource>();
+  const served = new Map<string, ServedSprite>();
   const kept: { id: string; url: string }[] = [];
   for (const { id, url } of typeof given === 'string' ? [{ id: DEFAULT_ID, url: given }] : given) {
     const sets = await locateSets(localizing, tidyUrl(url));
     const source = sets?.source ?? (await locate(localizing, id, tidyUrl(url)));
     if (source) {
       const name = sets?.name ?? id;
-      served.set(name, source);
+      served.set(name, { source, isSdf: areAllSdf || sets?.isSdf === true });
       kept.push({ id, url: formatLocalUrl({ kind: 'sprite', style: localizing.id, sprite: name }) });
     } else if (isRemote(tidyUrl(url))) {
       kept.push({ id, url });

@@ -1,11 +1,10 @@
 import type { StyleSpecification } from '@maplibre/maplibre-gl-style-spec';
 import { unionOfBounds, unwrappedBounds } from '#libs/geo/tile';
-import type { SpriteSource } from '#libs/styles/sprites';
 import { digestOf, type StyleDocument } from './documents.js';
 import { localizeFiles } from './local-files.js';
 import { localizeGlyphs } from './local-glyphs.js';
 import { localizeSources, type SourceChoice } from './local-sources.js';
-import { localizeSprites } from './local-sprites.js';
+import { localizeSprites, type ServedSprite } from './local-sprites.js';
 import type { StyleAssets, Localizing } from './localizing.js';
 import { openingView } from './opening-view.js';
 import { withScriptFaces } from './script-faces.js';
@@ -36,7 +35,7 @@ export interface ResolvedStyle {
   cacheTtlSecs?: number;
   warnings: string[];
   /** By the sprite's id. */
-  sprites: Map<string, SpriteSource>;
+  sprites: Map<string, ServedSprite>;
   /** The files beside the style that it names, by their path in URLs. */
   files: Map<string, string>;
 }
@@ -76,7 +75,7 @@ export async function resolveStyle(
   const localizing: Localizing = { ...assets, ...document, id, warnings: [...(document.warnings ?? [])] };
   const { sources, served } = await localizeSources(localizing, settings);
   const glyphs = await localizeGlyphs(localizing);
-  const { sprite, served: sprites } = await localizeSprites(localizing);
+  const { sprite, served: sprites } = await localizeSprites(localizing, settings.sdf_icons);
   const name = settings.name ?? (document.style.name || id);
   const named = await localizeFiles({ ...localizing, style: { ...document.style, name, sources, glyphs, sprite } });
   const files = document.hasScriptFaces ? withScriptFaces(id, named) : named;
@@ -88,7 +87,7 @@ export async function resolveStyle(
   const inputs = [
     opened,
     worlds,
-    [...sprites.values()],
+    [...sprites.values()].map(({ source }) => source),
     settings.sdf_icons,
     files.versions,
     await assets.fonts.version(),

@@ -42,7 +42,9 @@ export class FeatureSet {
     const stray = positions.find((position) => !isOnGlobe(position));
     if (stray) {
       const isSwapped = !crs && Math.abs(stray[0]) <= 90 && Math.abs(stray[1]) <= 180;
-      const remedy = isSwapped ? 'swap the two' : 'name its projection (in a .prj, for a shapefile), or convert it with ogr2ogr -t_srs EPSG:4326';
+      const remedy = isSwapped
+        ? 'swap the two'
+        : 'name its projection (in a .prj, for a shapefile), or convert it with ogr2ogr -t_srs EPSG:4326';
       return this.skip(where, `${stray[0]}, ${stray[1]} is not a longitude and a latitude; ${remedy}`);
     }
     for (const position of positions) this.include(position);

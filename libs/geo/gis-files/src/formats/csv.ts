@@ -54,7 +54,8 @@ function headerIn(rows: CsvRow[], isAll: boolean): Header | undefined {
     lone ??= columns && { ...columns, line, headings: cells };
     // WKT may be under any heading, or none.
     const wkt = cells.findIndex(isWkt);
-    if (wkt >= 0) return { lon: wkt, lat: wkt, line: widest?.line ?? 0, headings: widest?.cells ?? cells.map(() => '') };
+    if (wkt >= 0)
+      return { lon: wkt, lat: wkt, line: widest?.line ?? 0, headings: widest?.cells ?? cells.map(() => '') };
     if (!widest || widthOf(row) > widthOf(widest)) widest = row;
   }
   return isAll || rows.length > MAX_TITLE_ROWS ? lone : undefined;
@@ -111,36 +112,40 @@ export async function findNumericColumns(batches: Rows): Promise<boolean[]> {
   for await (const { header, rows } of readTable(batches)) {
     const { headings, lon, lat } = header;
     isNumeric ??= headings.map((_, column) => column !== lon && column !== lat);
-      // A comma is a decimal mark where the coordinates have it as one. Elsewhere it may group thousands.
-      if (rows.length > 0)
-        pattern ??= rows.some(({ cells }) => /^-?\d+,\d+$/.test(cells[lon] ?? '')) ? COMMA_NUMBER : NUMBER;
-      for (const { cells } of rows) {
-        // Such a row, as one of units or of totals, is skipped, and says nothing of its columns.
-        if (!/\d/.test(cells[lon] ?? '') || cells.slice(headings.length).some(Boolean)) continue;
-        for (const [column, cell] of cells.entries()) isNumeric[column] &&= !cell || pattern!.test(cell);
-      }
-      if (!isNumeric.includes(true)) break;
+    // A comma is a decimal mark where the coordinates have it as one. Elsewhere it may group thousands.
+    if (rows.length > 0)
+      pattern ??= rows.some(({ cells }) => /^-?\d+,\d+$/.test(cells[lon] ?? '')) ? COMMA_NUMBER : NUMBER;
+    for (const { cells } of rows) {
+      // Such a row, as one of units or of totals, is skipped, and says nothing of its columns.
+      if (!/\d/.test(cells[lon] ?? '') || cells.slice(headings.length).some(Boolean)) continue;
+      for (const [column, cell] of cells.entries()) isNumeric[column] &&= !cell || pattern!.test(cell);
     }
+    if (!isNumeric.includes(true)) break;
+  }
   return isNumeric ?? [];
 }
 
 function featureOf({ line, cells }: CsvRow, header: Header, isNumeric: boolean[]): RawFeature {
-    const { headings, lon, lat } = header;
-    if (cells.length > headings.length && cells.slice(headings.length).some(Boolean)) {
-      return { line, problem: `it has ${cells.length} cells under ${headings.length} headings` };
-    }
-    const geometry = (lon === lat ? geometryIn : pointIn)(cells, header);
-    if (typeof geometry === 'string') return { line, problem: geometry };
-    const properties: Record<string, unknown> = {};
-    for (const [column, cell] of cells.entries()) {
-      if (!cell || column === lon || column === lat) continue;
-      properties[headings[column] || `column ${column + 1}`] = isNumeric[column] ? numberOf(cell) : cell;
-    }
-    return { line, geometry, properties };
+  const { headings, lon, lat } = header;
+  if (cells.length > headings.length && cells.slice(headings.length).some(Boolean)) {
+    return { line, problem: `it has ${cells.length} cells under ${headings.length} headings` };
   }
+  const geometry = (lon === lat ? geometryIn : pointIn)(cells, header);
+  if (typeof geometry === 'string') return { line, problem: geometry };
+  const properties: Record<string, unknown> = {};
+  for (const [column, cell] of cells.entries()) {
+    if (!cell || column === lon || column === lat) continue;
+    properties[headings[column] || `column ${column + 1}`] = isNumeric[column] ? numberOf(cell) : cell;
+  }
+  return { line, geometry, properties };
+}
 
 /** The cells of a column that is not `isNumeric` stay text. A row with no SRID has that of the row before. */
-export async function* readCsvFeatures(batches: Rows, name: string, isNumeric: boolean[] = []): AsyncGenerator<RawBatch> {
+export async function* readCsvFeatures(
+  batches: Rows,
+  name: string,
+  isNumeric: boolean[] = [],
+): AsyncGenerator<RawBatch> {
   let hasHeader = false;
   let system: string | undefined;
   for await (const { header, rows } of readTable(batches)) {

@@ -32,7 +32,11 @@ export function parseWktList(list: string): RawBatch[] {
   let [text, line, depth] = ['', 0, 0];
   const finish = () => {
     const geometry = parseWkt(text.replace(/[;,]\s*$/, ''));
-    addToBatches(batches, sridOf(text), typeof geometry === 'string' ? { line, problem: geometry } : { line, geometry });
+    addToBatches(
+      batches,
+      sridOf(text),
+      typeof geometry === 'string' ? { line, problem: geometry } : { line, geometry },
+    );
     [text, depth] = ['', 0];
   };
   for (const [index, part] of list.split(/\r\n?|\n/).entries()) {
