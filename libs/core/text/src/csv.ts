@@ -26,7 +26,9 @@ function detectDelimiter(sample: string): string {
     const { data } = Papa.parse<string[]>(sample, { delimiter, newline: '\n', preview: SAMPLE_ROWS });
     const widths = data.map((cells) => cells.length).filter((width) => width > 1);
     const agreeing = Math.max(0, ...widths.map((width) => widths.filter((other) => other === width).length));
-    return widths.length + agreeing;
+    // A wrong delimiter leaves the quotes of quoted cells in the text, which settles a tie.
+    const hasQuotes = data.some((cells) => cells.some((cell) => cell.includes('"')));
+    return widths.length + agreeing - (hasQuotes ? 0.5 : 0);
   });
   return DELIMITERS[scores.indexOf(Math.max(...scores))]!;
 }
