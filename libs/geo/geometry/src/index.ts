@@ -5,6 +5,7 @@ export * from './geojson.js';
 export * from './join-lines.js';
 export * from './label.js';
 export * from './measure.js';
+export * from './on-grid.js';
 export { overlay } from './overlay/overlay.js';
 export * from './path-index.js';
 export * from './shape.js';

@@ -22,3 +22,4 @@ export { parseSentinelUrl } from './sentinel-url.js';
 export { didYouMean } from './suggest.js';
 export { claimId, MARTIN_RESERVED_IDS, toPlainId } from './plain-ids.js';
 export { formatConfig } from './format.js';
+export { gridNamed } from '#libs/geo/tile-grid/settings';

@@ -7,6 +7,7 @@ import { findLocation, isUrl, resolveLocation } from './paths.js';
 import { BACKSLASH_REMEDY, invalidConfig, type Problem } from './problems.js';
 import { configSchema, type Config } from './schema/index.js';
 import { coreOf, isOptional, mapTexts, type Schema } from './walk.js';
+import { settleTileGrids } from './tile-grids.js';
 
 /** Text that is neither stays text, and validation then says what the key needs. */
 function toNumberOrBoolean(text: string, schema: Schema): unknown {
@@ -58,6 +59,8 @@ export function validate(document: ConfigDocument, baseDir: string, earlier: Pro
   const result = configSchema.safeParse(data, { jitless: true });
   problems.push(...explainIssues(result.error?.issues ?? [], configSchema, data, document));
   problems.push(...findInconsistencies(document, result.data ?? data));
+  if (result.success)
+    problems.push(...settleTileGrids(result.data, document, (file) => findLocation(file, baseDir, cwd)));
   const isNew = ({ key }: Problem) => !earlier.some((problem) => problem.key === key);
   if (!result.success || earlier.length + problems.length > 0)
     throw invalidConfig([...earlier, ...problems.filter(isNew)]);
@@ -70,7 +73,7 @@ export function validate(document: ConfigDocument, baseDir: string, earlier: Pro
   ) as Config;
 }
 
-/** Checks an object with the TOML's keys. Relative paths start at `baseDir`. It reads no file and no variable. */
+/** Checks an object with the TOML's keys. Relative paths start at `baseDir`. It reads no variable, and no file but those of tile grids. */
 export function parseConfig(settings: object = {}, baseDir = process.cwd()): Config {
   return validate(new ConfigDocument(settings as Table), baseDir);
 }

@@ -67,8 +67,14 @@ export const martin: Peer = {
     ['on_invalid', 'abort', named('A source that fails is logged. `tilewright check` exits with 1')],
     ['observability', { metrics: { add_labels: { a: 'b' } } }, named('Add labels in the scrape config')],
     ['endpoints.purge_cache', true, named('The admin API purges')],
-    ['tile_grids', { RD: { crs: 'EPSG:28992' } }, stops('Only Web Mercator is served')],
-    [`{postgres,${TABLE}}.tile_grid`, 'NZTM2000Quad', stops('Unless it is `WebMercatorQuad`')],
+    ['tile_grids', { RD: { crs: 'EPSG:28992', origin: [0, 9], extent_at_zoom0: 9 } }, works('tile_grids')],
+    ['postgres.tile_grid', 'NZTM2000Quad', works('postgres.tile_grid')],
+    [`${TABLE}.tile_grid`, 'NZTM2000Quad', works('postgres.tables.0.tile_grid')],
+    [
+      `{passthrough,${UPSTREAM}}.tile_grid`,
+      'NZTM2000Quad',
+      works('sources.0.tile_grid', 'NZTM2000Quad', 'as on any source'),
+    ],
 
     [
       'postgres',

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { everySource } from '../schema/sources.js';
 import { configSchema } from '../schema/index.js';
-import { coreOf, isOptional, shapeOf, type Schema } from '../walk.js';
+import { childOf, coreOf, isOptional, shapeOf, type Schema } from '../walk.js';
 
 type Shape = Record<string, Schema>;
 
@@ -57,6 +57,10 @@ function sourceTypes(options: readonly Schema[], path: string[]): string[] {
 function describeShape(shape: Shape, path: string[]): string[] {
   const blocks = keyTable(Object.entries(shape).filter(([, schema]) => !tablesIn(schema)));
   for (const [key, schema] of Object.entries(shape)) {
+    if (key === 'tile_grids') {
+      const grid = childOf(schema, undefined, 'NAME')!;
+      blocks.push('### `[tile_grids.NAME]`', ...describeShape(shapeOf(grid)!, [key]));
+    }
     const tables = tablesIn(schema);
     if (!tables) continue;
     const { isList, item } = tables;

@@ -15,6 +15,7 @@ import { style } from './styles.js';
 import { telemetry } from './telemetry.js';
 import { tileSource } from './tile-source.js';
 import { id, localPath } from './values.js';
+import { tileGrids } from './tile-grids.js';
 
 export const configSchema = z.strictObject({
   fonts: localPath().optional().describe('Folder of fonts: folders of glyph ranges, and TTF, OTF or WOFF2 files.'),
@@ -37,6 +38,9 @@ export const configSchema = z.strictObject({
     .array(source)
     .default([])
     .describe("Tile sources. `type` can be left out when the path's ending tells it."),
+  tile_grids: tileGrids
+    .default({})
+    .describe('More [tile grids](../guides/tile-grids.md) for `tile_grid` to name, each as `[tile_grids.NAME]`.'),
   tile_source: tileSource.prefault({}).describe('How sources are kept open and read.'),
   styles: z.array(style).default([]).describe('Map styles.'),
   postgres: postgres.optional().describe('A PostGIS database.'),

@@ -3,6 +3,7 @@ import { bounds, count, id, localPath, oneOrMany, text, timeoutSecs, zoom } from
 import { messageOf } from '#libs/core/errors';
 import { parseCql2 } from '../cql2.js';
 import { urlOfKeywords } from '../libpq-keywords.js';
+import { tileGrid } from './tile-grids.js';
 
 const databaseUrl = () =>
   z.preprocess(
@@ -28,6 +29,7 @@ const published = {
   minzoom: zoom().default(0).describe('Lowest zoom.'),
   maxzoom: zoom().default(22).describe('Highest zoom.'),
   bounds: bounds().optional().describe('`[west, south, east, north]` in degrees.'),
+  tile_grid: tileGrid().describe('The grid of its tiles, in place of `[postgres] tile_grid`.'),
 };
 
 const tiling = {
@@ -91,6 +93,7 @@ export const postgres = z.strictObject({
   danger_accept_invalid_certs: z.boolean().default(false).describe('Trust any certificate, whatever `sslmode` says.'),
   default_srid: z.int().min(0).optional().describe('For geometries that have no SRID.'),
   max_features: count().optional().describe("Most features in a table's tile. By default, no limit."),
+  tile_grid: tileGrid().describe('The grid of all its tables and functions. By default, Web Mercator.'),
   watch: z.boolean().default(false).describe('Notice new and changed tables and functions without a reload.'),
   plain_ids: z
     .boolean()

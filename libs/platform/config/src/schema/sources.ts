@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { sourceTypes } from '../source-types/index.js';
 import type { SOURCE_TYPES } from '../source-types/registry.js';
 import * as values from './values.js';
+import { tileGrid } from './tile-grids.js';
 
 const { id, text, tileJsonFields } = values;
 
@@ -13,6 +14,9 @@ export const everySource = {
   description: text().optional().describe("Description in its TileJSON. By default, the data's own."),
   encoding: z.enum(['mapbox', 'terrarium']).optional().describe('How terrain tiles hold elevation.'),
   tile_size: z.literal([256, 512]).optional().describe('Side of a raster tile in pixels.'),
+  tile_grid: tileGrid().describe(
+    "The grid that its tiles are on: a name, or the path of an OGC tile matrix set. By default the data's own, or Web Mercator.",
+  ),
   sparse: z.boolean().optional().describe('Answer 404 and not 204 for an absent tile, so that clients use its parent.'),
   serve_zooms: z
     .tuple([values.zoom(), values.zoom()], 'must be [lowest, highest]')

@@ -9,7 +9,7 @@ import {
   type MartinConfig,
   type MartinDatabase,
 } from './outline.js';
-import { onGlobe, translateServing } from './serving.js';
+import { onGlobe, translateServing, translateTileGrid } from './serving.js';
 import { NOT_A_DURATION, secondsOf } from './units.js';
 import { claimId, toPlainId } from '../../plain-ids.js';
 
@@ -40,6 +40,7 @@ function addEntries({ translation, ours, ids }: Place, at: KeyPath, list: 'table
         [...from, 'layers'],
         'is not supported, and every row would be served without it. List the table once for each layer, with a filter, and join them in an alias.',
       );
+    translateTileGrid(translation, [from], to);
     translateServing(translation, from, { source: id });
   }
 }
@@ -82,6 +83,7 @@ function translateDatabase(place: Place, database: MartinDatabase & Record<strin
   translation.ignore(at, {
     retry_timeout: 'The database is tried until it answers, and other sources are served meanwhile.',
   });
+  translateTileGrid(translation, [at, []], ours);
   translateServing(translation, at, { type: 'postgis' });
   for (const list of ['tables', 'functions'] as const) addEntries(place, [...at, list], list);
   // Even an empty list turns discovery off.
@@ -92,6 +94,7 @@ function translateDatabase(place: Place, database: MartinDatabase & Record<strin
 export function translateDatabases(translation: Translation, { postgres }: MartinConfig, ids: Set<unknown>): void {
   const first = { translation, at: ['postgres'], ours: ['postgres'], ids };
   for (const [key, name] of Object.entries(CONNECTION_KEYS)) translation.copy([key], ['postgres', name]);
+  if (translation.document.data.postgres) translateTileGrid(translation, [[]], first.ours);
   addEntries(first, ['table_sources'], 'tables');
   addEntries(first, ['function_sources'], 'functions');
   if (postgres && !Array.isArray(postgres)) translateDatabase(first, postgres);

@@ -7,7 +7,7 @@ import { claimId, stemOf, toPlainId } from '../../plain-ids.js';
 import { checkStoreOptions, withStoreOptions } from '../object-store.js';
 import type { Translation } from '../translation.js';
 import { SERVING_KEYS, type MartinConfig, type MartinFiles } from './outline.js';
-import { translateServing } from './serving.js';
+import { translateServing, translateTileGrid } from './serving.js';
 import { isPrefix, objectsUnder } from './prefixes.js';
 import { NOT_A_DURATION, secondsOf } from './units.js';
 
@@ -156,7 +156,8 @@ export async function translateTileFiles(context: FileContext, config: MartinCon
     for (const { from, id: wanted, location, isNamed } of await entriesOf(context, type, config[type], search)) {
       const id = claimId(ids, toPlainId(wanted));
       const zooms = type === 'geojson' && { maxzoom: MADE_MAXZOOM };
-      translation.append(from, ['sources'], { id, type, path: urlOf(location), ...zooms });
+      const to = translation.append(from, ['sources'], { id, type, path: urlOf(location), ...zooms });
+      translateTileGrid(translation, [from, [type], []], to);
       if (isNamed) translateServing(translation, from, { source: id });
     }
   }

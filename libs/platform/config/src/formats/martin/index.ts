@@ -102,6 +102,10 @@ export async function translateMartin(
   translateServer(translation, config);
   translateCache(translation, config);
   translateServing(translation, []);
+  for (const [name, grid] of Object.entries(config.tile_grids ?? {})) {
+    translation.derive(['tile_grids', name], ['tile_grids', name], {});
+    for (const key of Object.keys(grid)) translation.copy(['tile_grids', name, key], ['tile_grids', name, key]);
+  }
   translateDatabases(translation, config, context.ids);
   await translateTileFiles(context, config);
   translatePassthrough(context, config);

@@ -3,7 +3,7 @@ import type { KeyPath } from '../../document.js';
 import { claimId, stemOf, toPlainId } from '../../plain-ids.js';
 import { MADE_MAXZOOM, type FileContext } from './files.js';
 import { DUCKDB_TUNING, TILING_KEYS, type DuckdbTable, type MartinConfig } from './outline.js';
-import { onGlobe, translateServing } from './serving.js';
+import { onGlobe, translateServing, translateTileGrid } from './serving.js';
 
 const FORMATS: Record<string, string> = { mvt: 'pbf', jpeg: 'jpg' };
 const sameReason = (keys: string[], reason: string) => Object.fromEntries(keys.map((key) => [key, reason]));
@@ -28,6 +28,7 @@ export function translatePassthrough({ translation, ids }: FileContext, { passth
       onGlobe(translation.valueAt([...from, 'bounds'])),
     );
     translation.ignore(from, { timeout: 'An upstream may be silent for 15 s, or [tile_source] remote_timeout_secs.' });
+    translateTileGrid(translation, [from, ['passthrough'], []], to);
     translateServing(translation, from, { source: id });
   }
 }
@@ -63,6 +64,7 @@ function addTable(
       'is not supported for a table, whose rows would be in the wrong place. Store them in degrees.',
     );
   }
+  translateTileGrid(translation, [from, from.slice(0, 3), ['duckdb'], []], to);
   translateServing(translation, from, { source: id });
 }
 

@@ -2,8 +2,6 @@
 import { isTable, type KeyPath } from '../../document.js';
 import type { Translation } from '../translation.js';
 
-const NO_GRIDS =
-  'is not supported: only WebMercatorQuad is served, so tiles would be in the wrong place. Remove it, with its sources.';
 const REQUESTS = 'Settings come from the config alone.';
 
 const CONTOUR_KEYS = {
@@ -69,6 +67,12 @@ function translateTerrain(translation: Translation, at: KeyPath, id: string): vo
   }
 }
 
+/** `from` lists the places that may name it, the nearest first. */
+export function translateTileGrid(translation: Translation, from: KeyPath[], to: KeyPath): void {
+  const at = from.find((one) => translation.valueAt([...one, 'tile_grid']) !== undefined);
+  if (at) translation.copy([...at, 'tile_grid'], [...to, 'tile_grid']);
+}
+
 /** With no `scope`, `at` is the top of the file. */
 export function translateServing(
   translation: Translation,
@@ -76,9 +80,6 @@ export function translateServing(
   scope?: { source: string } | { type: string },
 ): void {
   const valueOf = (key: string) => translation.valueAt([...at, key]);
-  if ((valueOf('tile_grid') ?? 'WebMercatorQuad') !== 'WebMercatorQuad')
-    translation.refuse([...at, 'tile_grid'], NO_GRIDS);
-  if (Object.keys(valueOf('tile_grids') ?? {}).length > 0) translation.refuse([...at, 'tile_grids'], NO_GRIDS);
   for (const key of ['convert_to_mlt', 'convert_to_mvt', 'convert-to-mlt', 'convert-to-mvt']) {
     const given = valueOf(key) ?? 'auto';
     const isDefault = given === 'auto' || given === true || (isTable(given) && Object.keys(given).length === 0);
