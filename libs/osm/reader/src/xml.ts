@@ -2,12 +2,17 @@ import sax from 'sax';
 import type { OsmType } from '#libs/osm/profile';
 import type { Bounds } from '#libs/geo/tile';
 import { damaged, notOsm, truncated, unsupported } from './faults.js';
-import { isOnEarth, NOWHERE, type Member, type OsmObjects } from './objects.js';
+import { isOnEarth, NOWHERE, type Member, type OsmNode, type OsmObjects } from './objects.js';
+import type { OsmRelation, OsmWay } from './objects.js';
 
-type XmlAttributes = Record<string, string | undefined>;
+export type XmlAttributes = Record<string, string | undefined>;
+
+export type TypedObject =
+  { type: 'node'; object: OsmNode } | { type: 'way'; object: OsmWay } | { type: 'relation'; object: OsmRelation };
 
 interface OpenObject {
   type: OsmType;
+  depth: number;
   attributes: XmlAttributes;
   tagList: string[];
   nodeIds: number[];
@@ -17,33 +22,36 @@ interface OpenObject {
 
 const OBJECTS_PER_BLOCK = 8000;
 
-const isOsmType = (name?: string): name is OsmType => name === 'node' || name === 'way' || name === 'relation';
+export const isOsmType = (name?: string): name is OsmType => name === 'node' || name === 'way' || name === 'relation';
+
+export const isDeleted = ({ action, visible }: XmlAttributes) => action === 'delete' || visible === 'false';
+
+export function versionOf({ version }: XmlAttributes): number | undefined {
+  return Number(version) > 0 && Number.isInteger(Number(version)) ? Number(version) : undefined;
+}
 
 function locationOf({ lon, lat }: XmlAttributes): [lonE7: number, latE7: number] {
   const [lonE7, latE7] = [Math.round(Number(lon || NaN) * 1e7), Math.round(Number(lat || NaN) * 1e7)];
   return isOnEarth(lonE7, latE7) ? [lonE7, latE7] : [NOWHERE, 0];
 }
 
-/** Reads OSM XML as the API, JOSM, Osmosis and Overpass write it, and hands the objects over a block at a time. */
-export class OsmXmlReader {
-  /** The file's own boxes. JOSM writes one for each download. */
-  readonly boxes: Bounds[] = [];
+/** What data files and change files have in common: nodes, ways and relations, somewhere below one root element. */
+export abstract class XmlObjectReader {
+  protected root?: string;
 
   private readonly parser = sax.parser(true);
-  private objects: OsmObjects = { nodes: [], ways: [], relations: [] };
-  private objectCount = 0;
   private open?: OpenObject;
   private depth = 0;
-  private hasRoot = false;
 
+  /** `wrongKind` makes the error for a file that is something else. */
   constructor(
-    private readonly file: string,
-    private readonly onBlock: (objects: OsmObjects) => void,
+    protected readonly file: string,
+    private readonly wrongKind: (file: string, detail: string) => Error,
   ) {
     this.parser.onopentag = ({ name, attributes }) => this.enter(name, attributes as XmlAttributes);
     this.parser.onclosetag = () => this.leave();
     this.parser.onerror = ({ message }) => {
-      throw this.hasRoot ? this.fault(message.split('\n')[0]!) : notOsm(file, 'it is not XML');
+      throw this.root ? this.fault(message.split('\n')[0]!) : wrongKind(file, 'it is not well-formed XML');
     };
   }
 
@@ -52,12 +60,16 @@ export class OsmXmlReader {
   }
 
   end(): void {
-    if (!this.hasRoot) throw notOsm(this.file, 'it has no <osm> element');
-    if (this.depth > 0) throw truncated(this.file, `it ends on line ${this.parser.line + 1}, before </osm>`);
-    this.flush();
+    if (!this.root) throw this.wrongKind(this.file, 'it ends before its first element');
+    if (this.depth > 0) throw truncated(this.file, `it ends on line ${this.parser.line + 1}, before </${this.root}>`);
   }
 
-  private fault(detail: string): Error {
+  /** Sees each element that is not within an object, with the root at depth 1. Says whether to read it as an object. */
+  protected abstract takes(name: string, attributes: XmlAttributes, depth: number): boolean;
+
+  protected abstract take(object: TypedObject, attributes: XmlAttributes): void;
+
+  protected fault(detail: string): Error {
     return damaged(this.file, `line ${this.parser.line + 1}: ${detail}`);
   }
 
@@ -68,28 +80,14 @@ export class OsmXmlReader {
   }
 
   private enter(name: string, attributes: XmlAttributes): void {
-    this.depth++;
-    if (this.depth === 1) this.enterRoot(name);
-    else if (this.depth === 2) this.enterObject(name, attributes);
-    else if (this.depth === 3 && this.open) this.addPart(this.open, name, attributes);
-  }
-
-  private enterRoot(name: string): void {
-    if (name === 'osmChange') {
-      throw unsupported(this.file, 'is a change file', 'Apply it to an extract first, with osmium apply-changes');
-    }
-    if (name !== 'osm') throw notOsm(this.file, `it starts with <${name}>, not <osm>`);
-    this.hasRoot = true;
-  }
-
-  private enterObject(name: string, attributes: XmlAttributes): void {
-    if (isOsmType(name)) {
-      const isDeleted = attributes.action === 'delete' || attributes.visible === 'false';
-      if (!isDeleted) this.open = { type: name, attributes, tagList: [], nodeIds: [], locationsE7: [], members: [] };
-    } else if (name === 'bounds' || name === 'bound') {
-      const { box, minlat, minlon, maxlat, maxlon } = attributes;
-      const [south, west, north, east] = (box?.split(',') ?? [minlat, minlon, maxlat, maxlon]).map(Number);
-      this.boxes.push([west!, south!, east!, north!]);
+    const depth = ++this.depth;
+    if (depth === 1) this.root = name;
+    if (depth === 1 && /^html$/i.test(name))
+      throw this.wrongKind(this.file, 'it starts with <html>, as a web page does');
+    if (this.open) {
+      if (depth === this.open.depth + 1) this.addPart(this.open, name, attributes);
+    } else if (this.takes(name, attributes, depth) && isOsmType(name)) {
+      this.open = { type: name, depth, attributes, tagList: [], nodeIds: [], locationsE7: [], members: [] };
     }
   }
 
@@ -105,19 +103,60 @@ export class OsmXmlReader {
   }
 
   private leave(): void {
-    if (this.depth-- !== 2 || !this.open) return;
+    if (this.depth-- !== this.open?.depth) return;
     const { type, attributes, tagList, nodeIds, locationsE7, members } = this.open;
-    const id = this.idOf(attributes.id);
+    const common = { id: this.idOf(attributes.id), tagList, version: versionOf(attributes) };
     this.open = undefined;
     if (type === 'node') {
       const [lonE7, latE7] = locationOf(attributes);
-      this.objects.nodes.push({ id, lonE7, latE7, tagList });
+      this.take({ type, object: { ...common, lonE7, latE7 } }, attributes);
     } else if (type === 'way') {
       const isLocated = locationsE7.length === 2 * nodeIds.length;
-      this.objects.ways.push({ id, nodeIds, tagList, locationsE7: isLocated ? locationsE7 : undefined });
+      this.take({ type, object: { ...common, nodeIds, locationsE7: isLocated ? locationsE7 : undefined } }, attributes);
     } else {
-      this.objects.relations.push({ id, members, tagList });
+      this.take({ type, object: { ...common, members } }, attributes);
     }
+  }
+}
+
+/** Reads OSM XML as the API, JOSM, Osmosis and Overpass write it, and hands the objects over a block at a time. */
+export class OsmXmlReader extends XmlObjectReader {
+  /** The file's own boxes. JOSM writes one for each download. */
+  readonly boxes: Bounds[] = [];
+
+  private objects: OsmObjects = { nodes: [], ways: [], relations: [] };
+  private objectCount = 0;
+
+  constructor(
+    file: string,
+    private readonly onBlock: (objects: OsmObjects) => void,
+  ) {
+    super(file, notOsm);
+  }
+
+  override end(): void {
+    super.end();
+    this.flush();
+  }
+
+  protected takes(name: string, attributes: XmlAttributes, depth: number): boolean {
+    if (name === 'osmChange' || (depth === 2 && name === 'action')) {
+      const remedy = 'Give it to tilewright update, or apply it to an extract first, with osmium apply-changes';
+      throw unsupported(this.file, 'is a change file', remedy);
+    }
+    if (depth === 1 && name !== 'osm') throw notOsm(this.file, `it starts with <${name}>, not <osm>`);
+    if (depth === 2 && (name === 'bounds' || name === 'bound')) {
+      const { box, minlat, minlon, maxlat, maxlon } = attributes;
+      const [south, west, north, east] = (box?.split(',') ?? [minlat, minlon, maxlat, maxlon]).map(Number);
+      this.boxes.push([west!, south!, east!, north!]);
+    }
+    return depth === 2 && !isDeleted(attributes);
+  }
+
+  protected take({ type, object }: TypedObject): void {
+    if (type === 'node') this.objects.nodes.push(object);
+    else if (type === 'way') this.objects.ways.push(object);
+    else this.objects.relations.push(object);
     if (++this.objectCount % OBJECTS_PER_BLOCK === 0) this.flush();
   }
 
