@@ -3,7 +3,11 @@
 //   tilesets/<id>/live.json                  the pointer, and the only object that ever changes
 //   tilesets/<id>/<version>/tiles.pmtiles    and the version's other files
 //   tilesets/<id>/<version>/manifest.json    written last: a version without one does not exist
+//
+// A version is whole, or it is changes over earlier ones: `changes.ts` has those files. Files stay in the folder of the
+// version that brought them, for as long as any manifest names them.
 import { TilewrightError } from '#libs/core/errors';
+import type { TileMetadata } from '#libs/geo/tile';
 
 export interface StoredFile {
   name: string;
@@ -11,17 +15,59 @@ export interface StoredFile {
   sha256: string;
 }
 
-export interface Manifest {
-  tileset: string;
+/** The files in one version's folder. */
+export interface Layer {
   version: string;
+  files: StoredFile[];
+}
+
+/** How far the data has come, in the terms of OpenStreetMap's replication. */
+export interface Replication {
+  url?: string;
+  sequence?: number;
+  /** ISO 8601. */
+  timestamp?: string;
+}
+
+/** What a version that is stored as changes has besides. */
+export interface Changes {
+  /** What it needs of earlier versions: first its base, which is whole, and then each update since. */
+  over: Layer[];
+  metadata: TileMetadata;
+  /** About the size that its archive would have. */
+  sizeBytes: number;
+  /** That of the search index, once all changes are applied. */
+  searchVersion?: string;
+}
+
+/** What a version that can be updated passes on to the next. */
+export interface Lineage {
+  /** The version that it is an update of. */
+  parent?: string;
+  /** When the full build that it comes from was asked for. */
+  builtAt: string;
+  /** The greatest size since that build, or since a loss was accepted. */
+  peakBytes?: number;
+  /** The id of the build's profile. Absent for one that was submitted, which is among the base's files. */
+  profile?: string;
+  /** The build's request asked to follow replication. */
+  follows?: boolean;
+  /** A follower has set `replication`, and not the input's header. */
+  isFollowed?: boolean;
+}
+
+export interface Manifest extends Layer {
+  tileset: string;
   /** When the work on it was asked for, which orders versions. Both times are ISO 8601. */
   requestedAt: string;
   createdAt: string;
-  /** The name of the PMTiles archive among `files`. */
+  /** The name of the PMTiles archive among the base's files. A whole version is its own base. */
   tiles: string;
-  /** The name of the search index among `files`. */
+  /** The name of the search index among the base's files. */
   search?: string;
-  files: StoredFile[];
+  changes?: Changes;
+  lineage?: Lineage;
+  replication?: Replication;
   jobId?: string;
   /** For a version built from one of `[[build.extracts]]`: it changes whenever that file or its profile does. */
   extractStamp?: string;
@@ -44,8 +90,11 @@ export interface Pointer {
 
 export const EMPTY_POINTER: Readonly<Pointer> = { revision: 0, history: [], promoted: [], deleting: [] };
 
-/** Of manifests and pointers. Raise it when an older release would misread one. */
-const FORMAT = 1;
+/**
+ * Of manifests and pointers. Raise it when an older release would misread one. Only what names a version that is stored
+ * as changes has format 2, so a release that reads format 1 refuses those and still serves all others.
+ */
+const FORMAT = 2;
 const MAX_ID_BYTES = 200;
 
 export const ROOT_PREFIX = 'tilesets/';
@@ -58,8 +107,39 @@ export function fileKey({ tileset, version }: Pick<Manifest, 'tileset' | 'versio
   return versionPrefix(tileset, version) + name;
 }
 
-export function tilesFileOf({ files, tiles }: Manifest): StoredFile {
-  return files.find(({ name }) => name === tiles)!;
+/** A file with the version whose folder it is in. */
+export interface PlacedFile extends StoredFile {
+  tileset: string;
+  version: string;
+}
+
+/** The base first, and the version's own files last. */
+export function layersOf({ changes, version, files }: Manifest): Layer[] {
+  return [...(changes?.over ?? []), { version, files }];
+}
+
+/** All that a version needs, in the order of its layers. */
+export function filesOf(manifest: Manifest): PlacedFile[] {
+  const { tileset } = manifest;
+  return layersOf(manifest).flatMap(({ version, files }) => files.map((file) => ({ ...file, tileset, version })));
+}
+
+/** In the version's own folder, or in that of one of its layers. */
+export function fileIn(manifest: Manifest, name: string, layer: Layer = manifest): PlacedFile | undefined {
+  const file = layer.files.find((other) => other.name === name);
+  return file && { ...file, tileset: manifest.tileset, version: layer.version };
+}
+
+export const baseOf = (manifest: Manifest): Layer => manifest.changes?.over[0] ?? manifest;
+
+/** The archive of its base. */
+export function tilesFileOf(manifest: Manifest): PlacedFile {
+  return fileIn(manifest, manifest.tiles, baseOf(manifest))!;
+}
+
+/** Of its tiles as one archive. */
+export function sizeOf(manifest: Manifest): number {
+  return manifest.changes?.sizeBytes ?? tilesFileOf(manifest).sizeBytes;
 }
 
 /** An id is part of URLs, of object keys and of file names. */
@@ -82,8 +162,10 @@ export function isVersionName(version: string): boolean {
   return /^\d{8}-\d{6}-\w{1,32}$/.test(version);
 }
 
-export function encode(document: object): string {
-  return `${JSON.stringify({ format: FORMAT, ...document }, undefined, 2)}\n`;
+/** `manifests` are those that the document is or holds. */
+export function encode(document: object, manifests: Manifest[] = []): string {
+  const format = manifests.some(({ changes }) => changes) ? FORMAT : 1;
+  return `${JSON.stringify({ format, ...document }, undefined, 2)}\n`;
 }
 
 function parseOrNothing(data: Buffer): { format?: unknown } | undefined {

@@ -4,7 +4,7 @@ import { TilewrightError } from '#libs/core/errors';
 import { replaceFile } from '#libs/core/files';
 import type { ObjectStore } from '#libs/platform/storage';
 import { sha256Of } from './digest.js';
-import { decode, encode, fileKey, type Manifest, type StoredFile } from './layout.js';
+import { decode, encode, fileKey, type Manifest, type PlacedFile, type StoredFile } from './layout.js';
 
 const SNAPSHOT = 'live.json';
 /** A copy outlasts its last use by this long, for readers that still have its path and for a quick rollback. */
@@ -12,7 +12,7 @@ const UNUSED_AFTER_MS = 10 * 60_000;
 /** An object that is wrong stays wrong, and may be gigabytes to download again. */
 const REJECTED_FOR_MS = 10 * 60_000;
 
-function notAsWritten(key: string): TilewrightError {
+export function notAsWritten(key: string): TilewrightError {
   const message = `${key} is missing from the object store, or is not what was written. Build it again.`;
   return new TilewrightError('upstream', 'version_incomplete', message);
 }
@@ -40,11 +40,11 @@ export class LocalCopies {
   }
 
   /** Callers share one download. */
-  fetch(objects: ObjectStore, manifest: Manifest, file: StoredFile): Promise<string> {
+  fetch(objects: ObjectStore, file: PlacedFile): Promise<string> {
     const name = copyName(file);
     let copy = this.fetching.get(name);
     if (!copy) {
-      copy = this.download(objects, fileKey(manifest, file.name), file).finally(() => this.fetching.delete(name));
+      copy = this.download(objects, fileKey(file, file.name), file).finally(() => this.fetching.delete(name));
       this.fetching.set(name, copy);
     }
     return copy;
@@ -65,7 +65,7 @@ export class LocalCopies {
   }
 
   async writeSnapshot(live: Manifest[]): Promise<void> {
-    const text = encode({ live });
+    const text = encode({ live }, live);
     if (text === this.snapshot) return;
     await replaceFile(path.join(this.folder, SNAPSHOT), text);
     this.snapshot = text;

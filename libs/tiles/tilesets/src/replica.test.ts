@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'v
 import { EventBus } from '#libs/platform/events';
 import { openStore } from '#libs/platform/storage';
 import { scratchFolder, startRelay, startS3 } from '#tools/testbed';
-import { openTilesetReplica, TilesetStore } from './index.js';
+import { fileIn, openTilesetReplica, tilesFileOf, TilesetStore } from './index.js';
 import { publishOn, versionOn } from './testing/drafts.js';
 
 const until = (check) => vi.waitFor(check, { timeout: 50_000, interval: 20 });
@@ -30,7 +30,7 @@ describe('a replica', () => {
       await until(async () => expect((await replica.resolve('a')).version).toBe(versionOn(day)));
     }
     const old = await replica.resolve(`a@${versionOn(1)}`);
-    expect(fs.readFileSync(await replica.localFile(old, old.search), 'utf8')).toBe('index of day 1');
+    expect(fs.readFileSync(await replica.localFile(fileIn(old, old.search)), 'utf8')).toBe('index of day 1');
     await store.deleteVersion('a', versionOn(1));
     for (const name of [`a@${versionOn(1)}`, 'a@', 'a@..', 'a@b@c', '..', 'b'])
       expect(await replica.resolve(name)).toBeUndefined();
@@ -63,7 +63,7 @@ describe('a replica of tilesets in S3', () => {
     await publishOn(store, 'a', 1);
   });
   afterAll(() => relay.close());
-  const tilesOf = async (replica) => replica.tilesLocation(await replica.resolve('a'));
+  const tilesOf = async (replica) => replica.locationOf(tilesFileOf(await replica.resolve('a')));
 
   it('serves from its own copy while the store is unavailable, even after a restart', async () => {
     const data_dir = scratchFolder();
@@ -84,14 +84,14 @@ describe('a replica of tilesets in S3', () => {
 
   it('reads tiles that are too large to copy from the store', async () => {
     const replica = replicaOf(url, { local_copy_mb: 0 });
-    await replica.localFile(await replica.resolve('a'), 'search.sqlite');
+    await replica.localFile(fileIn(await replica.resolve('a'), 'search.sqlite'));
     expect(await tilesOf(replica)).toMatch(/^s3:/);
   });
 
   it('keeps no copy of a file that was altered in the store', async () => {
     const { manifest } = await publishOn(store, 'b', 1);
     await store.objects.put(`tilesets/b/${versionOn(1)}/search.sqlite`, 'index of day 9');
-    await expect(replicaOf(url).localFile(manifest, 'search.sqlite')).rejects.toMatchObject({
+    await expect(replicaOf(url).localFile(fileIn(manifest, 'search.sqlite'))).rejects.toMatchObject({
       code: 'version_incomplete',
     });
   });

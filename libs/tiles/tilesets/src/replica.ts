@@ -5,7 +5,8 @@ import { messageOf, TilewrightError, toTilewrightError } from '#libs/core/errors
 import type { EventBus } from '#libs/platform/events';
 import { isS3Url, openStore, storageUrlOf } from '#libs/platform/storage';
 import { warnOnce } from '#libs/core/telemetry';
-import { fileKey, isTilesetId, tilesFileOf, type Manifest } from './layout.js';
+import { searchFilesOf, tileFilesOf } from './changes.js';
+import { fileKey, filesOf, isTilesetId, tilesFileOf, type Manifest, type PlacedFile } from './layout.js';
 import { LiveWatcher } from './live-watcher.js';
 import { LocalCopies } from './local-copies.js';
 import { TilesetStore } from './tileset-store.js';
@@ -93,15 +94,14 @@ export class TilesetReplica {
   }
 
   /** A path on this machine for one of a version's files, which is downloaded and checked if need be. */
-  async localFile(manifest: Manifest, name: string): Promise<string> {
+  async localFile(file: PlacedFile): Promise<string> {
     const { objects } = await this.store;
-    const file = manifest.files.find((other) => other.name === name)!;
-    return this.copies ? this.copies.fetch(objects, manifest, file) : objects.location(fileKey(manifest, name));
+    return this.copies ? this.copies.fetch(objects, file) : objects.location(fileKey(file, file.name));
   }
 
-  /** Where to read a version's tiles now: the local copy once there is one, else the store. */
-  async tilesLocation(manifest: Manifest): Promise<string> {
-    const key = fileKey(manifest, manifest.tiles);
+  /** Where to read a file of a version's tiles now: the local copy once there is one, else the store. */
+  async locationOf(file: PlacedFile): Promise<string> {
+    const key = fileKey(file, file.name);
     return this.localTiles.get(key) ?? (await this.store).objects.location(key);
   }
 
@@ -128,7 +128,7 @@ export class TilesetReplica {
     const manifest = this.previews.get(name) ?? (await (await this.store).manifest(id, version));
     if (!manifest) return undefined;
     this.previews.set(name, manifest);
-    this.copies?.noteUse(manifest.files);
+    this.copies?.noteUse(filesOf(manifest));
     return manifest;
   }
 
@@ -136,8 +136,10 @@ export class TilesetReplica {
     const remembered = await this.copies?.readSnapshot();
     for (const manifest of remembered ?? []) {
       this.watcher.live.set(manifest.tileset, manifest);
-      const copy = await this.copies?.find(tilesFileOf(manifest));
-      if (copy) this.localTiles.set(fileKey(manifest, manifest.tiles), copy);
+      for (const file of tileFilesOf(manifest)) {
+        const copy = await this.copies?.find(file);
+        if (copy) this.localTiles.set(fileKey(file, file.name), copy);
+      }
     }
     if (!remembered) this.whyUnknown = notAnswered();
     const firstLook = this.look();
@@ -190,10 +192,11 @@ export class TilesetReplica {
     const maxTileBytes = this.config.current.build.local_copy_mb * 2 ** 20;
     const localTiles = new Map<string, string>();
     for (const manifest of this.served()) {
-      const name = manifest[this.role];
-      if (!name || (this.role === 'tiles' && tilesFileOf(manifest).sizeBytes > maxTileBytes)) continue;
-      const copy = await this.localFile(manifest, name).catch(warn);
-      if (copy) localTiles.set(fileKey(manifest, name), copy);
+      if (this.role === 'tiles' && tilesFileOf(manifest).sizeBytes > maxTileBytes) continue;
+      for (const file of this.role === 'tiles' ? tileFilesOf(manifest) : searchFilesOf(manifest)) {
+        const copy = await this.localFile(file).catch(warn);
+        if (copy) localTiles.set(fileKey(file, file.name), copy);
+      }
     }
     this.localTiles = localTiles;
   }

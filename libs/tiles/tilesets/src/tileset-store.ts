@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs/promises';
+import pLimit from 'p-limit';
 import { hasCode, isUnavailable, TilewrightError } from '#libs/core/errors';
 import { retry } from '#libs/core/retry';
 import type { EventBus } from '#libs/platform/events';
 import type { ObjectStore } from '#libs/platform/storage';
 import { sha256Of } from './digest.js';
 import { checkTilesetId, decode, EMPTY_POINTER, encode, fileKey, isTilesetId, isVersionName } from './layout.js';
-import { manifestKey, pointerKey, ROOT_PREFIX, tilesetPrefix, versionPrefix } from './layout.js';
+import { filesOf, layersOf, manifestKey, pointerKey, ROOT_PREFIX, tilesetPrefix, versionPrefix } from './layout.js';
 import type { Manifest, Pointer, StoredFile } from './layout.js';
 
 export interface TilesetState {
@@ -31,6 +32,7 @@ const WHILE_BUSY = {
 /** A version that has had no manifest for this long was left by a job that died. */
 const ABANDONED_AFTER_MS = 24 * 3600_000;
 const REMEMBERED_CHANGES = 64;
+const PARALLEL_READS = 32;
 
 const without = (versions: string[], version: string) => versions.filter((other) => other !== version);
 
@@ -64,7 +66,7 @@ export class TilesetStore {
   async state(id: string): Promise<TilesetState> {
     const { live, history, promoted } = (await this.readPointer(id)).pointer;
     const names = await this.objects.listFolders(tilesetPrefix(id));
-    const manifests = await Promise.all(names.map((version) => this.manifest(id, version)));
+    const manifests = await pLimit(PARALLEL_READS).map(names, (version) => this.manifest(id, version));
     const stateOf = (version: string) => (version === live ? 'live' : promoted.includes(version) ? 'retired' : 'held');
     const versions = manifests
       .flatMap((manifest) => (manifest ? [{ ...manifest, state: stateOf(manifest.version) } as const] : []))
@@ -86,12 +88,12 @@ export class TilesetStore {
     if (stored) return stored;
     const files: StoredFile[] = [];
     for (const [name, file] of Object.entries(draft.files)) {
-      await this.objects.putFile(fileKey(draft, name), file);
-      files.push({ name, sizeBytes: (await fs.stat(file)).size, sha256: await sha256Of(file) });
+      const [sha256] = await Promise.all([sha256Of(file), this.objects.putFile(fileKey(draft, name), file)]);
+      files.push({ name, sizeBytes: (await fs.stat(file)).size, sha256 });
     }
     const manifest = { ...draft, files, createdAt: new Date().toISOString() };
     await this.checkFiles(manifest);
-    await this.objects.put(manifestKey(tileset, version), encode(manifest));
+    await this.objects.put(manifestKey(tileset, version), encode(manifest, [manifest]));
     return manifest;
   }
 
@@ -140,7 +142,10 @@ export class TilesetStore {
     for (const { version } of versions) await this.deleteVersion(id, version);
   }
 
-  /** Keeps the newest `keepVersions`, the live one and the one before it. Gives the versions that it deleted. */
+  /**
+   * Keeps the newest `keepVersions`, the live one and the one before it, with the files of earlier ones that they need.
+   * Gives the versions that it deleted.
+   */
   async prune(id: string, keepVersions: number): Promise<string[]> {
     const { versions } = await this.state(id);
     const deleted: string[] = [];
@@ -148,8 +153,9 @@ export class TilesetStore {
       const isNeeded = ({ live, history }: Pointer) => version === live || version === history[0];
       if (await this.deleteUnless(id, version, isNeeded)) deleted.push(version);
     }
+    const known = new Set(versions.flatMap(layersOf).map(({ version }) => version));
     for (const version of await this.objects.listFolders(tilesetPrefix(id))) {
-      if (!isVersionName(version) || versions.some((known) => known.version === version)) continue;
+      if (!isVersionName(version) || known.has(version)) continue;
       const objects = await this.objects.list(versionPrefix(id, version));
       if (objects.some(({ modifiedMs }) => Date.now() - modifiedMs < ABANDONED_AFTER_MS)) continue;
       await this.deleteUnless(id, version, ({ live }) => version === live);
@@ -164,13 +170,29 @@ export class TilesetStore {
       return { history: without(pointer.history, version), deleting: [version, ...without(pointer.deleting, version)] };
     });
     if (!isMarked) return false;
+    const manifest = await this.manifest(id, version);
     await this.objects.delete(manifestKey(id, version));
-    for (const { key } of await this.objects.list(versionPrefix(id, version))) await this.objects.delete(key);
+    await this.deleteUnneeded(id, manifest ? layersOf(manifest).map((layer) => layer.version) : [version]);
     await this.changePointer(id, async ({ deleting, promoted }) => ({
       deleting: without(deleting, version),
       promoted: without(promoted, version),
     }));
     return true;
+  }
+
+  /** Deletes what is in these versions' folders, but for what a manifest still names. */
+  private async deleteUnneeded(id: string, folders: string[]): Promise<void> {
+    const { versions } = await this.state(id);
+    const needed = new Set(versions.flatMap(filesOf).map((file) => fileKey(file, file.name)));
+    const kept = new Set(versions.map(({ version }) => version));
+    // The earlier layers of a version that is kept lost all else when their own manifests went.
+    const shared = new Set(versions.flatMap(layersOf).map(({ version }) => version));
+    for (const version of folders) {
+      if (kept.has(version) || (shared.has(version) && version !== folders.at(-1))) continue;
+      for (const { key } of await this.objects.list(versionPrefix(id, version))) {
+        if (!needed.has(key)) await this.objects.delete(key);
+      }
+    }
   }
 
   private async checkServable(id: string, version: string, { deleting }: Pointer): Promise<void> {
@@ -180,12 +202,13 @@ export class TilesetStore {
   }
 
   private async checkFiles(manifest: Manifest): Promise<void> {
-    for (const { name, sizeBytes } of manifest.files) {
-      const key = fileKey(manifest, name);
-      if ((await this.objects.stat(key))?.size === sizeBytes) continue;
+    await pLimit(PARALLEL_READS).map(filesOf(manifest), async (file) => {
+      const { name, sizeBytes } = file;
+      const key = fileKey(file, name);
+      if ((await this.objects.stat(key))?.size === sizeBytes) return;
       const message = `${key} is missing from the object store, or is not the ${sizeBytes} bytes that were written. Build it again.`;
       throw new TilewrightError('conflict', 'version_incomplete', message);
-    }
+    });
   }
 
   private async readPointer(id: string): Promise<{ pointer: Pointer; etag?: string }> {

@@ -1,8 +1,8 @@
 import { VectorTile } from '@mapbox/vector-tile';
 import { PbfReader } from 'pbf';
 import { messageOf, TilewrightError } from '#libs/core/errors';
-import { listsTiles, openSource, type ListsTiles, type TileSource } from '#libs/tiles/sources';
-import { decompress, formatCoord, type TileCoord } from '#libs/geo/tile';
+import { listsTiles, openSource, type ListsTiles } from '#libs/tiles/sources';
+import { decompress, formatCoord, type Packed, type TileCoord, type TileFormat } from '#libs/geo/tile';
 
 const SAMPLES_PER_ZOOM = 16;
 
@@ -14,13 +14,19 @@ async function samplesAt(source: ListsTiles, z: number): Promise<TileCoord[]> {
   return [];
 }
 
-async function checkTile(source: TileSource, coord: TileCoord): Promise<void> {
-  const tile = await source.getTile(coord);
-  if (!tile) throw new Error('it is listed but absent');
-  const data = await decompress(tile);
-  if (source.metadata.format !== 'pbf') return;
-  for (const layer of Object.values(new VectorTile(new PbfReader(data)).layers)) {
-    for (let i = 0; i < layer.length; i++) layer.feature(i).loadGeometry();
+/** Throws unless the tile decodes. */
+export async function verifyTile(coord: TileCoord, format: TileFormat, read: () => Promise<Packed | undefined>) {
+  try {
+    const tile = await read();
+    if (!tile) throw new Error('it is listed but absent');
+    const data = await decompress(tile);
+    if (format !== 'pbf') return;
+    for (const layer of Object.values(new VectorTile(new PbfReader(data)).layers)) {
+      for (let i = 0; i < layer.length; i++) layer.feature(i).loadGeometry();
+    }
+  } catch (cause) {
+    const message = `The result is not stored: its tile ${formatCoord(coord)} cannot be read (${messageOf(cause)}). Run the job again.`;
+    throw new TilewrightError('internal', 'tileset_unverified', message, { cause });
   }
 }
 
@@ -32,10 +38,7 @@ export async function verifyArchive(file: string): Promise<void> {
     for (let z = source.metadata.minzoom; z <= source.metadata.maxzoom && listsTiles(source); z++) {
       for (const coord of await samplesAt(source, z)) {
         count++;
-        await checkTile(source, coord).catch((cause: unknown) => {
-          const message = `The result is not stored: its tile ${formatCoord(coord)} cannot be read (${messageOf(cause)}). Run the job again.`;
-          throw new TilewrightError('internal', 'tileset_unverified', message, { cause });
-        });
+        await verifyTile(coord, source.metadata.format, () => source.getTile(coord));
       }
     }
     if (count > 0) return;
