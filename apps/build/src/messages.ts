@@ -3,7 +3,7 @@ import { exportedMetadata } from '#libs/geo/tile';
 import type { Job, JobSchedule, Tileset } from '#libs/service/contracts';
 import { redact } from '#libs/core/errors';
 import { partNames, type JobRecord, type Schedule } from '#libs/platform/jobs';
-import { tilesFileOf, type TilesetState } from '#libs/tiles/tilesets';
+import { sizeOf, type TilesetState } from '#libs/tiles/tilesets';
 
 function redactedJson(value: unknown): string {
   return JSON.stringify(value, (_key, member: unknown) => (typeof member === 'string' ? redact(member) : member));
@@ -33,7 +33,7 @@ export function tilesetMessage({ id, live, previous, versions }: TilesetState): 
     previous,
     versions: versions.map((manifest) => {
       const { version, state, createdAt, jobId, files, search, summary } = manifest;
-      const { sizeBytes } = tilesFileOf(manifest);
+      const sizeBytes = sizeOf(manifest);
       return {
         version,
         state,

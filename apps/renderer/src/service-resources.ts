@@ -11,13 +11,14 @@ interface Described {
 
 /** What one version of a style draws with, read from the other services. */
 export class ServiceResources implements StyleResources {
-  /** Whether a tile came from another version of its source than the first that was seen. */
+  /** Whether a tile came from another version of its source than the style's, or than the first that was seen. */
   hasChanged = false;
   private readonly described = new Map<string, Described>();
 
   constructor(
     private readonly tiles: TileSourceService,
     private readonly styles: StyleService,
+    private readonly sourceVersions: Record<string, string>,
   ) {}
 
   async describeSource(source: string): Promise<TileMetadata> {
@@ -29,7 +30,8 @@ export class ServiceResources implements StyleResources {
     const format = metadata.format === 'mlt' ? 'pbf' : undefined;
     const paramsJson = takesParams ? sourceParamsJson(new URLSearchParams(query)) : undefined;
     const tile = await this.tiles.getTile({ source, ...coord, format, paramsJson });
-    if (tile.version !== version) this.hasChanged = true;
+    const expected = Object.hasOwn(this.sourceVersions, source) ? this.sourceVersions[source] : version;
+    if (tile.version !== version || version !== expected) this.hasChanged = true;
     const compression = (tile.compression || 'identity') as Compression;
     return tile.data?.length ? { data: tile.data, compression } : undefined;
   }

@@ -70,7 +70,7 @@ export class WarmStyles {
 
   private open(info: StyleInfo): WarmStyle {
     const config = this.config.current;
-    const resources = new ServiceResources(this.tileService, this.styleService);
+    const resources = new ServiceResources(this.tileService, this.styleService, info.sourceVersions);
     const document = JSON.parse(info.styleJson) as StyleSpecification;
     const snapshot = { name: info.id, revision: randomUUID(), document, maxAgeMs: maxAgeMsOf(info, config) };
     const sparseSources = config.sources.filter(({ sparse }) => sparse).map(({ id }) => id);

@@ -37,7 +37,7 @@ export class OpenIndexes implements OnModuleInit, OnApplicationShutdown {
       timeoutMs: config.current.search.timeout_ms,
     }));
     this.files = new OpenFiles(this.pool);
-    this.providers = [configuredIndexes(config), demoIndex(config), tilesetIndexes(config, events)];
+    this.providers = [configuredIndexes(config), demoIndex(config), tilesetIndexes(config, events, this.files)];
     config.onReload(async (next) => {
       await Promise.all(next.search.indexes.map(({ path }) => this.files.open(locationOfFile(path))));
       return { commit: () => undefined };

@@ -3,6 +3,7 @@ import type { TileSourceService } from '#libs/service/contracts';
 import { isUnavailable } from '#libs/core/errors';
 import type { ServedSource, SourceDirectory } from '#libs/styles/catalog';
 import { importedMetadata, WORLD_SUFFIX, type TileMetadata } from '#libs/geo/tile';
+import type { TileHistory } from '#libs/tiles/history';
 
 /** The tile-source service as styles see it. While it is unavailable, its last answers stand, and so do the styles' versions. */
 export class ServedSources implements SourceDirectory {
@@ -28,13 +29,14 @@ export class ServedSources implements SourceDirectory {
 
   async describe(id: string): Promise<ServedSource> {
     try {
-      const { type, version, metadataJson, cacheTtlSecs } = await this.service.describeSource({ source: id });
+      const { type, version, metadataJson, historyJson, cacheTtlSecs } = await this.service.describeSource({ source: id });
       const source = {
         id,
         type,
         version,
         cacheTtlSecs,
         metadata: importedMetadata(JSON.parse(metadataJson) as TileMetadata),
+        history: historyJson ? (JSON.parse(historyJson) as TileHistory) : undefined,
       };
       // Requests can make up ids without end, as composites.
       const own = id.replace(WORLD_SUFFIX, '');

@@ -53,9 +53,11 @@ export class Styles implements Api.StyleService, OnApplicationBootstrap {
 
   async getStyle({ style: id, knownVersion }: Api.GetStyleRequest): Promise<Api.StyleInfo> {
     const settings = this.settingsOf(id);
-    const { name, version, style, sources, tilejson, warnings, cacheTtlSecs } = await this.catalog.current.get(id);
+    const resolved = await this.catalog.current.get(id);
+    const { name, version, history, sourceVersions, style, sources, tilejson, warnings, cacheTtlSecs } = resolved;
     return {
-      ...{ id, name, version, sources, warnings, cacheTtlSecs },
+      ...{ id, name, version, sourceVersions, sources, warnings, cacheTtlSecs },
+      historyJson: history && JSON.stringify(history),
       ...this.offerOf(id),
       configured: settings !== undefined,
       styleJson: version === knownVersion ? '' : JSON.stringify(style),

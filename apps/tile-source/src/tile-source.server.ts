@@ -1,6 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type {
   DescribeSourceRequest,
+  GetChangeLogRequest,
+  GetChangeLogResponse,
   GetGridRequest,
   GetGridResponse,
   GetTileRequest,
@@ -54,6 +56,10 @@ export class TileSourceServer implements TileSourceService {
     const slot = await this.sources.pool.slotOf(request.source);
     const read = () => slot.use((opened) => this.read(opened, request, signal));
     return isTracing() || isMetering() ? observed(slot, request, read) : read();
+  }
+
+  async getChangeLog(request: GetChangeLogRequest): Promise<GetChangeLogResponse> {
+    return { data: await this.sources.published.readLog(request) };
   }
 
   async getGrid({ source: id, z, x, y }: GetGridRequest, signal?: AbortSignal): Promise<GetGridResponse> {

@@ -10,13 +10,14 @@ import {
 import { TilewrightError } from '#libs/core/errors';
 import { checkSize, MAX_RENDERED_ZOOM } from '#libs/render/pool';
 import { LiveConfig } from '#libs/service/runtime';
-import { mediaTypeOf, type TileCoord } from '#libs/geo/tile';
+import { mediaTypeOf, type TileCoord, type TileRange } from '#libs/geo/tile';
 import { etagOf, ResponseCache, type Call, type Content } from '../http/index.js';
 import { Purger } from '../purge/purger.js';
 import type { KnownStyle } from '../styles/index.js';
 import { renderedTileKey, staticMapKey } from '../tiles/index.js';
 import type { ImageOptions } from './parameters.js';
 import type { ReadMap } from './read-static-map.js';
+import { tilesUnderMap, tilesUnderTile } from './tiles-under.js';
 
 interface RenderJob {
   style: KnownStyle;
@@ -24,6 +25,8 @@ interface RenderJob {
   requestOf(): Pick<RenderRequest, 'tile' | 'map'> & ImageOptions;
   /** `versions` stands for all that the picture depends on beyond the request. */
   keyOf(versions: string): string;
+  /** The tiles of its sources that it may be drawn from. */
+  tilesUnder(): TileRange[];
   /** For a picture of things that change under one version. */
   lifetimeSecs?: number;
 }
@@ -57,7 +60,8 @@ export class Renderings {
       throw new TilewrightError('invalid', 'tile_coordinates_invalid', message);
     }
     const keyOf = (versions: string) => renderedTileKey(style, tile, `${versions}:${variantOf(image)}`);
-    return this.serve(call, { style, requestOf: () => ({ tile, ...image }), keyOf, lifetimeSecs: style.cacheTtlSecs });
+    const tilesUnder = () => tilesUnderTile(tile);
+    return this.serve(call, { style, requestOf: () => ({ tile, ...image }), keyOf, tilesUnder, lifetimeSecs: style.cacheTtlSecs });
   }
 
   staticMap(call: Call, style: KnownStyle, map: ReadMap, image: ImageOptions): Promise<Content> {
@@ -66,14 +70,14 @@ export class Renderings {
     const lifetimeSecs = map.hasLooseIcon
       ? Math.min(ICON_LIFETIME_SECS, style.cacheTtlSecs ?? call.config.cache.ttl_seconds)
       : style.cacheTtlSecs;
-    return this.serve(call, { style, requestOf, keyOf, lifetimeSecs });
+    return this.serve(call, { style, requestOf, keyOf, tilesUnder: () => tilesUnderMap(map.view), lifetimeSecs });
   }
 
   private async serve(call: Call, job: RenderJob): Promise<Content> {
     const { style, lifetimeSecs } = job;
     const { version } = await this.renderer.get();
     const render = (signal: AbortSignal) => this.render(job, version, signal);
-    const key = job.keyOf(`${style.version}:${version}`);
+    const key = job.keyOf(`${style.stamps?.ofRanges(job.tilesUnder()) ?? style.version}:${version}`);
     const entry =
       this.cache.peek(key) ?? (await this.cache.load(key, render, { ttlSecs: lifetimeSecs, signal: call.signal }));
     return { ...entry, maxAgeSecs: Math.min(call.config.server.tile_max_age_secs, lifetimeSecs ?? Infinity) };

@@ -8,8 +8,9 @@ import type { Grant } from '#libs/platform/keys';
 import { LiveConfig } from '#libs/service/runtime';
 import { FLAT_SUFFIX, RELIEF_KEY } from '#libs/styles/catalog/urls';
 import { AccessGuard } from '../http/access-guard.js';
+import { ChangeLogs, type Stamped } from '../tiles/index.js';
 
-export interface KnownStyle extends Omit<StyleInfo, 'styleJson' | 'tilejsonJson'> {
+export interface KnownStyle extends Omit<StyleInfo, 'styleJson' | 'tilejsonJson'>, Stamped {
   /** With `tilewright://` URLs. */
   style: StyleSpecification;
   /** Fields for the TileJSON of its rendered tiles. */
@@ -26,6 +27,7 @@ export class KnownStyles {
 
   constructor(
     @Inject(STYLE.token) private readonly service: StyleService,
+    @Inject(ChangeLogs) private readonly logs: ChangeLogs,
     @Inject(LiveConfig) config: LiveConfig,
     @Inject(EventBus) events: EventBus,
     @Inject(AccessGuard) guard: AccessGuard,
@@ -83,6 +85,7 @@ export class KnownStyles {
       knownVersion: last?.version,
     });
     const style = last?.version === info.version ? last.style : (JSON.parse(styleJson) as StyleSpecification);
-    return { ...info, style, tilejson: JSON.parse(tilejsonJson) as Record<string, unknown> };
+    const stamps = await this.logs.stampsOf(info.historyJson, last);
+    return { ...info, stamps, style, tilejson: JSON.parse(tilejsonJson) as Record<string, unknown> };
   }
 }

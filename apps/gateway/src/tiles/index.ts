@@ -1,4 +1,5 @@
 // What other modules of the gateway may use.
+export * from './change-logs.js';
 export * from './coord.js';
 export * from './known-sources.js';
 export * from './tile-key.js';

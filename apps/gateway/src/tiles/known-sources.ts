@@ -7,8 +7,9 @@ import { EventBus } from '#libs/platform/events';
 import type { Grant } from '#libs/platform/keys';
 import { LiveConfig } from '#libs/service/runtime';
 import { involvesSource, type TileMetadata } from '#libs/geo/tile';
+import { ChangeLogs, type Stamped } from './change-logs.js';
 
-export interface KnownSource extends SourceInfo {
+export interface KnownSource extends SourceInfo, Stamped {
   metadata: TileMetadata;
 }
 
@@ -28,6 +29,7 @@ export class KnownSources {
 
   constructor(
     @Inject(TILE_SOURCE.token) private readonly service: TileSourceService,
+    @Inject(ChangeLogs) private readonly logs: ChangeLogs,
     @Inject(LiveConfig) config: LiveConfig,
     @Inject(EventBus) events: EventBus,
   ) {
@@ -61,6 +63,7 @@ export class KnownSources {
   private async load(id: string, last: KnownSource | undefined): Promise<KnownSource> {
     const info = await this.service.describeSource({ source: id });
     const isSame = last?.metadataJson === info.metadataJson;
-    return { ...info, metadata: isSame ? last.metadata : (JSON.parse(info.metadataJson) as TileMetadata) };
+    const stamps = await this.logs.stampsOf(info.historyJson, last);
+    return { ...info, stamps, metadata: isSame ? last.metadata : (JSON.parse(info.metadataJson) as TileMetadata) };
   }
 }

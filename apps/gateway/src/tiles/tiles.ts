@@ -82,7 +82,8 @@ export class Tiles {
     const source = described instanceof Promise ? await described : described;
     const format = formatFor(source, extension, call.config.server.pbf_alias);
     const paramsJson = source.takesParams ? sourceParamsJson(call.query) : undefined;
-    const key = tileKey('tile', id, coord, `${source.version}:${format}:${paramsJson ?? ''}`);
+    const version = source.stamps?.ofTile(coord) ?? source.version;
+    const key = tileKey('tile', id, coord, `${version}:${format}:${paramsJson ?? ''}`);
 
     const cache = this.cache.forType(source.type);
     const { cacheRules } = call.settings;

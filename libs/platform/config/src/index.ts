@@ -1,5 +1,5 @@
 export { keysRequired, lostGuards } from './access.js';
-export { idOf, sourceTypeOf, toId } from './discovery/names.js';
+export { fileNameOf, idOf, sourceTypeOf, toId } from './discovery/names.js';
 export { loadConfig, type LoadedConfig } from './load.js';
 export { isUrl } from './paths.js';
 export type { ConfigFlags, ConfigRequest } from './request.js';

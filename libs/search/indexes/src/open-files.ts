@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { warnOnce } from '#libs/core/telemetry';
 import { FORMAT_VERSION, type IndexFacts, type IndexRef, type QueryPool } from '#libs/search/gazetteer';
@@ -13,12 +13,15 @@ export interface OpenFile extends IndexFacts {
 const IDLE_MS = 5 * 60_000;
 /** A new version that takes longer to fetch leaves the one before it in use meanwhile. */
 const SLOW_OPEN_MS = 1000;
+/** An index that was asked for as `id@version` is not taken back for this long. */
+const PINNED_MS = 60_000;
 
 interface Opening {
   file: Promise<OpenFile>;
   /** Settles when `file` does, or else after `SLOW_OPEN_MS`. */
   isPrompt: Promise<boolean>;
   isOpen: boolean;
+  pinnedAtMs?: number;
 }
 
 /** The index files that the threads of a pool hold open. */
@@ -28,7 +31,7 @@ export class OpenFiles {
     ttl: IDLE_MS,
     ttlAutopurge: true,
     updateAgeOnGet: true,
-    dispose: ({ file }) => void file.then(({ ref }) => this.pool.release(ref)).catch(() => undefined),
+    dispose: (opening) => void this.release(opening),
   });
   /** For each id, the key of the location that it was last served from. */
   private readonly servedKeys = new Map<string, string>();
@@ -43,19 +46,49 @@ export class OpenFiles {
     return this.opening(location).file;
   }
 
+  has(key: string): boolean {
+    return this.files.has(key);
+  }
+
+  /** Opens what is about to answer for `id`. */
+  async replace(id: string, location: IndexLocation): Promise<void> {
+    await this.open(location);
+    this.servedKeys.set(id, location.key);
+  }
+
+  /** Closes an index so that its file can be changed, unless it is still wanted. Says whether it did. */
+  async takeBack(key: string): Promise<boolean> {
+    const opening = this.files.peek(key);
+    if (!opening) return true;
+    const isServing = [...this.servedKeys.values()].includes(key);
+    if (isServing || !opening.isOpen || Date.now() - (opening.pinnedAtMs ?? 0) < PINNED_MS) return false;
+    this.files.delete(key);
+    await this.release(opening);
+    return true;
+  }
+
   /** What answers for `id`, which is now at `location`. */
   async serving(id: string, location: IndexLocation): Promise<OpenFile> {
     const opening = this.opening(location);
+    const isPinned = id.includes('@');
+    if (isPinned) opening.pinnedAtMs = Date.now();
     const isReady = (await opening.isPrompt) || opening.isOpen;
     const previous = isReady ? undefined : this.files.get(this.servedKeys.get(id) ?? '');
     if (previous) return previous.file;
 
     const file = await opening.file;
-    this.servedKeys.set(id, location.key);
+    if (!isPinned) this.servedKeys.set(id, location.key);
     if (fs.existsSync(file.ref.file)) return file;
     // The copy of a version that was not live has been deleted, so a new thread could not open it.
     if (this.files.peek(location.key) === opening) this.files.delete(location.key);
     return this.open(location);
+  }
+
+  private async release({ file }: Opening): Promise<void> {
+    const opened = await file.catch(() => undefined);
+    // Whoever has just been given it is about to run a query.
+    await nextTurn();
+    if (opened) await this.pool.release(opened.ref);
   }
 
   private opening(location: IndexLocation): Opening {

@@ -1,6 +1,7 @@
 // A built-in style shades the relief of a terrain source that is served beside its extract.
 import { boundsIntersect, unwrappedBounds, type Bounds } from '#libs/geo/tile';
 import { digestOf, type StyleDocument } from './documents.js';
+import { changedHistory } from './history.js';
 import type { StyleAssets } from './localizing.js';
 import { resolveStyle, type ResolvedStyle, type StyleSettings } from './resolve.js';
 import { survey, type ServedSource, type SourceDirectory } from './sources.js';
@@ -59,6 +60,7 @@ export function withoutRelief(resolved: ResolvedStyle): ResolvedStyle {
     ...resolved,
     id: resolved.id + FLAT_SUFFIX,
     version: digestOf([resolved.version, FLAT_SUFFIX]),
+    history: changedHistory(resolved.history, FLAT_SUFFIX),
     style: { ...resolved.style, metadata, sources, layers },
     sources: resolved.sources.filter((id) => id !== terrain),
   };

@@ -1,6 +1,8 @@
 import type { StyleSpecification } from '@maplibre/maplibre-gl-style-spec';
 import { unionOfBounds, unwrappedBounds } from '#libs/geo/tile';
+import type { TileHistory } from '#libs/tiles/history';
 import { digestOf, type StyleDocument } from './documents.js';
+import { historyOf } from './history.js';
 import { localizeFiles } from './local-files.js';
 import { localizeGlyphs } from './local-glyphs.js';
 import { localizeSources, type SourceChoice } from './local-sources.js';
@@ -25,6 +27,10 @@ export interface ResolvedStyle {
   name: string;
   /** Differs whenever a rendering may. */
   version: string;
+  /** The same taken apart by place, if it draws a tileset that takes updates. */
+  history?: TileHistory;
+  /** The versions of those sources that both stand for, by id. */
+  sourceVersions: Record<string, string>;
   /** What this server holds is named by `tilewright://` URLs. */
   style: StyleSpecification;
   /** The ids of the served sources that it draws. */
@@ -84,9 +90,8 @@ export async function resolveStyle(
   const viewed = withView(files.style, opened[0]);
   const { style, worlds } = await withWorld(viewed, served, assets.sources);
   const lifetimes = opened.flatMap(({ cacheTtlSecs }) => cacheTtlSecs ?? []);
+  const drawn = [...opened, ...worlds];
   const inputs = [
-    opened,
-    worlds,
     [...sprites.values()].map(({ source }) => source),
     settings.sdf_icons,
     files.versions,
@@ -95,7 +100,9 @@ export async function resolveStyle(
   return {
     id,
     name,
-    version: digestOf([style, inputs]),
+    version: digestOf([style, [opened, worlds, ...inputs]]),
+    history: historyOf(style, drawn, inputs),
+    sourceVersions: Object.fromEntries(drawn.flatMap((source) => (source.history ? [[source.id, source.version]] : []))),
     style,
     sources: [...served.keys()],
     tilejson: { ...tileJsonOf(viewed, opened), attribution: attributionOf(style, [...worlds, ...opened]) },

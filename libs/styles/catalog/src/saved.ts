@@ -7,6 +7,7 @@ import { RevalidatingCache } from '#libs/platform/cache';
 import { openStore, type ObjectStore } from '#libs/platform/storage';
 import type { Customization } from './customize/index.js';
 import { digestOf } from './documents.js';
+import { changedHistory } from './history.js';
 import type { ResolvedStyle } from './resolve.js';
 import { formatLocalUrl, mapStyleUrls, parseLocalUrl } from './urls/index.js';
 
@@ -140,5 +141,5 @@ async function withChanges(saved: SavedStyle, base: ResolvedStyle): Promise<Reso
     const isOwn = (local?.kind === 'sprite' || local?.kind === 'file') && local.style === base.id;
     return isOwn ? formatLocalUrl({ ...local, style: id }) : url;
   });
-  return { ...base, id, name, style, version: digestOf([base.version, saved]) };
+  return { ...base, id, name, style, version: digestOf([base.version, saved]), history: changedHistory(base.history, saved) };
 }

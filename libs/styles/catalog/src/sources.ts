@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
 import type { TileMetadata } from '#libs/geo/tile';
+import type { TileHistory } from '#libs/tiles/history';
 
 /** A tile source of this server. */
 export interface ServedSource {
@@ -7,6 +8,7 @@ export interface ServedSource {
   type: string;
   version: string;
   metadata: TileMetadata;
+  history?: TileHistory;
   cacheTtlSecs?: number;
 }
 

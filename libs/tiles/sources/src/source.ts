@@ -1,4 +1,5 @@
 import type { Packed, TileCoord, TileMetadata, TileRange } from '#libs/geo/tile';
+import type { TileHistory } from '#libs/tiles/history';
 
 /** A tile as it is stored. */
 export interface Tile extends Packed {
@@ -30,6 +31,11 @@ export interface TileSource {
   readonly metadata: TileMetadata;
   /** Differs whenever the content may. Processes that read the same content give the same version. */
   readonly version: string;
+  /**
+   * Of a tileset that takes updates, and of what is made of one.
+   * @internal
+   */
+  readonly history?: TileHistory;
   /** What is wrong but does not stop the source from serving, each with its remedy. */
   readonly warnings?: readonly string[];
   /** Whether `params` change a tile. */

@@ -8,7 +8,7 @@ import type { ObjectStore } from '#libs/platform/storage';
 import { sha256Of } from './digest.js';
 import { checkTilesetId, decode, EMPTY_POINTER, encode, fileKey, isTilesetId, isVersionName } from './layout.js';
 import { filesOf, layersOf, manifestKey, pointerKey, ROOT_PREFIX, tilesetPrefix, versionPrefix } from './layout.js';
-import type { Manifest, Pointer, StoredFile } from './layout.js';
+import type { Manifest, PlacedFile, Pointer, StoredFile } from './layout.js';
 
 export interface TilesetState {
   id: string;
@@ -43,6 +43,9 @@ function versionNotFound(id: string, version: string): TilewrightError {
 
 /** Reads and changes the tilesets in an object store. Any number of processes may do so at once. */
 export class TilesetStore {
+  /** The path or `s3://` URL of a version's file. */
+  readonly locate = (file: PlacedFile): string => this.objects.location(fileKey(file, file.name));
+
   constructor(
     readonly objects: ObjectStore,
     private readonly events?: EventBus,

@@ -1,6 +1,18 @@
 import { z } from 'zod';
 import { count, id, localPath, oneOrMany, pathOrUrl, text, timeoutSecs, url } from './values.js';
 
+const following = {
+  follow: z.boolean().optional().describe("Keep it current from OpenStreetMap's replication. Its builds then keep a state."),
+  replication_url: url('http', 'https')
+    .optional()
+    .describe("The folder that holds `state.txt`. By default, the one in the PBF's header. Its host must be in `allowed_hosts`."),
+  replication_sequence: z
+    .int()
+    .min(0)
+    .optional()
+    .describe("The last change file that the built data holds. By default the header's, or else found by the header's time."),
+};
+
 const extract = z.strictObject({
   id: id().describe('Id of the tileset that it becomes.'),
   path: pathOrUrl().describe('An `.osm.pbf` or `.osm` file, or its `https://`, `http://` or `s3://` URL.'),
@@ -11,7 +23,10 @@ const extract = z.strictObject({
     .optional()
     .describe('When to build it again, as cron has it: `30 3 * * 1`.'),
   timezone: text().default('UTC').describe('The IANA time zone of `schedule`.'),
+  ...following,
 });
+
+const tileset = z.strictObject({ id: id().describe('Id of a tileset that jobs build.'), ...following });
 
 const profile = z
   .strictObject({
@@ -23,6 +38,7 @@ const profile = z
 
 export const build = z.strictObject({
   extracts: z.array(extract).default([]).describe('OpenStreetMap extracts to build at start-up, keep and serve.'),
+  tilesets: z.array(tileset).default([]).describe('Which of the tilesets that jobs build follow replication, and from where.'),
   profiles: z.array(profile).default([]).describe('Profiles that extracts and requests can name, besides `basemap`.'),
 
   allowed_roots: oneOrMany(localPath()).default([]).describe('Folders whose files a request may name as input.'),
@@ -76,6 +92,15 @@ export const build = z.strictObject({
     .max(1)
     .default(0.5)
     .describe("A build smaller than this share of the live version's size is held, not promoted."),
+  follow_secs: timeoutSecs().default(60).describe('How often a replication server is asked for new changes.'),
+  fold_after_updates: count()
+    .default(200)
+    .describe('An update becomes a new base when this many are stored as changes over the last.'),
+  fold_above_ratio: z
+    .number()
+    .min(0)
+    .default(1)
+    .describe("It also does when the changed tiles that are stored take more than this share of the base's size."),
   poll_secs: timeoutSecs().default(5).describe('How often replicas look for a promotion that they have not heard of.'),
   local_copy_mb: z
     .int()

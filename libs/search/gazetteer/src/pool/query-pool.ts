@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, TilewrightError, toTilewrightError } from '#libs/core/errors';
 import { builtFile } from '#libs/core/files';
 import { Thread } from '#libs/core/workers';
@@ -41,9 +42,11 @@ export class QueryPool {
     return { handle: ++this.handles, file };
   }
 
-  release(index: IndexRef): void {
+  /** Settles when no thread has the file open. Queries that are waiting for it go first. */
+  async release(index: IndexRef): Promise<void> {
+    while ([...this.waiting].some(({ task }) => task.index.handle === index.handle)) await sleep(PATIENCE_MS);
     // A thread that has ended holds nothing.
-    for (const thread of this.threads.keys()) thread.call('release', [index]).catch(() => undefined);
+    await Promise.allSettled([...this.threads.keys()].map((thread) => thread.call('release', [index])));
   }
 
   async run(task: Task, signal?: AbortSignal): Promise<Outcome> {

@@ -1,23 +1,16 @@
-import { openSource, type OpenOptions, type TileSource } from '#libs/tiles/sources';
-import { tilesFileOf, type Manifest, type TilesetReplica } from '#libs/tiles/tilesets';
+import { TilewrightError } from '#libs/core/errors';
+import type { LogRef } from '#libs/tiles/history';
+import type { OpenOptions, TileSource } from '#libs/tiles/sources';
+import { CHANGE_LOG, fileIn, openVersion, readWhole, tilesFileOf } from '#libs/tiles/tilesets';
+import type { Locate, Manifest, TilesetReplica } from '#libs/tiles/tilesets';
 import type { SourceDefinition, SourceEntry, SourceProvider } from '../provider.js';
 
 const TYPE = 'pmtiles';
 
-/** Every replica gives a version the same name, whether it reads the store or its own copy. */
-async function openVersion(manifest: Manifest, location: string, options: OpenOptions): Promise<TileSource> {
-  const archive = await openSource({ path: location, type: TYPE }, options);
-  return {
-    metadata: { ...archive.metadata, tileset_version: manifest.version },
-    version: `${manifest.version}-${tilesFileOf(manifest).sha256.slice(0, 16)}`,
-    openFiles: archive.openFiles,
-    getTile: (coord, tileOptions) => archive.getTile(coord, tileOptions),
-    close: () => archive.close(),
-  };
-}
-
 /** What jobs have published: `id` is the live version, and `id@version` any that is kept. */
 export class PublishedTilesets implements SourceProvider {
+  private readonly locate: Locate = (file) => this.replica.locationOf(file);
+
   constructor(private readonly replica: TilesetReplica) {}
 
   async list(): Promise<SourceEntry[]> {
@@ -27,8 +20,20 @@ export class PublishedTilesets implements SourceProvider {
   async find(id: string): Promise<SourceDefinition | undefined> {
     const manifest = await this.replica.resolve(id);
     if (!manifest) return undefined;
-    const location = await this.replica.tilesLocation(manifest);
-    const key = `${manifest.version} ${location}`;
-    return { type: TYPE, key, open: ({ options }) => openVersion(manifest, location, options) };
+    const key = `${manifest.version} ${await this.locate(tilesFileOf(manifest))}`;
+    return { type: TYPE, key, open: ({ options }) => this.open(manifest, options) };
+  }
+
+  /** The stored form of a `ChangeLog`. */
+  async readLog({ source, sha256 }: Omit<LogRef, 'maxzoom'>): Promise<Uint8Array> {
+    const manifest = await this.replica.resolve(source);
+    const file = manifest && fileIn(manifest, CHANGE_LOG);
+    if (file?.sha256 === sha256) return readWhole(file, this.locate);
+    throw new TilewrightError('not-found', 'change_log_not_found', `"${source}" has no such log. Describe it again.`);
+  }
+
+  private async open(manifest: Manifest, options: OpenOptions): Promise<TileSource> {
+    const source = await openVersion(manifest, this.locate, options);
+    return { ...source, metadata: { ...source.metadata, tileset_version: manifest.version } };
   }
 }

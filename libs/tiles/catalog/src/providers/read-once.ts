@@ -1,7 +1,7 @@
 // The database and the tilesets as they are now, for a process that does not stay to see them change.
 import type { Database } from '#libs/tiles/postgis';
-import { loadPostgis, openSource } from '#libs/tiles/sources';
-import { fileKey, isTilesetId, type TilesetStore } from '#libs/tiles/tilesets';
+import { loadPostgis } from '#libs/tiles/sources';
+import { isTilesetId, openVersion, type TilesetStore } from '#libs/tiles/tilesets';
 import type { SourceProvider } from '../provider.js';
 
 export function scannedDatabases(scanned: () => Promise<Database[]>): SourceProvider {
@@ -36,8 +36,7 @@ export function storedTilesets(openStore: () => Promise<TilesetStore>): SourcePr
       const version = wanted ?? (await store.liveVersion(id));
       const manifest = version ? await store.manifest(id, version) : undefined;
       if (!manifest) return undefined;
-      const path = store.objects.location(fileKey(manifest, manifest.tiles));
-      return { type, key: path, open: ({ options }) => openSource({ path, type: 'pmtiles' }, options) };
+      return { type, key: manifest.version, open: ({ options }) => openVersion(manifest, store.locate, options) };
     },
   };
 }

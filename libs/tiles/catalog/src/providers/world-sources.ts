@@ -18,7 +18,7 @@ export class WorldSources implements SourceProvider {
       type: 'composite',
       key: id,
       memberIds: ids,
-      open: async ({ openMember }) => (await loadWorld()).withWorld(await Promise.all(ids.map(openMember))),
+      open: async ({ openMember }) => (await loadWorld()).servedWithWorld(await Promise.all(ids.map(openMember))),
     };
   }
 }

@@ -10,6 +10,8 @@ export interface SourceInfo {
   type: string;
   version: string;
   metadataJson: string;
+  /** Of a `TileHistory`. */
+  historyJson?: string;
   takesParams: boolean;
   hasGrids: boolean;
   cacheTtlSecs?: number;
@@ -36,6 +38,7 @@ export class OpenedSource {
       // A patch changes no tile, but it can change what is drawn from one.
       version: patch === '{}' ? source.version : versionOf(source.version, patch),
       metadataJson: JSON.stringify(exportedMetadata(patchMetadata(source.metadata, metadataPatch))),
+      historyJson: patch === '{}' && source.history ? JSON.stringify(source.history) : undefined,
       takesParams: source.takesParams ?? false,
       hasGrids: source.getGrid !== undefined,
       cacheTtlSecs: source.cacheTtlSecs,

@@ -15,6 +15,7 @@ export class ServedSources {
   readonly database: DatabaseSources;
   readonly uploads: UploadRegistry;
   readonly tilesets: TilesetReplica;
+  readonly published: PublishedTilesets;
   readonly catalog: SourceCatalog;
   readonly pool: SourcePool;
 
@@ -22,10 +23,11 @@ export class ServedSources {
     this.database = new DatabaseSources(config, events, this.expiries);
     this.uploads = new UploadRegistry(config, events);
     this.tilesets = openTilesetReplica(config, events, 'tiles');
+    this.published = new PublishedTilesets(this.tilesets);
     this.catalog = new SourceCatalog(config, {
       database: this.database,
       uploads: new UploadedSources(this.uploads),
-      tilesets: new PublishedTilesets(this.tilesets),
+      tilesets: this.published,
     });
     this.pool = new SourcePool(this.catalog, config, events);
   }

@@ -45,6 +45,8 @@ export function compositeMetadata(members: TileMetadata[]): TileMetadata {
     ),
     center: members.find(({ center }) => center)?.center,
     vector_layers: layersOf(members, maxzoom),
+    // The oldest.
+    data_timestamp: members.flatMap(({ data_timestamp: time }) => (typeof time === 'string' ? time : [])).sort()[0],
   };
   const format = members.every((member) => member.format === 'mlt') ? 'mlt' : 'pbf';
   return tidyMetadata(raw, { format, minzoom, maxzoom, bounds: boundsOfMembers(members) });

@@ -1,6 +1,7 @@
 // Several vector sources as one, with all their layers in each tile.
 import { TilewrightError } from '#libs/core/errors';
 import { decompress, type TileCoord, type TileFormat } from '#libs/geo/tile';
+import { joinHistories } from '#libs/tiles/history';
 import type { Tile, TileOptions, TileSource } from '../source.js';
 import { isVector } from '../vector/convert.js';
 import type { TilePart, VectorFormat } from '../vector/recode.js';
@@ -38,6 +39,7 @@ export function composeSources(members: CompositeMember[]): TileSource {
   return {
     metadata,
     version: versionOf('composite', ...members.map(({ version }) => version)),
+    history: joinHistories(members, (bases) => versionOf('composite', ...bases)),
     takesParams: members.some(({ takesParams }) => takesParams),
     cacheTtlSecs: ttls.length > 0 ? Math.min(...ttls) : undefined,
     openFiles: 0,

@@ -3,6 +3,7 @@ import { TilewrightError } from '#libs/core/errors';
 import { VERSION } from '#libs/core/files';
 import { overlaps, type Box } from '#libs/geo/geometry';
 import { decompress, gzip, importedMetadata, WORLD_BOUNDS, type Bounds, type TileCoord } from '#libs/geo/tile';
+import { joinHistories, type TileHistory } from '#libs/tiles/history';
 import {
   boxesOf,
   boxOfTile,
@@ -18,6 +19,7 @@ import type { Tile, TileOptions, TileSource } from '../source.js';
 import { combineTiles } from '../vector/combine.js';
 import { isVector } from '../vector/convert.js';
 import { versionOf } from '../version.js';
+import { surroundingsOf } from './history.js';
 import { metadataWithWorld } from './metadata.js';
 
 /** Before this zoom, the world names places that an extract may not name yet. */
@@ -91,19 +93,48 @@ async function tileOf(members: Member[], coord: TileCoord, options?: TileOptions
   return data.length > 0 ? gzip(data) : undefined;
 }
 
+const versionWithWorld = (versions: string[]) => versionOf('world', VERSION, worldVersion(), ...versions);
+
+/** Members that take updates are surveyed at once, as the history must say what the survey found. */
+async function historyOf(members: Member[], maxzoom: number): Promise<TileHistory | undefined> {
+  const history = joinHistories(
+    members.map(({ source }) => source),
+    versionWithWorld,
+  );
+  if (!history) return undefined;
+  const ownFromZoom = members.length === 1 ? FIRST_OWN_ZOOM : undefined;
+  const updated = members.filter(({ source }) => source.history);
+  const surveyed = updated.map(async (member) => ({
+    ...surroundingsOf(await member.extracts(), member.source.metadata, ownFromZoom),
+    maxzoom,
+  }));
+  return { ...history, surroundings: [...history.surroundings, ...(await Promise.all(surveyed))] };
+}
+
+/** As `withWorld`, and with the history that a server's caches need. */
+export async function servedWithWorld(sources: CompositeMember[]): Promise<TileSource> {
+  const members = sources.map((source) => new Member(source));
+  const source = aroundMembers(members);
+  return { ...source, history: await historyOf(members, source.metadata.maxzoom) };
+}
+
 /** It does not close `sources`. A tile that lies within one of them is passed on as it is stored. */
 export function withWorld(sources: CompositeMember[]): TileSource {
+  return aroundMembers(sources.map((source) => new Member(source)));
+}
+
+function aroundMembers(members: Member[]): TileSource {
+  const sources = members.map(({ source }) => source);
   const raster = sources.find(({ metadata }) => !isVector(metadata.format));
   if (raster) {
     const message = `"${raster.id}" has ${raster.metadata.format} tiles. The world goes only around vector tiles in the OpenMapTiles schema.`;
     throw new TilewrightError('invalid', 'composite_invalid', message);
   }
-  const members = sources.map((source) => new Member(source));
   const metadata = metadataWithWorld(sources.map((source) => source.metadata));
   const ttls = sources.flatMap(({ cacheTtlSecs }) => cacheTtlSecs ?? []);
   return {
     metadata,
-    version: versionOf('world', VERSION, worldVersion(), ...sources.map(({ version }) => version)),
+    version: versionWithWorld(sources.map(({ version }) => version)),
     takesParams: sources.some(({ takesParams }) => takesParams),
     cacheTtlSecs: ttls.length > 0 ? Math.min(...ttls) : undefined,
     openFiles: 0,

@@ -59,6 +59,8 @@ export const buildRequest = z
     world: z.boolean().optional(),
     qrank: location.optional(),
     search: z.boolean().default(true),
+    state: z.boolean().optional(),
+    follow: z.boolean().optional(),
     promote: promote.default('auto'),
     parts: z.int().min(1).max(MAX_PARTS).optional(),
   })

@@ -1,5 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { fileNameOf } from '#libs/platform/config';
 import { IndexFile } from '#libs/search/gazetteer';
 import type { Summary } from '#libs/platform/jobs';
 import { describeSummary, type BuildSummary } from '#libs/osm/tiler';
@@ -14,15 +15,18 @@ export const SIDE_FOLDER = 'side';
 /** All that is in it becomes the version's files. */
 export const resultFolderOf = ({ scratch }: Step<BuildSpec>) => path.join(scratch, 'result');
 
+/** Where the tiler is to leave its state. Undefined unless the build keeps one. */
+export function stateFolderOf({ spec, settings, scratch }: Step<BuildSpec>): string | undefined {
+  const isFollowed = settings.config.build.tilesets.some(({ id, follow }) => follow && id === spec.tileset);
+  return spec.state || spec.follow || (isFollowed && spec.input.length === 1) ? path.join(scratch, 'state') : undefined;
+}
+
 /** Regular files, by their paths from `folder` with forward slashes. */
 export async function filesIn(folder: string): Promise<Record<string, string>> {
   const entries = await fs.readdir(folder, { recursive: true, withFileTypes: true });
   const files = entries.filter((entry) => entry.isFile()).map((entry) => path.join(entry.parentPath, entry.name));
   return Object.fromEntries(files.sort().map((file) => [path.relative(folder, file).replaceAll(path.sep, '/'), file]));
 }
-
-/** With no folder or query, which may hold a secret. */
-const fileNameOf = (location: string) => path.basename(location.replace(/[?#].*/, ''));
 
 function summaryOf(built: BuildSummary): Summary {
   const { nodes, ways, relations, features, skipped, repaired, tiles, bounds } = built;
