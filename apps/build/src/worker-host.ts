@@ -75,6 +75,7 @@ export class WorkerHost implements OnApplicationBootstrap, OnApplicationShutdown
       retryDelayMs: RETRY_DELAY_MS,
       leaseMs: build.lease_secs * 1000,
       keepJobs: build.keep_jobs,
+      serialKinds: ['update'],
     };
   }
 

@@ -4,12 +4,15 @@ import { log } from '#libs/core/telemetry';
 import { Attempt, type AttemptOptions } from './attempt.js';
 import type { Lease } from './backend.js';
 import { Schedules } from './schedules.js';
+import { mustWaitItsTurn } from './turns.js';
 import { doUpkeep } from './upkeep.js';
 
 export interface WorkerOptions extends Omit<AttemptOptions, 'interrupt'> {
   /** How many steps run at once. With 0 it takes none, and still keeps the queue and the schedules going. */
   concurrency: number;
   keepJobs: number;
+  /** Jobs of one of these kinds that have one subject run one at a time, and in order. */
+  serialKinds?: string[];
   /** As the backend's. It sets the pace of upkeep too. */
   leaseMs: number;
   /** Whether to take new jobs now. Steps of the jobs that this colour began are taken in any case. */
@@ -19,6 +22,7 @@ export interface WorkerOptions extends Omit<AttemptOptions, 'interrupt'> {
 }
 
 const POLL_INTERVAL_MS = 200;
+const TURN_INTERVAL_MS = 500;
 const SCHEDULE_INTERVAL_MS = 1000;
 const ADOPT_AFTER_LEASES = 10;
 
@@ -72,6 +76,8 @@ export class JobWorker {
 
   private async attempt(lease: Lease, options: WorkerOptions): Promise<void> {
     try {
+      if (await mustWaitItsTurn(options.jobs, lease.task, options.serialKinds ?? []))
+        return await lease.giveBack(TURN_INTERVAL_MS);
       await new Attempt(lease, { ...options, interrupt: this.interrupt.signal }).run();
     } catch (error) {
       this.noteTrouble(error);

@@ -6,14 +6,17 @@ import type { OpenFiles } from '../open-files.js';
 import { indexKeyOf, WorkingCopies } from '../updates/working-copies.js';
 import type { IndexLocation, IndexProvider } from './provider.js';
 
+/** A command keeps open whatever it is given. */
+const ALL_OPEN = { has: () => true, takeBack: async () => false };
+
 /**
  * The index of each published tileset: of its live version as `id`, and of any version as `id@version`. That of a
- * tileset which takes updates is opened in `files` as soon as it is live, as that may mean applying them.
+ * tileset which takes updates is opened in a server's `files` as soon as it is live, as that may mean applying them.
  */
-export function tilesetIndexes(config: { readonly current: Config }, events: EventBus, files: OpenFiles): IndexProvider {
+export function tilesetIndexes(config: { readonly current: Config }, events: EventBus, files?: OpenFiles): IndexProvider {
   const replica = openTilesetReplica(config, events, 'search');
   const root = path.join(config.current.server.data_dir, 'replica', 'search-copies');
-  const copies = new WorkingCopies(root, (file) => replica.localFile(file), files);
+  const copies = new WorkingCopies(root, (file) => replica.localFile(file), files ?? ALL_OPEN);
   const locations = new WeakMap<Manifest, IndexLocation>();
   let isClosed = false;
 
@@ -27,7 +30,7 @@ export function tilesetIndexes(config: { readonly current: Config }, events: Eve
     return locations.get(manifest);
   }
 
-  async function keepUp(): Promise<void> {
+  async function keepUp(files: OpenFiles): Promise<void> {
     const updated = (await replica.list()).filter(({ lineage, search }) => lineage && search);
     if (isClosed) return;
     await Promise.allSettled(updated.map((manifest) => files.replace(manifest.tileset, locationOf(manifest)!)));
@@ -35,7 +38,7 @@ export function tilesetIndexes(config: { readonly current: Config }, events: Eve
   }
   // What fails here fails again when it is asked for, and is reported then.
   let keepingUp = Promise.resolve();
-  replica.onChange(() => void (keepingUp = keepingUp.then(keepUp).catch(() => undefined)));
+  if (files) replica.onChange(() => void (keepingUp = keepingUp.then(() => keepUp(files)).catch(() => undefined)));
 
   return {
     list: async () => (await replica.list()).filter(({ search }) => search).map(({ tileset }) => tileset),

@@ -91,7 +91,8 @@ export class WorkingCopies {
   close(): Promise<void> {
     return this.inTurn(async () => {
       if (!this.own) return;
-      await fs.rm(this.own.folder, { recursive: true, force: true });
+      // Some systems keep a file that is open. The next process removes it.
+      await fs.rm(this.own.folder, { recursive: true, force: true }).catch(() => undefined);
       this.own.lock.release();
       this.own = undefined;
       this.copies.clear();

@@ -1,2 +1,2 @@
 export { copyWithWorld } from './copy.js';
-export { withWorld } from './source.js';
+export { servedWithWorld, withWorld } from './source.js';

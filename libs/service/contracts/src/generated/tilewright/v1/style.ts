@@ -84,6 +84,17 @@ export interface StyleInfo {
   /** As in `[[styles]]`. */
   serveData: boolean;
   serveRendered: boolean;
+  /** A `TileHistory` of libs/tiles/history, if it draws a tileset that takes updates. It goes with `version`. */
+  historyJson?:
+    | string
+    | undefined;
+  /** The versions of those sources that `version` and `history_json` stand for, by id. */
+  sourceVersions: { [key: string]: string };
+}
+
+export interface StyleInfo_SourceVersionsEntry {
+  key: string;
+  value: string;
 }
 
 export interface GetSpriteRequest {
@@ -1005,6 +1016,8 @@ function createBaseStyleInfo(): StyleInfo {
     configured: false,
     serveData: false,
     serveRendered: false,
+    historyJson: undefined,
+    sourceVersions: {},
   };
 }
 
@@ -1043,6 +1056,12 @@ export const StyleInfo: MessageFns<StyleInfo> = {
     if (message.serveRendered !== false) {
       writer.uint32(88).bool(message.serveRendered);
     }
+    if (message.historyJson !== undefined) {
+      writer.uint32(98).string(message.historyJson);
+    }
+    globalThis.Object.entries(message.sourceVersions).forEach(([key, value]: [string, string]) => {
+      StyleInfo_SourceVersionsEntry.encode({ key: key as any, value }, writer.uint32(106).fork()).join();
+    });
     return writer;
   },
 
@@ -1147,6 +1166,25 @@ export const StyleInfo: MessageFns<StyleInfo> = {
             message.serveRendered = reader.bool();
             continue;
           }
+          case 12: {
+            if (tag !== 98) {
+              break;
+            }
+
+            message.historyJson = reader.string();
+            continue;
+          }
+          case 13: {
+            if (tag !== 106) {
+              break;
+            }
+
+            const entry13 = StyleInfo_SourceVersionsEntry.decode(reader, reader.uint32());
+            if (entry13.value !== undefined) {
+              message.sourceVersions[entry13.key] = entry13.value;
+            }
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1187,6 +1225,97 @@ export const StyleInfo: MessageFns<StyleInfo> = {
         }
       } else {
         yield* [StyleInfo.decode(pkt as any)];
+      }
+    }
+  },
+};
+
+function createBaseStyleInfo_SourceVersionsEntry(): StyleInfo_SourceVersionsEntry {
+  return { key: "", value: "" };
+}
+
+export const StyleInfo_SourceVersionsEntry: MessageFns<StyleInfo_SourceVersionsEntry> = {
+  encode(message: StyleInfo_SourceVersionsEntry, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.key !== "") {
+      writer.uint32(10).string(message.key);
+    }
+    if (message.value !== "") {
+      writer.uint32(18).string(message.value);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): StyleInfo_SourceVersionsEntry {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseStyleInfo_SourceVersionsEntry();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.key = reader.string();
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.value = reader.string();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  // encodeTransform encodes a source of message objects.
+  // Transform<StyleInfo_SourceVersionsEntry, Uint8Array>
+  async *encodeTransform(
+    source:
+      | AsyncIterable<StyleInfo_SourceVersionsEntry | StyleInfo_SourceVersionsEntry[]>
+      | Iterable<StyleInfo_SourceVersionsEntry | StyleInfo_SourceVersionsEntry[]>,
+  ): AsyncIterable<Uint8Array> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [StyleInfo_SourceVersionsEntry.encode(p).finish()];
+        }
+      } else {
+        yield* [StyleInfo_SourceVersionsEntry.encode(pkt as any).finish()];
+      }
+    }
+  },
+
+  // decodeTransform decodes a source of encoded messages.
+  // Transform<Uint8Array, StyleInfo_SourceVersionsEntry>
+  async *decodeTransform(
+    source: AsyncIterable<Uint8Array | Uint8Array[]> | Iterable<Uint8Array | Uint8Array[]>,
+  ): AsyncIterable<StyleInfo_SourceVersionsEntry> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [StyleInfo_SourceVersionsEntry.decode(p)];
+        }
+      } else {
+        yield* [StyleInfo_SourceVersionsEntry.decode(pkt as any)];
       }
     }
   },

@@ -37,6 +37,19 @@ export interface SourceInfo {
   /** What is wrong but does not stop the source from serving, each with its remedy. */
   warnings: string[];
   hasGrids: boolean;
+  /** A `TileHistory` of libs/tiles/history, if it is or holds a tileset that takes updates. It goes with `version`. */
+  historyJson?: string | undefined;
+}
+
+export interface GetChangeLogRequest {
+  /** `ID@version`. */
+  source: string;
+  sha256: string;
+}
+
+export interface GetChangeLogResponse {
+  /** A `ChangeLog` as it is stored. */
+  data: Uint8Array;
 }
 
 export interface GetTileRequest {
@@ -411,6 +424,7 @@ function createBaseSourceInfo(): SourceInfo {
     cacheTtlSecs: undefined,
     warnings: [],
     hasGrids: false,
+    historyJson: undefined,
   };
 }
 
@@ -439,6 +453,9 @@ export const SourceInfo: MessageFns<SourceInfo> = {
     }
     if (message.hasGrids !== false) {
       writer.uint32(64).bool(message.hasGrids);
+    }
+    if (message.historyJson !== undefined) {
+      writer.uint32(74).string(message.historyJson);
     }
     return writer;
   },
@@ -520,6 +537,14 @@ export const SourceInfo: MessageFns<SourceInfo> = {
             message.hasGrids = reader.bool();
             continue;
           }
+          case 9: {
+            if (tag !== 74) {
+              break;
+            }
+
+            message.historyJson = reader.string();
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -560,6 +585,177 @@ export const SourceInfo: MessageFns<SourceInfo> = {
         }
       } else {
         yield* [SourceInfo.decode(pkt as any)];
+      }
+    }
+  },
+};
+
+function createBaseGetChangeLogRequest(): GetChangeLogRequest {
+  return { source: "", sha256: "" };
+}
+
+export const GetChangeLogRequest: MessageFns<GetChangeLogRequest> = {
+  encode(message: GetChangeLogRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.source !== "") {
+      writer.uint32(10).string(message.source);
+    }
+    if (message.sha256 !== "") {
+      writer.uint32(18).string(message.sha256);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): GetChangeLogRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseGetChangeLogRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.source = reader.string();
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.sha256 = reader.string();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  // encodeTransform encodes a source of message objects.
+  // Transform<GetChangeLogRequest, Uint8Array>
+  async *encodeTransform(
+    source:
+      | AsyncIterable<GetChangeLogRequest | GetChangeLogRequest[]>
+      | Iterable<GetChangeLogRequest | GetChangeLogRequest[]>,
+  ): AsyncIterable<Uint8Array> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [GetChangeLogRequest.encode(p).finish()];
+        }
+      } else {
+        yield* [GetChangeLogRequest.encode(pkt as any).finish()];
+      }
+    }
+  },
+
+  // decodeTransform decodes a source of encoded messages.
+  // Transform<Uint8Array, GetChangeLogRequest>
+  async *decodeTransform(
+    source: AsyncIterable<Uint8Array | Uint8Array[]> | Iterable<Uint8Array | Uint8Array[]>,
+  ): AsyncIterable<GetChangeLogRequest> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [GetChangeLogRequest.decode(p)];
+        }
+      } else {
+        yield* [GetChangeLogRequest.decode(pkt as any)];
+      }
+    }
+  },
+};
+
+function createBaseGetChangeLogResponse(): GetChangeLogResponse {
+  return { data: new Uint8Array(0) };
+}
+
+export const GetChangeLogResponse: MessageFns<GetChangeLogResponse> = {
+  encode(message: GetChangeLogResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.data.length !== 0) {
+      writer.uint32(10).bytes(message.data);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): GetChangeLogResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseGetChangeLogResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.data = reader.bytes();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  // encodeTransform encodes a source of message objects.
+  // Transform<GetChangeLogResponse, Uint8Array>
+  async *encodeTransform(
+    source:
+      | AsyncIterable<GetChangeLogResponse | GetChangeLogResponse[]>
+      | Iterable<GetChangeLogResponse | GetChangeLogResponse[]>,
+  ): AsyncIterable<Uint8Array> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [GetChangeLogResponse.encode(p).finish()];
+        }
+      } else {
+        yield* [GetChangeLogResponse.encode(pkt as any).finish()];
+      }
+    }
+  },
+
+  // decodeTransform decodes a source of encoded messages.
+  // Transform<Uint8Array, GetChangeLogResponse>
+  async *decodeTransform(
+    source: AsyncIterable<Uint8Array | Uint8Array[]> | Iterable<Uint8Array | Uint8Array[]>,
+  ): AsyncIterable<GetChangeLogResponse> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [GetChangeLogResponse.decode(p)];
+        }
+      } else {
+        yield* [GetChangeLogResponse.decode(pkt as any)];
       }
     }
   },
@@ -1016,6 +1212,8 @@ export interface TileSourceService {
   /** Opens the source if need be, and notices new content. Callers poll it, so it is cheap when nothing changed. */
   describeSource(request: DescribeSourceRequest, abortSignal?: AbortSignal): Promise<SourceInfo>;
   getTile(request: GetTileRequest, abortSignal?: AbortSignal): Promise<GetTileResponse>;
+  /** Which update last changed each tile of a tileset's version. A source's `history_json` names the logs that it has. */
+  getChangeLog(request: GetChangeLogRequest, abortSignal?: AbortSignal): Promise<GetChangeLogResponse>;
   /** The UTFGrid of a tile, from a source that has them. */
   getGrid(request: GetGridRequest, abortSignal?: AbortSignal): Promise<GetGridResponse>;
 }
@@ -1049,6 +1247,15 @@ export const TileSourceServiceDefinition = {
       requestType: GetTileRequest as typeof GetTileRequest,
       requestStream: false,
       responseType: GetTileResponse as typeof GetTileResponse,
+      responseStream: false,
+      options: { idempotencyLevel: "NO_SIDE_EFFECTS" },
+    },
+    /** Which update last changed each tile of a tileset's version. A source's `history_json` names the logs that it has. */
+    getChangeLog: {
+      name: "GetChangeLog",
+      requestType: GetChangeLogRequest as typeof GetChangeLogRequest,
+      requestStream: false,
+      responseType: GetChangeLogResponse as typeof GetChangeLogResponse,
       responseStream: false,
       options: { idempotencyLevel: "NO_SIDE_EFFECTS" },
     },
