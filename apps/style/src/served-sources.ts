@@ -29,7 +29,9 @@ export class ServedSources implements SourceDirectory {
 
   async describe(id: string): Promise<ServedSource> {
     try {
-      const { type, version, metadataJson, historyJson, cacheTtlSecs } = await this.service.describeSource({ source: id });
+      const { type, version, metadataJson, historyJson, cacheTtlSecs } = await this.service.describeSource({
+        source: id,
+      });
       const source = {
         id,
         type,

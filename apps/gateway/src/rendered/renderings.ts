@@ -61,7 +61,13 @@ export class Renderings {
     }
     const keyOf = (versions: string) => renderedTileKey(style, tile, `${versions}:${variantOf(image)}`);
     const tilesUnder = () => tilesUnderTile(tile);
-    return this.serve(call, { style, requestOf: () => ({ tile, ...image }), keyOf, tilesUnder, lifetimeSecs: style.cacheTtlSecs });
+    return this.serve(call, {
+      style,
+      requestOf: () => ({ tile, ...image }),
+      keyOf,
+      tilesUnder,
+      lifetimeSecs: style.cacheTtlSecs,
+    });
   }
 
   staticMap(call: Call, style: KnownStyle, map: ReadMap, image: ImageOptions): Promise<Content> {

@@ -10,7 +10,8 @@ import type { ServedSource } from './sources.js';
  */
 export function historyOf(style: StyleSpecification, served: ServedSource[], rest: unknown): TileHistory | undefined {
   const vectors = Object.values(style.sources).filter((source) => source.type === 'vector');
-  if (served.some(({ metadata }) => metadata.tileGrid) || vectors.some((source) => 'sparse' in source)) return undefined;
+  if (served.some(({ metadata }) => metadata.tileGrid) || vectors.some((source) => 'sparse' in source))
+    return undefined;
   const steady = served.map((source) => (source.history ? source.id : source));
   const joined = joinHistories(served, (bases) => digestOf([style, bases, steady, rest]));
   if (!joined) return undefined;

@@ -102,7 +102,9 @@ export async function resolveStyle(
     name,
     version: digestOf([style, [opened, worlds, ...inputs]]),
     history: historyOf(style, drawn, inputs),
-    sourceVersions: Object.fromEntries(drawn.flatMap((source) => (source.history ? [[source.id, source.version]] : []))),
+    sourceVersions: Object.fromEntries(
+      drawn.flatMap((source) => (source.history ? [[source.id, source.version]] : [])),
+    ),
     style,
     sources: [...served.keys()],
     tilejson: { ...tileJsonOf(viewed, opened), attribution: attributionOf(style, [...worlds, ...opened]) },

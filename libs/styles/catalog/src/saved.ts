@@ -141,5 +141,12 @@ async function withChanges(saved: SavedStyle, base: ResolvedStyle): Promise<Reso
     const isOwn = (local?.kind === 'sprite' || local?.kind === 'file') && local.style === base.id;
     return isOwn ? formatLocalUrl({ ...local, style: id }) : url;
   });
-  return { ...base, id, name, style, version: digestOf([base.version, saved]), history: changedHistory(base.history, saved) };
+  return {
+    ...base,
+    id,
+    name,
+    style,
+    version: digestOf([base.version, saved]),
+    history: changedHistory(base.history, saved),
+  };
 }

@@ -79,7 +79,7 @@ export class TileTable {
   forEachIn({ z, minX, minY, maxX, maxY }: TileRange, visit: (row: number) => void): void {
     if (minX >= SIDE || minY >= SIDE) return;
     const last = keyOf(z, Math.min(maxX, SIDE - 1), Math.min(maxY, SIDE - 1));
-    for (let row = this.firstFrom(keyOf(z, minX, minY)); row < this.size; ) {
+    for (let row = this.firstFrom(keyOf(z, minX, minY)); row < this.size;) {
       const key = this.rows[row * this.stride]!;
       if (key > last) return;
       const y = key % SIDE;

@@ -1,11 +1,4 @@
-export {
-  CHANGE_LOG,
-  CHANGED_PLACES,
-  CHANGED_TILES,
-  readWhole,
-  searchFilesOf,
-  type Locate,
-} from './changes.js';
+export { CHANGE_LOG, CHANGED_PLACES, CHANGED_TILES, readWhole, searchFilesOf, type Locate } from './changes.js';
 export { sha256Of } from './digest.js';
 export {
   baseOf,

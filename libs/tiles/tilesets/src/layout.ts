@@ -91,10 +91,11 @@ export interface Pointer {
 export const EMPTY_POINTER: Readonly<Pointer> = { revision: 0, history: [], promoted: [], deleting: [] };
 
 /**
- * Of manifests and pointers. Raise it when an older release would misread one. Only what names a version that is stored
- * as changes has format 2, so a release that reads format 1 refuses those and still serves all others.
+ * Raise a format when an older release would misread what has it. Only the manifest of a version that is stored as
+ * changes has format 2, so a release that reads format 1 refuses those and still serves all others.
  */
-const FORMAT = 2;
+const FORMAT = 1;
+export const FORMAT_OF_CHANGES = 2;
 const MAX_ID_BYTES = 200;
 
 export const ROOT_PREFIX = 'tilesets/';
@@ -164,7 +165,7 @@ export function isVersionName(version: string): boolean {
 
 /** `manifests` are those that the document is or holds. */
 export function encode(document: object, manifests: Manifest[] = []): string {
-  const format = manifests.some(({ changes }) => changes) ? FORMAT : 1;
+  const format = manifests.some(({ changes }) => changes) ? FORMAT_OF_CHANGES : FORMAT;
   return `${JSON.stringify({ format, ...document }, undefined, 2)}\n`;
 }
 
@@ -176,13 +177,13 @@ function parseOrNothing(data: Buffer): { format?: unknown } | undefined {
   }
 }
 
-export function decode<T>(key: string, data: Buffer): T {
+export function decode<T>(key: string, data: Buffer, newestFormat = FORMAT): T {
   const { format, ...document } = parseOrNothing(data) ?? {};
   if (typeof format !== 'number') {
     const message = `${key} in the object store is damaged. Restore it from a backup, or delete it.`;
     throw new TilewrightError('internal', 'tileset_damaged', message);
   }
-  if (format <= FORMAT) return document as T;
-  const message = `${key} has format ${format}, and this release reads up to ${FORMAT}. Upgrade Tilewright.`;
+  if (format <= newestFormat) return document as T;
+  const message = `${key} has format ${format}, and this release reads up to ${newestFormat}. Upgrade Tilewright.`;
   throw new TilewrightError('conflict', 'tileset_too_new', message);
 }

@@ -4,7 +4,15 @@ import { TilewrightError } from '#libs/core/errors';
 import { replaceFile } from '#libs/core/files';
 import type { ObjectStore } from '#libs/platform/storage';
 import { sha256Of } from './digest.js';
-import { decode, encode, fileKey, type Manifest, type PlacedFile, type StoredFile } from './layout.js';
+import {
+  decode,
+  encode,
+  fileKey,
+  FORMAT_OF_CHANGES,
+  type Manifest,
+  type PlacedFile,
+  type StoredFile,
+} from './layout.js';
 
 const SNAPSHOT = 'live.json';
 /** A copy outlasts its last use by this long, for readers that still have its path and for a quick rollback. */
@@ -75,7 +83,7 @@ export class LocalCopies {
   readSnapshot(): Promise<Manifest[] | undefined> {
     return fs
       .readFile(path.join(this.folder, SNAPSHOT))
-      .then((data) => decode<{ live: Manifest[] }>(SNAPSHOT, data).live)
+      .then((data) => decode<{ live: Manifest[] }>(SNAPSHOT, data, FORMAT_OF_CHANGES).live)
       .catch(() => undefined);
   }
 

@@ -62,7 +62,10 @@ export async function openVersion(
   const changed = new ChangedTiles(locate, options);
   const own = manifest.changes ? tidyMetadata(manifest.changes.metadata, archive.metadata) : archive.metadata;
   const { timestamp, sequence } = manifest.replication ?? {};
-  const age = { ...(timestamp && { data_timestamp: timestamp }), ...(sequence !== undefined && { data_sequence: sequence }) };
+  const age = {
+    ...(timestamp && { data_timestamp: timestamp }),
+    ...(sequence !== undefined && { data_sequence: sequence }),
+  };
   return {
     metadata: { ...own, ...age },
     version: `${manifest.version}-${(fileIn(manifest, CHANGE_LOG) ?? base).sha256.slice(0, 16)}`,

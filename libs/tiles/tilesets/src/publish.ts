@@ -23,7 +23,8 @@ export interface Publication {
 
 function objectionTo(next: Manifest, live: Manifest, holdBelowRatio: number): string | undefined {
   const parent = next.lineage?.parent;
-  if (parent && parent !== live.version) return `it is an update of ${parent}, and ${live.version} has become live since`;
+  if (parent && parent !== live.version)
+    return `it is an update of ${parent}, and ${live.version} has become live since`;
   // The updates that went live while a build ran are no reason to hold it.
   if (!parent && (live.lineage?.builtAt ?? live.requestedAt) > next.requestedAt)
     return `the live version, ${live.version}, was asked for later`;
@@ -55,7 +56,11 @@ export async function publish(store: TilesetStore, draft: Draft, options: Publis
 }
 
 /** The steps of `publish` after storing. */
-export async function publishStored(store: TilesetStore, manifest: Manifest, options: PublishOptions): Promise<Publication> {
+export async function publishStored(
+  store: TilesetStore,
+  manifest: Manifest,
+  options: PublishOptions,
+): Promise<Publication> {
   const { promote, holdBelowRatio, keepVersions } = options;
   const { tileset, version } = manifest;
 

@@ -7,7 +7,16 @@ import type { EventBus } from '#libs/platform/events';
 import type { ObjectStore } from '#libs/platform/storage';
 import { sha256Of } from './digest.js';
 import { checkTilesetId, decode, EMPTY_POINTER, encode, fileKey, isTilesetId, isVersionName } from './layout.js';
-import { filesOf, layersOf, manifestKey, pointerKey, ROOT_PREFIX, tilesetPrefix, versionPrefix } from './layout.js';
+import {
+  filesOf,
+  FORMAT_OF_CHANGES,
+  layersOf,
+  manifestKey,
+  pointerKey,
+  ROOT_PREFIX,
+  tilesetPrefix,
+  versionPrefix,
+} from './layout.js';
 import type { Manifest, PlacedFile, Pointer, StoredFile } from './layout.js';
 
 export interface TilesetState {
@@ -62,7 +71,7 @@ export class TilesetStore {
   async manifest(id: string, version: string): Promise<Manifest | undefined> {
     if (!isTilesetId(id) || !isVersionName(version)) return undefined;
     const stored = await this.objects.get(manifestKey(id, version));
-    return stored && decode<Manifest>(manifestKey(id, version), stored.data);
+    return stored && decode<Manifest>(manifestKey(id, version), stored.data, FORMAT_OF_CHANGES);
   }
 
   /** One that was never built has no versions. */

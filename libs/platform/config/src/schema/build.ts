@@ -2,15 +2,22 @@ import { z } from 'zod';
 import { count, id, localPath, oneOrMany, pathOrUrl, text, timeoutSecs, url } from './values.js';
 
 const following = {
-  follow: z.boolean().optional().describe("Keep it current from OpenStreetMap's replication. Its builds then keep a state."),
+  follow: z
+    .boolean()
+    .optional()
+    .describe("Keep it current from OpenStreetMap's replication. Its builds then keep a state."),
   replication_url: url('http', 'https')
     .optional()
-    .describe("The folder that holds `state.txt`. By default, the one in the PBF's header. Its host must be in `allowed_hosts`."),
+    .describe(
+      "The folder that holds `state.txt`. By default, the one in the PBF's header. Its host must be in `allowed_hosts`.",
+    ),
   replication_sequence: z
     .int()
     .min(0)
     .optional()
-    .describe("The last change file that the built data holds. By default the header's, or else found by the header's time."),
+    .describe(
+      "The last change file that the built data holds. By default the header's, or else found by the header's time.",
+    ),
 };
 
 const extract = z.strictObject({
@@ -38,7 +45,10 @@ const profile = z
 
 export const build = z.strictObject({
   extracts: z.array(extract).default([]).describe('OpenStreetMap extracts to build at start-up, keep and serve.'),
-  tilesets: z.array(tileset).default([]).describe('Which of the tilesets that jobs build follow replication, and from where.'),
+  tilesets: z
+    .array(tileset)
+    .default([])
+    .describe('Which of the tilesets that jobs build follow replication, and from where.'),
   profiles: z.array(profile).default([]).describe('Profiles that extracts and requests can name, besides `basemap`.'),
 
   allowed_roots: oneOrMany(localPath()).default([]).describe('Folders whose files a request may name as input.'),

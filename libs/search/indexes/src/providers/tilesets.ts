@@ -13,7 +13,11 @@ const ALL_OPEN = { has: () => true, takeBack: async () => false };
  * The index of each published tileset: of its live version as `id`, and of any version as `id@version`. That of a
  * tileset which takes updates is opened in a server's `files` as soon as it is live, as that may mean applying them.
  */
-export function tilesetIndexes(config: { readonly current: Config }, events: EventBus, files?: OpenFiles): IndexProvider {
+export function tilesetIndexes(
+  config: { readonly current: Config },
+  events: EventBus,
+  files?: OpenFiles,
+): IndexProvider {
   const replica = openTilesetReplica(config, events, 'search');
   const root = path.join(config.current.server.data_dir, 'replica', 'search-copies');
   const copies = new WorkingCopies(root, (file) => replica.localFile(file), files ?? ALL_OPEN);

@@ -50,11 +50,14 @@ export class WorkingCopies {
       // A query that still has the old path must fail, and not answer from another version.
       const file = await this.newFile();
       try {
-        for (const one of searchFilesOf(manifest).slice(copy.digests.length)) changeFiles.push(await this.localFile(one));
+        for (const one of searchFilesOf(manifest).slice(copy.digests.length))
+          changeFiles.push(await this.localFile(one));
         await fs.rename(copy.file, file);
         const version = await applyIndexChanges(file, changeFiles);
         if (version !== (manifest.changes?.searchVersion ?? version)) {
-          warnOnce(`The search index of "${manifest.tileset}" differs from the one that its updates were made with, as after an upgrade. Build it again.`);
+          warnOnce(
+            `The search index of "${manifest.tileset}" differs from the one that its updates were made with, as after an upgrade. Build it again.`,
+          );
         }
       } catch (error) {
         await Promise.all([copy.file, file].map((one) => fs.rm(one, { force: true })));
@@ -106,7 +109,9 @@ export class WorkingCopies {
 
   /** The nearest first. */
   private leadingTo(digests: string[]): Copy[] {
-    return [...this.copies].filter((copy) => leadsTo(copy, digests)).sort((a, b) => b.digests.length - a.digests.length);
+    return [...this.copies]
+      .filter((copy) => leadsTo(copy, digests))
+      .sort((a, b) => b.digests.length - a.digests.length);
   }
 
   private async takeSpare(digests: string[]): Promise<Copy | undefined> {
