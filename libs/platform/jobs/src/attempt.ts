@@ -61,8 +61,18 @@ export class Attempt {
       return this.recordFailure(job, error);
     }
     const next = await this.persistently(() => this.claim.succeed(result, colour));
-    if (next && this.lease.task.step === 'start') await this.persistently(() => jobs.dispatch(next));
+    if (next && !this.isPart) await this.persistently(() => jobs.dispatch(next));
     await this.lease.complete();
+  }
+
+  private get isPart(): boolean {
+    return this.lease.task.step.startsWith('part-');
+  }
+
+  /** For the log. */
+  private get name(): string {
+    const { step, round } = this.lease.task;
+    return round ? `Step ${step} of round ${round + 1}` : `Step ${step}`;
   }
 
   private attemptsOf(job: JobRecord): number {
@@ -73,7 +83,7 @@ export class Attempt {
     const attempts = this.attemptsOf(job);
     if (attempts > 1) repeated.add(1, { kind: job.kind });
     const again = attempts > 1 ? `, attempt ${attempts}` : '';
-    await this.log(`Step ${this.lease.task.step} runs on ${os.hostname()}, process ${process.pid}${again}.`);
+    await this.log(`${this.name} runs on ${os.hostname()}, process ${process.pid}${again}.`);
   }
 
   private traced(job: JobRecord, work: () => Promise<unknown>): Promise<unknown> {
@@ -111,7 +121,7 @@ export class Attempt {
     const { step } = this.lease.task;
     const { settings, memoryLimitMb } = this.options;
     const order = { kind, step, jobId, createdAt, spec, settings, scratch, memoryLimitMb, plan: job.split?.plan };
-    return { ...order, workPrefix: workPrefixOf(job), partResults: step === 'finish' ? partResultsOf(job) : undefined };
+    return { ...order, workPrefix: workPrefixOf(job), partResults: this.isPart ? undefined : partResultsOf(job) };
   }
 
   private listenerFor(reporter: Reporter): StepListener {
@@ -130,18 +140,17 @@ export class Attempt {
 
   private async recordFailure(job: JobRecord, error: unknown): Promise<void> {
     const { interrupt, maxAttempts, retryDelayMs } = this.options;
-    const { step } = this.lease.task;
     if (interrupt.aborted) {
-      if (await this.claim.release({ isCounted: false })) await this.log(`Step ${step} waits: its worker is stopping.`);
+      if (await this.claim.release({ isCounted: false })) await this.log(`${this.name} waits: its worker is stopping.`);
       return this.lease.giveBack(0);
     }
     if (!(await this.persistently(() => this.claim.holds()))) return this.lease.complete();
     if (isTransient(error) && this.attemptsOf(job) < maxAttempts) {
-      await this.log(`Step ${step} will be tried again: ${messageOf(error)}`);
+      await this.log(`${this.name} will be tried again: ${messageOf(error)}`);
       await this.persistently(() => this.claim.release({ isCounted: true }));
       return this.lease.giveBack(backoffMs(this.attemptsOf(job), { delayMs: retryDelayMs, maxDelayMs: Infinity }));
     }
-    await this.log(`Step ${step} failed: ${messageOf(error)}`);
+    await this.log(`${this.name} failed: ${messageOf(error)}`);
     await this.persistently(() => this.claim.fail(error));
     await this.lease.complete();
   }

@@ -18,11 +18,13 @@ export interface RecordStore {
 export interface Task {
   jobId: string;
   run: number;
+  /** As in the job's `split`. */
+  round?: number;
   step: StepName;
 }
 
-export function taskId({ jobId, run, step }: Task): string {
-  return `${jobId}-${run}-${step}`;
+export function taskId({ jobId, run, round, step }: Task): string {
+  return `${jobId}-${run}-${round ? `round-${round}-` : ''}${step}`;
 }
 
 /** A task that one worker has taken. If that worker dies, the task goes back to the queue. */

@@ -28,9 +28,9 @@ export class Claim {
 
   /** Undefined if the step needs no doing. */
   async begin(maxAttempts: number): Promise<JobRecord | undefined> {
-    const { jobId, run, step } = this.task;
+    const { jobId, run, round, step } = this.task;
     const begun = await this.jobs.records.update(jobId, (job) => {
-      if (job?.run !== run || !dueSteps(job).includes(step)) return undefined;
+      if (job?.run !== run || job.split?.round !== round || !dueSteps(job).includes(step)) return undefined;
       // An earlier call got through, and only its reply was lost.
       if (job.steps[step]?.holder === this.holder) return job;
       const attempts = job.steps[step]?.attempts ?? 0;
@@ -63,12 +63,13 @@ export class Claim {
   succeed(result: unknown, colour: string): Promise<JobRecord | undefined> {
     return this.change((job) => {
       if (this.task.step === 'finish') return endedJob(job, { state: 'succeeded', summary: result as Summary });
-      const done = { isDone: true, holder: undefined };
-      if (this.task.step !== 'start')
-        return this.withProgress(job, job.progress.phase, { ...done, fraction: 1, result });
+      if (this.task.step.startsWith('part-'))
+        return this.withProgress(job, job.progress.phase, { isDone: true, holder: undefined, fraction: 1, result });
       const start = result as StartResult;
       if ('summary' in start) return endedJob(job, { state: 'succeeded', summary: start.summary });
-      return { ...this.withStep(job, done), split: { ...start, colour, atFraction: job.progress.fraction } };
+      const round = job.split && (job.split.round ?? 0) + 1;
+      const progress = { ...job.progress, fraction: Math.max(job.progress.fraction, job.split?.nextAtFraction ?? 0) };
+      return { ...job, progress, steps: {}, split: { ...start, colour, round, atFraction: progress.fraction } };
     });
   }
 

@@ -4,7 +4,7 @@ import { warnOnce } from '#libs/core/telemetry';
 import type { CollectionName, RecordStore } from './backend.js';
 
 /** Raise it when an older release would misread a record. A new optional field is no reason: updates keep those. */
-const FORMAT = 1;
+const FORMAT = 2;
 const ID_PATTERN = /^\w[\w-]{0,63}$/;
 const OVERTAKEN = new Error('Another writer changed the record first.');
 const WHILE_OVERTAKEN = { delayMs: 2, maxDelayMs: 100, jitter: true, retryIf: (error: unknown) => error === OVERTAKEN };
@@ -18,6 +18,8 @@ export class Collection<T extends { id: string }> {
   constructor(
     private readonly store: RecordStore,
     private readonly name: CollectionName,
+    /** The lowest format that a record can be stored as. */
+    private readonly formatOf: (record: T) => number = () => 1,
   ) {}
 
   async get(id: string): Promise<T | undefined> {
@@ -47,7 +49,8 @@ export class Collection<T extends { id: string }> {
       const text = await this.read(id);
       const next = change(text === undefined ? undefined : this.parse(text));
       if (!next) return undefined;
-      if (await this.store.swap(this.name, id, text, JSON.stringify({ format: FORMAT, ...next }))) return next;
+      const stored = JSON.stringify({ format: this.formatOf(next), ...next });
+      if (await this.store.swap(this.name, id, text, stored)) return next;
       throw OVERTAKEN;
     }, WHILE_OVERTAKEN);
   }

@@ -69,6 +69,26 @@ function behavesAsAQueue(redisUrl: () => string | undefined) {
     expect((await logOf(id)).match(/^part \d/gm)!.sort()).toEqual(['part 0', 'part 1', 'part 1', 'part 2']);
   });
 
+  it('runs rounds of parts, where a killed process costs one part and a retry starts afresh', async () => {
+    const { jobs, submit, work, gate, openGate, logged, logOf } = await rig(redisUrl());
+    const formatOf = async (id) => JSON.parse(await jobs.backend.records.read('jobs', id)).format;
+    work();
+    const id = await submit('sum', { numbers: [1, 2, 4, 8, 16], gate, gatedAt: 3 });
+    await logged(id, /adds 3\+12/);
+    expect([await formatOf(id), (await jobs.get(id)).progress.fraction >= 1 / 3]).toEqual([2, true]);
+    await jobs.cancel(id);
+    await jobs.retry(id);
+    process.kill(Number((await logged(id, /Queued again.*adds 3\+12 in process (\d+)/s))[1]), 'SIGKILL');
+    await logged(id, /part-0 of round 2 will be tried again/);
+    openGate();
+    const fractions = [];
+    for await (const { job } of jobs.watch(id)) fractions.push(job.progress.fraction);
+    expect(fractions).toEqual(fractions.toSorted());
+    expect([(await jobs.get(id)).summary, await formatOf(id)]).toEqual([{ sum: 31 }, 1]);
+    const sums = (await logOf(id)).replace(/.*Queued again/s, '').match(/\d+\+\d+/g);
+    expect(sums.sort()).toEqual(['1+2', '15+16', '16+0', '16+0', '3+12', '3+12', '4+8']);
+  });
+
   it('tries a transient failure again, up to the limit', async () => {
     const { submit, work, ended, logOf } = await rig(redisUrl());
     work();

@@ -5,7 +5,8 @@ import { messageOf, redact, TilewrightError } from '#libs/core/errors';
 import { activeTraceparent, counter, histogram, log } from '#libs/core/telemetry';
 import type { JobBackend } from './backend.js';
 import { Collection } from './collection.js';
-import { dueSteps, endedJob, isFinished, queuedJob, type JobRecord, type Submission } from './record.js';
+import { dueSteps, endedJob, formatOfJob, isFinished, queuedJob, stepAfter } from './record.js';
+import type { JobRecord, Submission } from './record.js';
 
 export interface LogLine {
   time: string;
@@ -53,7 +54,7 @@ export class Jobs {
   readonly records: Collection<JobRecord>;
 
   constructor(readonly backend: JobBackend) {
-    this.records = new Collection(backend.records, 'jobs');
+    this.records = new Collection(backend.records, 'jobs', formatOfJob);
   }
 
   /** The job is accepted once its record is stored. With a key that was used before, gives the earlier job. */
@@ -149,12 +150,13 @@ export class Jobs {
   /** Makes sure that the queue holds the steps that are due. */
   async dispatch(job: JobRecord): Promise<void> {
     if (isFinished(job)) return;
-    const base = { jobId: job.id, run: job.run };
+    const base = { jobId: job.id, run: job.run, round: job.split?.round };
     if (!job.split) return this.backend.queue.addStart({ ...base, step: 'start' });
+    const last = stepAfter(job.split);
     const parts = dueSteps(job)
-      .filter((step) => step !== 'finish')
+      .filter((step) => step !== last)
       .map((step) => ({ ...base, step }));
-    await this.backend.queue.addFlow(job.split.colour, parts, { ...base, step: 'finish' });
+    await this.backend.queue.addFlow(job.split.colour, parts, { ...base, step: last });
   }
 
   /** Workers dispatch every unfinished job from time to time, so a failure here only delays it. */

@@ -3,7 +3,7 @@ import type { ErrorRecord } from '#libs/core/errors';
 export const JOB_STATES = ['queued', 'running', 'succeeded', 'failed', 'cancelled'] as const;
 export type JobState = (typeof JOB_STATES)[number];
 
-export type StepName = 'start' | `part-${number}` | 'finish';
+export type StepName = 'start' | `part-${number}` | 'next' | 'finish';
 export type Summary = Record<string, unknown>;
 
 export interface StepState {
@@ -16,7 +16,7 @@ export interface StepState {
   result?: unknown;
 }
 
-/** How the first step of a job split the rest. */
+/** The round of parts that a job is in. */
 export interface Split {
   plan: unknown;
   partCount: number;
@@ -24,6 +24,10 @@ export interface Split {
   colour: string;
   /** The job's progress when it split. */
   atFraction: number;
+  /** Its progress at the end of this round, if `next` ends it and not `finish`. */
+  nextAtFraction?: number;
+  /** How many rounds came before. Absent in the first. */
+  round?: number;
 }
 
 export interface Submission {
@@ -44,6 +48,7 @@ export interface JobRecord extends Submission {
   /** 1, and one more each time that it is started afresh. */
   run: number;
   progress: { fraction: number; phase: string };
+  /** Those of the present round. */
   steps: Partial<Record<StepName, StepState>>;
   split?: Split;
   /** It has begun to publish its result, and can no longer be cancelled. */
@@ -62,12 +67,22 @@ export function partNames({ split }: JobRecord): StepName[] {
   return Array.from({ length: split?.partCount ?? 0 }, (_, index) => `part-${index}` as const);
 }
 
+/** The step that follows the parts of a round. */
+export function stepAfter({ nextAtFraction }: Split): StepName {
+  return nextAtFraction === undefined ? 'finish' : 'next';
+}
+
+/** Releases that know one round only would run the wrong steps of a job that has several, so it is kept from them. */
+export function formatOfJob({ split }: JobRecord): number {
+  return split && (split.round || stepAfter(split) === 'next') ? 2 : 1;
+}
+
 /** The steps that can run now, or are running. */
 export function dueSteps(job: JobRecord): StepName[] {
   if (isFinished(job)) return [];
   if (!job.split) return ['start'];
   const parts = partNames(job).filter((name) => !job.steps[name]?.isDone);
-  return parts.length > 0 ? parts : ['finish'];
+  return parts.length > 0 ? parts : [stepAfter(job.split)];
 }
 
 /** Where the steps of a job's present run keep files for one another in the object store. It ends in a slash. */
@@ -77,16 +92,17 @@ export function workPrefixOf({ id, run }: Pick<JobRecord, 'id' | 'run'>): string
 
 export const WORK_PREFIX = 'jobs/work/';
 
-/** Of what is left when a job splits, the share that its parts stand for. */
+/** Of a round, the share that its parts stand for. */
 const PARTS_SHARE = 0.8;
 
 /** The progress of a whole job, from that of its steps. */
 export function overallFraction(job: JobRecord): number {
   const fractionOf = (name: StepName) => job.steps[name]?.fraction ?? 0;
   if (!job.split) return fractionOf('start');
-  const { atFraction, partCount } = job.split;
+  const { atFraction, partCount, nextAtFraction = 1 } = job.split;
   const parts = partCount === 0 ? 1 : partNames(job).reduce((sum, name) => sum + fractionOf(name), 0) / partCount;
-  return atFraction + (1 - atFraction) * (PARTS_SHARE * parts + (1 - PARTS_SHARE) * fractionOf('finish'));
+  const ofRound = PARTS_SHARE * parts + (1 - PARTS_SHARE) * fractionOf(stepAfter(job.split));
+  return atFraction + Math.max(0, nextAtFraction - atFraction) * ofRound;
 }
 
 export function queuedJob(job: Submission & Pick<JobRecord, 'id' | 'createdAt' | 'schedule'>, run = 1): JobRecord {

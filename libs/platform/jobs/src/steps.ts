@@ -16,7 +16,7 @@ export interface StepContext<Spec, Settings> {
   /** What is published here reaches the worker's bus, and so every replica. */
   events: EventBus;
   log(message: string): void;
-  /** `fraction` runs from 0 to 1 over a part or `finish`. In `start` it is the fraction of the whole job. */
+  /** `fraction` runs from 0 to 1 over a part, `next` or `finish`. In `start` it is the fraction of the whole job. */
   progress(phase: string, fraction: number): void;
   /** Call it before making a result visible. It never returns in a job that was cancelled, and none can be after it. */
   commit(): Promise<void>;
@@ -24,12 +24,22 @@ export interface StepContext<Spec, Settings> {
 
 /**
  * The work of one kind of job. `start` does it all, or splits it into parts that any workers take, and then `finish`
- * follows. A step whose worker is lost runs again, so it must bear repeating. What steps return is small JSON.
+ * follows, or `next`, which may start another round of parts. A step whose worker is lost runs again, so it must bear repeating.
+ * What steps return is small JSON.
  */
 export interface JobSteps<Spec = unknown, Settings = unknown, Plan = unknown, PartResult = unknown> {
   start(context: StepContext<Spec, Settings>): Promise<StartResult<Plan>>;
   part?(context: StepContext<Spec, Settings>, plan: Plan, index: number): Promise<PartResult>;
+  next?(context: StepContext<Spec, Settings>, plan: Plan, results: PartResult[]): Promise<StartResult<Plan>>;
   finish?(context: StepContext<Spec, Settings>, plan: Plan, results: PartResult[]): Promise<Summary>;
 }
 
-export type StartResult<Plan = unknown> = { summary: Summary } | { plan: Plan; partCount: number };
+/** Parts that may run at the same time. */
+export interface Round<Plan = unknown> {
+  plan: Plan;
+  partCount: number;
+  /** With this, `next` follows the parts in place of `finish`. It is the fraction of the job that is done by then. */
+  nextAtFraction?: number;
+}
+
+export type StartResult<Plan = unknown> = { summary: Summary } | Round<Plan>;

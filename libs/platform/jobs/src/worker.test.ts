@@ -32,10 +32,28 @@ describe('records', () => {
   it('of a newer format are refused by name, and do not hide the others', async () => {
     const { jobs, submit, folder } = await rig();
     const id = await submit('echo');
-    fs.writeFileSync(path.join(folder, 'jobs/future.json'), '{"format":2,"id":"future"}');
+    fs.writeFileSync(path.join(folder, 'jobs/future.json'), '{"format":3,"id":"future"}');
     await expect(jobs.get('future')).rejects.toMatchObject({ code: 'record_too_new' });
     await expect(jobs.get(`../jobs/${id}`)).rejects.toMatchObject({ code: 'job_not_found' });
     expect((await jobs.list()).map((job) => job.id)).toEqual([id]);
+  });
+
+  it('of a job that an earlier release split are carried on', async () => {
+    const { jobs, work, folder, ended } = await rig();
+    await jobs.cancel((await jobs.submit({ kind: 'echo', subject: 'test', spec: {} })).job.id);
+    const now = new Date().toISOString();
+    const record = {
+      ...{ format: 1, id: 'old', kind: 'squares', subject: 'test', spec: {}, createdAt: now, startedAt: now },
+      ...{ run: 1, state: 'running', progress: { fraction: 0.4, phase: 'squaring' } },
+      steps: {
+        start: { attempts: 1, fraction: 0, isDone: true },
+        'part-0': { attempts: 1, fraction: 1, isDone: true, result: 7 },
+      },
+      split: { plan: [2, 3], partCount: 2, colour: 'blue', atFraction: 0 },
+    };
+    fs.writeFileSync(path.join(folder, 'jobs/old.json'), JSON.stringify(record));
+    work();
+    expect((await ended('old')).summary).toEqual({ squares: [7, 9] });
   });
 
   it('of ended jobs are kept only up to a count', async () => {

@@ -35,9 +35,12 @@ function contextFor(order: StepOrder): StepContext<unknown, unknown> {
 function runStep(steps: JobSteps, order: StepOrder): Promise<unknown> {
   const context = contextFor(order);
   if (order.step === 'start') return steps.start(context);
-  if (!steps.part || !steps.finish) throw new Error(`A ${order.kind} job was split, but its kind has no parts.`);
-  if (order.step === 'finish') return steps.finish(context, order.plan, order.partResults ?? []);
-  return steps.part(context, order.plan, Number(order.step.slice('part-'.length)));
+  const result =
+    order.step === 'next' || order.step === 'finish'
+      ? steps[order.step]?.(context, order.plan, order.partResults ?? [])
+      : steps.part?.(context, order.plan, Number(order.step.slice('part-'.length)));
+  if (!result) throw new Error(`A ${order.kind} job has come to the step ${order.step}, which its kind lacks.`);
+  return result;
 }
 
 /** The whole program of a worker's `stepProgram`: it runs the one step that it is told to, and exits. */

@@ -8,6 +8,11 @@ async function pass(gate) {
   while (gate && !fs.existsSync(gate)) await sleep(20);
 }
 
+function pairsOf(numbers) {
+  const partCount = Math.ceil(numbers.length / 2);
+  return { plan: numbers, partCount, nextAtFraction: partCount > 1 ? 1 / partCount : undefined };
+}
+
 const KINDS = {
   echo: {
     async start({ spec, settings, log, progress, events, commit }) {
@@ -28,6 +33,18 @@ const KINDS = {
       return numbers[index] ** 2;
     },
     finish: async (_context, _plan, squares) => ({ squares }),
+  },
+  // Each round adds the numbers in pairs.
+  sum: {
+    start: async ({ spec }) => pairsOf(spec.numbers),
+    async part({ spec, log }, numbers, index) {
+      const [a, b = 0] = numbers.slice(2 * index);
+      log(`adds ${a}+${b} in process ${process.pid}`);
+      if (a === spec.gatedAt) await pass(spec.gate);
+      return a + b;
+    },
+    next: async (_context, _plan, sums) => pairsOf(sums),
+    finish: async (_context, _plan, [sum]) => ({ sum }),
   },
   fail: {
     async start({ spec }) {
