@@ -7,7 +7,7 @@ export const EXAMPLES: Record<string, string[]> = {
   service: ['service gateway --config config.toml', 'service renderer --config config.toml --port 50051'],
   build: [
     'build malta.osm.pbf --output malta.pmtiles',
-    'build germany.osm.pbf --output germany.pmtiles --memory 4GB --store /mnt/scratch',
+    'build https://download.geofabrik.de/europe/germany-latest.osm.pbf --output germany.pmtiles --memory 4GB --store /mnt/scratch',
     'build monaco.osm.pbf --output monaco.mbtiles --process process.lua --config config.json',
   ],
   copy: [

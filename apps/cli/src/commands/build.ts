@@ -4,11 +4,13 @@ import { TilewrightError } from '#libs/core/errors';
 import type { ProfileChoice } from '#libs/osm/profile';
 import { exportedMetadata, type Bounds } from '#libs/geo/tile';
 import type { BuildOptions } from '#libs/osm/tiler';
+import { filesOf, localFilesOf } from '../building/files.js';
 import { wholeNumber } from '../options.js';
 
 interface BuildFlags {
   input?: string[];
-  output: string;
+  output?: string;
+  downloads: string;
   process?: string;
   config?: string;
   bbox?: Bounds;
@@ -60,10 +62,16 @@ function profileOf({ process: processFile, config: configFile }: BuildFlags): Pr
   throw new TilewrightError('invalid', 'invalid_flags', message);
 }
 
-function optionsOf(inputs: string[], flags: BuildFlags): BuildOptions {
+/** tilemaker reads these two unless it is told otherwise. So do the command lines that only it had. */
+function withProfileOfFolder(flags: BuildFlags, log: (line: string) => void): BuildFlags {
+  const isChosen = flags.process !== undefined || flags.config !== undefined;
+  if (isChosen || !fs.existsSync('process.lua') || !fs.existsSync('config.json')) return flags;
+  log('The profile is process.lua with config.json, of this folder. For the built-in one, add --process basemap.');
+  return { ...flags, process: 'process.lua' };
+}
+
+function optionsOf(flags: BuildFlags): Omit<BuildOptions, 'inputs' | 'output'> {
   return {
-    inputs: [...inputs, ...(flags.input ?? [])],
-    output: flags.output,
     profile: profileOf(flags),
     bounds: flags.bbox,
     minZoom: flags.minzoom,
@@ -78,37 +86,50 @@ function optionsOf(inputs: string[], flags: BuildFlags): BuildOptions {
   };
 }
 
-async function build(inputs: string[], flags: BuildFlags): Promise<void> {
+async function build(names: string[], flags: BuildFlags, command: Command): Promise<void> {
+  const { inputs, output } = filesOf(names, flags);
+  if (output === undefined) {
+    command.error("error: required option '-o, --output <file>' not specified", {
+      code: 'commander.missingMandatoryOptionValue',
+    });
+  }
   const { buildTileset, describeSummary } = await import('#libs/osm/tiler');
   const { ProgressBar, formatBytes } = await import('#libs/core/text');
   const bar = new ProgressBar('build');
   const interrupt = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interrupt.abort());
 
+  const { signal } = interrupt;
+  const onLog = (line: string) => {
+    bar.clear();
+    (flags.json ? console.error : console.log)(line);
+  };
+  const note = flags.quiet ? () => {} : onLog;
+  const isTilemakers = flags.output === undefined || inputs.length === 0;
+
   const summary = await buildTileset({
-    ...optionsOf(inputs, flags),
-    signal: interrupt.signal,
+    ...optionsOf(isTilemakers ? withProfileOfFolder(flags, note) : flags),
+    inputs: await localFilesOf(inputs, flags, { signal, onLog: note }),
+    output,
+    signal,
     onProgress: flags.quiet ? undefined : ({ phase, fraction }) => bar.update(phase, fraction),
-    onLog: (line) => {
-      bar.clear();
-      (flags.json ? console.error : console.log)(line);
-    },
+    onLog,
   }).finally(() => bar.clear());
 
   if (flags.json) console.log(JSON.stringify(exportedMetadata(summary), undefined, 2));
   if (flags.json || flags.quiet) return;
-  const file = fs.statSync(flags.output, { throwIfNoEntry: false });
+  const file = fs.statSync(output, { throwIfNoEntry: false });
   console.log(describeSummary(summary).join('\n'));
-  console.log(`Wrote ${flags.output}${file?.isFile() ? ` (${formatBytes(file.size)})` : ''}.`);
+  console.log(`Wrote ${output}${file?.isFile() ? ` (${formatBytes(file.size)})` : ''}.`);
 }
 
 export function addBuild(program: Command): void {
   const command = program
     .command('build')
     .description('make vector tiles from OpenStreetMap data')
-    .argument('[inputs...]', '.osm.pbf or OSM XML files')
+    .argument('[inputs...]', '.osm.pbf or OSM XML files, or their URLs; without --output, the last is the output')
     .option('--input <files...>', 'more inputs')
-    .requiredOption('-o, --output <file>', 'an .mbtiles or .pmtiles file')
+    .option('-o, --output <file>', 'an .mbtiles or .pmtiles file')
     .option('--process <file>', 'a tilemaker Lua profile or a JavaScript module (default: the built-in basemap)')
     .option('--config <file>', "the Lua profile's JSON layer config (default: config.json)")
     .option('--bbox <west,south,east,north>', 'make only the tiles that touch this box', parseBox)
@@ -121,6 +142,7 @@ export function addBuild(program: Command): void {
     .option('--threads <count>', 'worker threads (default, or 0: one for each core)', wholeNumber(0, 256))
     .option('--memory <size>', "a budget, such as 512MB (default: from the container's limit)", parseMemory)
     .option('--store <folder>', 'where data goes that is past the budget (default: the temporary folder)')
+    .option('--downloads <folder>', 'where inputs that are URLs are kept', '.tilewright/downloads')
     .option('-q, --quiet', 'print no progress and no summary')
     .option('--json', 'print the summary as JSON')
     .action(build);

@@ -23,6 +23,24 @@ describe("tilemaker 3's functions", () => {
     expect((await runWay(lua, {}, { isClosed: true })).printed).toBe('true\tfalse\t400\t900\t80\t47.5\t47\t9.5');
   });
 
+  it('give no centre to a relation whose rings do not close', async () => {
+    const broken = { type: 'relation', isClosed: true, areaM2: () => 0 };
+    expect((await runWay('print(Centroid(), Centroid("centroid"))', {}, broken)).printed).toBe('nil\tnil');
+  });
+
+  it('write what is repeated once, from the lower zoom', async () => {
+    const { features } = await runWay(`
+      Layer("roads") Attribute("a", "1") Attribute("b", "2") MinZoom(12)
+      Layer("roads") Attribute("a", "1")
+      Layer("roads") Attribute("b", "2") Attribute("a", "1") MinZoom(9)
+      Layer("roads", true) Attribute("a", "1")`);
+    expect(features).toEqual([
+      { layer: 'roads', as: 'line', attributes: { a: '1', b: '2' }, minZoom: 9 },
+      { layer: 'roads', as: 'line', attributes: { a: '1' } },
+      { layer: 'roads', as: 'area', attributes: { a: '1' } },
+    ]);
+  });
+
   it('give each attribute and setting to the latest layer', async () => {
     const { features } = await runWay(
       `

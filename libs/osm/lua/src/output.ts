@@ -1,5 +1,6 @@
 // What a profile wrote for one object comes back from Lua in one piece, as a list of pairs. A pair is an attribute's
 // key and value, or one of these operations and its argument.
+import { isDeepStrictEqual } from 'node:util';
 import type { AttributeValue, Feature, OsmElement } from '#libs/osm/profile';
 import type { FromLua } from './vm.js';
 
@@ -42,10 +43,22 @@ export function emitOutput(element: OsmElement, output: FromLua[]): void {
     else amend(feature, head, argument, output[i - 2] as string);
   }
 
-  for (const finished of features) {
+  for (const finished of features.length > 1 ? withoutRepeats(features) : features) {
     finished.id = id;
     element.emit(finished);
   }
+}
+
+/** As in tilemaker, what an object writes twice is in a tile once, even if the two start at different zooms. */
+function withoutRepeats(features: Draft[]): Draft[] {
+  const kept: Draft[] = [];
+  for (const feature of features) {
+    const { layer, minZoom } = feature;
+    const same = kept.find((other) => other.layer === layer && isDeepStrictEqual({ ...other, minZoom }, feature));
+    if (!same) kept.push(feature);
+    else if ((minZoom ?? 0) < (same.minZoom ?? 0)) same.minZoom = minZoom;
+  }
+  return kept;
 }
 
 /** With every field, so that all features have one shape in V8. */

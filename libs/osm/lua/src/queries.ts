@@ -1,4 +1,5 @@
 import type { OsmElement, SearchEntry, Tagged } from '#libs/osm/profile';
+import type { LonLat } from '#libs/geo/tile';
 import type { HostFunction } from './vm.js';
 import { Shape } from './shape.js';
 import type { SourceLayers } from './source-layers.js';
@@ -20,7 +21,7 @@ export class Queries {
     area: () => this.element().areaM2(),
     mercator_area: () => this.element().mercatorAreaM2(),
     length: () => this.element().lengthM(),
-    lat_lon: (isLabel: boolean) => (isLabel ? this.element().labelPoint() : this.element().centroid())?.toReversed(),
+    lat_lon: (isLabel: boolean) => centroidOf(this.element(), isLabel)?.toReversed(),
     parent_id: (position: number) => this.object?.parents[position - 1]?.id,
     parent_role: (position: number) => this.object?.parents[position - 1]?.role,
     parent_tag: (position: number, key: string) => this.object?.parents[position - 1]?.tags[key],
@@ -46,6 +47,12 @@ export class Queries {
     const near = this.sources.near(layer, this.ownShape);
     return near.filter(({ shape }) => test(shape, this.shape!)).map(({ name }) => name);
   }
+}
+
+/** Profiles tell a multipolygon or boundary whose rings do not close by its having none. */
+function centroidOf(element: OsmElement, isLabel: boolean): LonLat | undefined {
+  if (element.type === 'relation' && (element.isClosed ? element.areaM2() : element.lengthM()) === 0) return undefined;
+  return isLabel ? element.labelPoint() : element.centroid();
 }
 
 function searchEntryOf({ name, lon, lat, category, qrank, tags }: Record<string, unknown>): SearchEntry {

@@ -2,23 +2,28 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { Config } from '#libs/platform/config';
 import { messageOf, TilewrightError } from '#libs/core/errors';
-import { guardedDownload } from '#libs/core/http';
+import { guardedDownload, type GuardedDownloadOptions } from '#libs/core/http';
 import { allowedHostsOf, type Located } from './locate.js';
 
 type Remote = Exclude<Located, { type: 'file' }>;
-type OnProgress = (fraction: number) => void;
 
-async function open(input: Remote, config: Config): Promise<{ body?: AsyncIterable<Uint8Array>; sizeBytes?: number }> {
-  if (input.type === 'object') return { body: await input.store.getStream(input.key), sizeBytes: input.sizeBytes };
-  return guardedDownload(input.url, {
-    ...allowedHostsOf(config),
-    maxBytes: config.build.max_input_mb * 2 ** 20,
-    resumes: true,
-  });
+export interface FetchOptions extends Pick<GuardedDownloadOptions, 'checksMd5' | 'onLog'> {
+  onProgress?: (fraction: number) => void;
 }
 
-async function* download(input: Remote, config: Config, onProgress?: OnProgress): AsyncIterable<Uint8Array> {
-  const { body, sizeBytes = Infinity } = await open(input, config);
+async function open(
+  input: Remote,
+  config: Config,
+  { checksMd5, onLog }: FetchOptions,
+): Promise<{ body?: AsyncIterable<Uint8Array>; sizeBytes?: number }> {
+  if (input.type === 'object') return { body: await input.store.getStream(input.key), sizeBytes: input.sizeBytes };
+  const maxBytes = config.build.max_input_mb * 2 ** 20;
+  return guardedDownload(input.url, { ...allowedHostsOf(config), maxBytes, resumes: true, checksMd5, onLog });
+}
+
+async function* download(input: Remote, config: Config, options: FetchOptions): AsyncIterable<Uint8Array> {
+  const { onProgress } = options;
+  const { body, sizeBytes = Infinity } = await open(input, config, options);
   if (!body) throw new TilewrightError('invalid', 'input_not_found', `${input.name} was deleted just now.`);
   let bytes = 0;
   try {
@@ -34,10 +39,15 @@ async function* download(input: Remote, config: Config, onProgress?: OnProgress)
 }
 
 /** Writes a copy of an input to `file`. */
-export async function copyInput(input: Located, file: string, config: Config, onProgress?: OnProgress): Promise<void> {
+export async function copyInput(
+  input: Located,
+  file: string,
+  config: Config,
+  options: FetchOptions = {},
+): Promise<void> {
   await fs.mkdir(path.dirname(file), { recursive: true });
   if (input.type === 'file') await fs.copyFile(input.path, file);
-  else await fs.writeFile(file, download(input, config, onProgress));
+  else await fs.writeFile(file, download(input, config, options));
 }
 
 /** A path at which to read an input: where it is, if that is on this machine, and else a copy in `folder`. */
@@ -45,11 +55,11 @@ export async function localInput(
   input: Located,
   folder: string,
   config: Config,
-  onProgress?: OnProgress,
+  options: FetchOptions = {},
 ): Promise<string> {
   const present = input.type === 'file' ? input.path : input.type === 'object' && input.store.localPath(input.key);
   if (present) return present;
   const file = path.join(folder, input.name);
-  await copyInput(input, file, config, onProgress);
+  await copyInput(input, file, config, options);
   return file;
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { isUrl, type Config } from '#libs/platform/config';
 import { isS3Url } from '#libs/platform/storage';
-import { localInput } from '../../inputs/fetch.js';
+import { localInput, type FetchOptions } from '../../inputs/fetch.js';
 import { locateInput } from '../../inputs/locate.js';
 import type { Step } from '../kind.js';
 import { prepareProfile } from './profile.js';
@@ -21,18 +21,22 @@ function allowing(url: string, config: Config): Config {
 export async function prepareReading(step: Step<BuildSpec>, onProgress: (fraction: number) => void) {
   const { spec, scratch } = step;
   const { config } = step.settings;
-  const bring = async (input: string, folder: string, report?: (fraction: number) => void, allowed = config) =>
-    localInput(await locateInput(input, allowed), path.join(scratch, folder), allowed, report);
+  const bring = async (input: string, folder: string, options?: FetchOptions, allowed = config) =>
+    localInput(await locateInput(input, allowed), path.join(scratch, folder), allowed, options);
 
   const inputs: string[] = [];
   for (const [i, input] of spec.input.entries()) {
-    const report = (fraction: number) => onProgress((i + fraction) / spec.input.length);
-    if (!spec.extract_stamp) inputs.push(await bring(input, `input-${i}`, report));
+    const options: FetchOptions = {
+      checksMd5: true,
+      onLog: (line) => step.log(line),
+      onProgress: (fraction) => onProgress((i + fraction) / spec.input.length),
+    };
+    if (!spec.extract_stamp) inputs.push(await bring(input, `input-${i}`, options));
     else if (!isUrl(input)) inputs.push(input);
     else {
       // The query of an s3:// URL says how to reach the bucket, which the allowed entry now does.
       const location = isS3Url(input) ? input.replace(/\?.*/, '') : input;
-      inputs.push(await bring(location, `input-${i}`, report, allowing(input, config)));
+      inputs.push(await bring(location, `input-${i}`, options, allowing(input, config)));
     }
   }
   return {
