@@ -8,12 +8,17 @@ import { isInside } from '#libs/core/http';
 export class Access {
   readonly folder: string;
   readonly sandbox: boolean;
+  private readonly read = new Set<string>();
+  private readonly written = new Set<string>();
+  private readonly willWrite: ProfileContext['willWrite'];
   private readonly profileFolders: string[];
 
-  constructor({ folder, sandbox }: ProfileContext, profileFiles: string[]) {
+  constructor({ folder, inputFolder, sandbox, willWrite }: ProfileContext, profileFiles: string[]) {
     this.folder = path.resolve(folder);
     this.sandbox = sandbox;
+    this.willWrite = willWrite;
     this.profileFolders = profileFiles.map((file) => path.resolve(path.dirname(file)));
+    if (inputFolder !== undefined) this.profileFolders.unshift(path.resolve(inputFolder));
   }
 
   /** A relative path is looked for in the build's folder, and then beside the profile. */
@@ -21,13 +26,22 @@ export class Access {
     const roots = [this.folder, ...this.profileFolders];
     const allowed = roots.map((root) => path.resolve(root, given)).filter((file) => this.allows(roots, file));
     if (allowed.length === 0) throw forbidden(given);
-    return allowed.find((file) => fs.existsSync(file)) ?? allowed[0]!;
+    const found = allowed.find((file) => fs.existsSync(file));
+    if (found) this.read.add(found);
+    return found ?? allowed[0]!;
   }
 
   forWriting(given: string): string {
     const file = path.resolve(this.folder, given);
     if (file === this.folder || !this.allows([this.folder], file)) throw forbidden(given);
+    if (this.written.size === 0) this.willWrite?.();
+    this.written.add(file);
     return file;
+  }
+
+  /** Not those that it made itself. */
+  filesRead(): string[] {
+    return [...this.read].filter((file) => !this.written.has(file));
   }
 
   private allows(roots: string[], file: string): boolean {

@@ -55,6 +55,7 @@ export async function createProfile(
     sea: sources.placeSea(layers, remap),
     ...hooksOf(script, description),
     share: () => data,
+    filesRead: () => access.filesRead(),
     externalFeatures: (bounds) => sources.features(bounds, remap, (line) => context.log(line)),
     finish() {
       try {

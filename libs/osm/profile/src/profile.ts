@@ -71,6 +71,12 @@ export interface Profile {
 
   /** Called on each instance when all is read: the time to close side files. */
   finish?(): void | Promise<void>;
+
+  /**
+   * The files that it has read, so that a build or an update knows when it has changed. A profile that has this calls
+   * `context.willWrite`. One that lacks it is taken to write side files if it has `finish`.
+   */
+  filesRead?(): string[];
 }
 
 export interface ProfileContext {
@@ -80,10 +86,14 @@ export interface ProfileContext {
   shared?: unknown;
   /** Where side files with relative paths go. */
   folder: string;
+  /** Where else relative paths are looked for: in an update, which throws side files away, the build's own folder. */
+  inputFolder?: string;
   /** The profile is not trusted: it may reach no process, no network, and no file outside `folder` and its own. */
   sandbox: boolean;
   /** The QRank of a Wikidata id, where the build was given a list and the rank is 5000 or more. */
   qrankOf?: (wikidata: string) => number | undefined;
+  /** To be called before a side file is written. A build that was killed while it read then reads all again. */
+  willWrite?: () => void;
   /** Adds a line to the build's log. */
   log(line: string): void;
 }

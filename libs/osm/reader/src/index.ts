@@ -1,11 +1,11 @@
+export * from './changes.js';
 export * from './input.js';
+export * from './located-way.js';
 export * from './multipolygon.js';
 export * from './objects.js';
-export { Block, type NodeGroup, type WayEntry } from './pbf/block.js';
+export { Block, MEMBER_TYPES, type NodeGroup, type WayEntry } from './pbf/block.js';
 export * from './pbf/encode.js';
-export * from './store/blob-store.js';
-export { writeChunks, type ChunkList } from './store/chunk.js';
+export type { Extent, FramedBlob, OsmHeader, Replication } from './pbf/file.js';
+export { isAscending, packRows, RowPacker } from './store/chunk.js';
 export * from './store/id-table.js';
-export * from './store/node-store.js';
-export * from './store/records.js';
-export * from './store/way-store.js';
+export * from './store/node-table.js';

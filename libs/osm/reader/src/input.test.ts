@@ -3,7 +3,7 @@ import path from 'node:path';
 import zlib from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { needing, runToEnd, scratchFolder } from '#tools/testbed';
-import { BlobStore, createStore, NOWHERE, openInput, readBlock } from './index.js';
+import { Block, forEachBlock, listInput, NOWHERE } from './index.js';
 
 const XML = `<?xml version="1.0" encoding="UTF-8"?>
 <osm version="0.6">
@@ -32,12 +32,19 @@ const OBJECTS = [
 const fileOf = (content, name = 'data') => path.join(scratchFolder({ [name]: content }), name);
 
 async function read(file) {
-  const store = new BlobStore(createStore(scratchFolder(), 2 ** 24));
-  const { boxes, blocks, close } = await openInput(file, { input: 0, store });
+  const blocks = [];
+  let hasBlobs = false;
+  const { boxes } = await listInput(file, {
+    blob: () => (hasBlobs = true),
+    block: (bytes) => blocks.push(new Block(bytes)),
+  });
+  if (hasBlobs)
+    await forEachBlock({ name: file, position: 0, input: 0, bytes: fs.readFileSync(file) }, (block) =>
+      blocks.push(block),
+    );
   const objects = [];
   const onWays = [];
-  for (const location of blocks) {
-    const block = await readBlock(location, store, (decoded) => decoded);
+  for (const block of blocks) {
     for (const { ids, lonsE7, latsE7, nextTags } of block.nodeGroups()) {
       ids.forEach((id, i) => objects.push(['node', id, lonsE7[i], latsE7[i], nextTags()]));
     }
@@ -45,7 +52,6 @@ async function read(file) {
     for (const { id, members, tagList } of block.relations()) objects.push(['relation', id, members, tagList]);
     onWays.push(...block.nodesOnWays().lonsE7);
   }
-  close();
   return { boxes, objects, onWays };
 }
 

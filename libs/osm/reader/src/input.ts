@@ -1,45 +1,22 @@
 import fs from 'node:fs';
-import { pipeline } from 'node:stream';
-import { TextDecoder } from 'node:util';
-import zlib from 'node:zlib';
-import { hasCode, messageOf, TilewrightError } from '#libs/core/errors';
-import { detectUnicodeEncoding } from '#libs/core/text';
 import type { Bounds } from '#libs/geo/tile';
-import { damaged, notOsm, truncated, unsupported } from './faults.js';
+import { formatOf, openFile, textOf } from './formats.js';
 import { Block } from './pbf/block.js';
 import { encodeBlock } from './pbf/encode.js';
-import { listPbf, looksLikePbf, readBlob, readExtent, type Extent, type OpenFile } from './pbf/file.js';
-import type { BlobStore } from './store/blob-store.js';
-
-/** Where a block is. Any thread of the process can read it. */
-export interface BlockLocation extends Extent {
-  input: number;
-  /** Absent for a block that was made from XML, which is in the store. */
-  file?: OpenFile;
-}
-
-export interface OsmInput {
-  /** What the file says that it covers. */
-  boxes: Bounds[];
-  blocks: BlockLocation[];
-  close(): void;
-}
-
-function openFile(name: string): OpenFile {
-  try {
-    if (!fs.statSync(name).isFile()) throw notOsm(name, 'it is not a file');
-    return { name, fd: fs.openSync(name, 'r') };
-  } catch (cause) {
-    if (cause instanceof TilewrightError) throw cause;
-    if (hasCode(cause, 'ENOENT')) {
-      throw new TilewrightError('not-found', 'osm_not_found', `There is no file ${name}. Check the path.`);
-    }
-    throw new TilewrightError('invalid', 'osm_unreadable', `${name} cannot be opened: ${messageOf(cause)}.`, { cause });
-  }
-}
+import {
+  blobsOf,
+  decodeHeader,
+  readBlob,
+  readExtent,
+  type Extent,
+  type FramedBlob,
+  type OpenFile,
+  type OsmHeader,
+  type PbfBytes,
+} from './pbf/file.js';
 
 /** Some writers put in a box of zeros, or one of the whole world whatever the data. Neither says anything. */
-function usableBoxes(boxes: Bounds[]): Bounds[] {
+export function usableBoxes(boxes: Bounds[]): Bounds[] {
   return boxes
     .map(([west, south, east, north]): Bounds => [
       Math.max(west, -180),
@@ -51,92 +28,83 @@ function usableBoxes(boxes: Bounds[]): Bounds[] {
     .filter(([west, south, east, north]) => east - west < 359 || north - south < 170);
 }
 
-function decoderFor(start: Uint8Array): TextDecoder {
-  const encoding = detectUnicodeEncoding(start);
-  const declared = /^<\?xml[^>]*encoding=["']((?:iso-8859|windows)-\d+)/i.exec(
-    Buffer.from(start).toString('latin1', 0, 100),
-  );
-  return new TextDecoder(declared?.[1] ?? encoding, { fatal: true });
+export interface InputVisitor {
+  /** Gets each data blob of a PBF, which is not read. */
+  blob(blob: FramedBlob): void;
+  /** Gets each block that is made from XML. */
+  block(bytes: Uint8Array): void;
 }
 
-async function* textOf(file: string, isGzipped: boolean): AsyncGenerator<string> {
-  const raw = fs.createReadStream(file);
-  // A failure of either stream reaches the loop below.
-  const stream = isGzipped ? pipeline(raw, zlib.createGunzip(), () => {}) : raw;
-  let decoder: TextDecoder | undefined;
-  try {
-    for await (const bytes of stream as AsyncIterable<Buffer>) {
-      if (!decoder && looksLikePbf(bytes)) throw unsupported(file, 'is a PBF file in gzip', 'Unpack it with gunzip');
-      decoder ??= decoderFor(bytes);
-      yield decoder.decode(bytes, { stream: true });
-    }
-  } catch (cause) {
-    if (cause instanceof TilewrightError) throw cause;
-    if (hasCode(cause, 'Z_BUF_ERROR')) throw truncated(file, 'its gzip data ends early');
-    if (hasCode(cause, 'ERR_ENCODING_INVALID_ENCODED_DATA')) {
-      throw unsupported(file, `is not valid ${decoder?.encoding} text`, 'If it is OSM XML, save it as UTF-8');
-    }
-    throw damaged(file, messageOf(cause), cause);
-  }
-}
-
-function formatOf({ name, fd }: OpenFile): 'pbf' | 'xml' | 'gzip' {
-  const start = readExtent(fd, { position: 0, length: 1024 });
-  const signature = start.toString('latin1');
-  if (start.length === 0) throw notOsm(name, 'it is empty');
-  if (looksLikePbf(start)) return 'pbf';
-  if (signature.startsWith('\x1f\x8b')) return 'gzip';
-  if (signature.startsWith('BZh')) throw unsupported(name, 'is packed with bzip2', 'Unpack it with bunzip2');
-  if (signature.startsWith('PK')) throw unsupported(name, 'is a zip archive', 'Unpack it first');
-  if (new TextDecoder(detectUnicodeEncoding(start)).decode(start).trimStart().startsWith('<')) return 'xml';
-  throw notOsm(name, 'it is neither PBF nor XML');
-}
-
-export interface InputOptions {
-  /** The file's place among the build's inputs. */
-  input: number;
-  store: BlobStore;
-  signal?: AbortSignal;
-}
-
-async function readXml(file: string, isGzipped: boolean, { input, store, signal }: InputOptions): Promise<OsmInput> {
+async function listXml(
+  file: string,
+  isGzipped: boolean,
+  visitor: InputVisitor,
+  signal?: AbortSignal,
+): Promise<OsmHeader> {
   const { OsmXmlReader } = await import('./xml.js');
-  const blocks: BlockLocation[] = [];
-  const reader = new OsmXmlReader(file, (objects) => {
-    const bytes = encodeBlock(objects);
-    blocks.push({ input, position: store.append(bytes), length: bytes.length });
-  });
+  const reader = new OsmXmlReader(file, (objects) => visitor.block(encodeBlock(objects)));
   for await (const text of textOf(file, isGzipped)) {
     signal?.throwIfAborted();
     reader.write(text);
   }
   reader.end();
-  return { boxes: usableBoxes(reader.boxes), blocks, close: () => {} };
+  return { boxes: reader.boxes };
 }
 
-/** Opens PBF, or XML that may be gzipped, whatever the file is called. */
-export async function openInput(name: string, options: InputOptions): Promise<OsmInput> {
+/** Goes through the whole frame, so that a truncated file is refused before any work is done. */
+async function listPbf({ name, fd }: OpenFile, visitor: InputVisitor): Promise<OsmHeader> {
+  const pbf: PbfBytes = { name, read: (extent) => readExtent(fd, extent) };
+  let header: FramedBlob | undefined;
+  for (const blob of blobsOf(pbf, 0, fs.fstatSync(fd).size)) {
+    if (blob.type === 'OSMData') visitor.blob(blob);
+    else if (blob.type === 'OSMHeader') header ??= blob;
+  }
+  return header ? readBlob(pbf, header, (bytes) => decodeHeader(name, bytes)) : { boxes: [] };
+}
+
+/** Lists PBF, or XML that may be gzipped, whatever the file is called. */
+export async function listInput(name: string, visitor: InputVisitor, signal?: AbortSignal): Promise<OsmHeader> {
   const file = openFile(name);
-  const close = () => fs.closeSync(file.fd);
   try {
     const format = formatOf(file);
-    if (format !== 'pbf') return { ...(await readXml(name, format === 'gzip', options)), close };
-    const { bounds, blocks } = await listPbf(file);
-    const located = blocks.map((extent) => ({ ...extent, file, input: options.input }));
-    return { boxes: usableBoxes(bounds ? [bounds] : []), blocks: located, close };
-  } catch (error) {
-    close();
-    throw error;
+    const header = await (format === 'pbf'
+      ? listPbf(file, visitor)
+      : listXml(name, format === 'gzip', visitor, signal));
+    return { ...header, boxes: usableBoxes(header.boxes) };
+  } finally {
+    fs.closeSync(file.fd);
   }
 }
 
+export function readInputBytes(name: string, extent: Extent): Buffer {
+  const { fd } = openFile(name);
+  try {
+    return readExtent(fd, extent);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+/** Whole blobs of a PBF. */
+export interface PbfPiece {
+  /** These two are for messages. */
+  name: string;
+  position: number;
+  /** The file's place among the build's inputs. */
+  input: number;
+  bytes: Uint8Array;
+}
+
 /** A block is decoded as it is used, so a failure of `use` that has no explanation of its own is damage to the file. */
-export async function readBlock<Result>(
-  location: BlockLocation,
-  store: BlobStore,
-  use: (block: Block) => Result,
-): Promise<Result> {
-  const { file, input, position, length } = location;
-  const decode = (bytes: Uint8Array) => use(new Block(bytes, input));
-  return file ? readBlob(file, location, decode) : decode(store.read(position, length));
+export async function forEachBlock(piece: PbfPiece, use: (block: Block, number: number) => void): Promise<void> {
+  const { name, position: start, input } = piece;
+  const bytes = Buffer.from(piece.bytes.buffer, piece.bytes.byteOffset, piece.bytes.length);
+  const pbf: PbfBytes = {
+    name,
+    read: ({ position, length }) => bytes.subarray(position - start, position - start + length),
+  };
+  let number = 0;
+  for (const blob of blobsOf(pbf, start, start + bytes.length)) {
+    if (blob.type === 'OSMData') await readBlob(pbf, blob, (content) => use(new Block(content, input), number++));
+  }
 }

@@ -1,13 +1,24 @@
-import { lineLength, oriented, overlay, polygonsOfOutlines, ringsOnGlobe, type Polygon } from '#libs/geo/geometry';
-import type { Member } from './objects.js';
-import type { NodeStore } from './store/node-store.js';
-import type { WayStore } from './store/way-store.js';
+import {
+  extendPath,
+  lineLength,
+  oriented,
+  overlay,
+  polygonsOfOutlines,
+  reversed,
+  ringsOnGlobe,
+  type Path,
+  type Polygon,
+} from '#libs/geo/geometry';
+import { lacksNodes, pathThrough, type LocatedWay } from './located-way.js';
+import { NOWHERE, type Member } from './objects.js';
 
 interface Strand {
-  nodeIds: number[];
+  path: Path;
   role: string;
   /** Its two ends, by place where the node is known: mappers sometimes end ways at different nodes on one spot. */
   ends: [string, string];
+  /** Where each end is. Empty if its node is missing. */
+  endPoints: [Path, Path];
   isUsed: boolean;
 }
 
@@ -59,19 +70,19 @@ const WIDEST_GAP_SHARE = 0.1;
 const MOST_LOOSE_ENDS = 100;
 
 /** Strands that join loose ends, the nearest first. */
-function bridgesFor(strands: Strand[], nodes: NodeStore): Strand[] {
-  const loose = new Map<string, { nodeId: number; role: string }>();
-  for (const { ends, nodeIds, role } of strands) {
-    ends.forEach((end, side) => loose.delete(end) || loose.set(end, { nodeId: nodeIds.at(-side)!, role }));
+function bridgesFor(strands: Strand[]): Strand[] {
+  const loose = new Map<string, { point: Path; role: string }>();
+  for (const { ends, endPoints, role } of strands) {
+    ends.forEach((end, side) => loose.delete(end) || loose.set(end, { point: endPoints[side]!, role }));
   }
   if (loose.size === 0 || loose.size > MOST_LOOSE_ENDS) return [];
 
-  const lengthOf = (nodeIds: number[]) => lineLength(nodes.pathThrough(nodeIds));
-  const widest = WIDEST_GAP_SHARE * strands.reduce((sum, { nodeIds }) => sum + lengthOf(nodeIds), 0);
-  const candidates = [...loose].flatMap(([from, { nodeId, role }], i, all) =>
+  const widest = WIDEST_GAP_SHARE * strands.reduce((sum, { path }) => sum + lineLength(path), 0);
+  const candidates = [...loose].flatMap(([from, { point, role }], i, all) =>
     all.slice(i + 1).map(([to, other]) => {
-      const bridge: Strand = { nodeIds: [nodeId, other.nodeId], role, ends: [from, to], isUsed: false };
-      return { bridge, length: lengthOf(bridge.nodeIds) };
+      const path = [...point, ...other.point];
+      const bridge: Strand = { path, role, ends: [from, to], endPoints: [point, other.point], isUsed: false };
+      return { bridge, length: lineLength(path) };
     }),
   );
 
@@ -84,41 +95,63 @@ function bridgesFor(strands: Strand[], nodes: NodeStore): Strand[] {
   return bridges;
 }
 
+function strandOf({ nodeIds, locationsE7 }: LocatedWay, role: string): Strand {
+  const [first, last] = [locationsE7.slice(0, 2), locationsE7.slice(-2)];
+  const placeOf = (location: number[], nodeId: number) => String(location[0] === NOWHERE ? nodeId : location);
+  return {
+    path: pathThrough(locationsE7),
+    role,
+    ends: [placeOf(first, nodeIds[0]!), placeOf(last, nodeIds.at(-1)!)],
+    endPoints: [pathThrough(first), pathThrough(last)],
+    isUsed: false,
+  };
+}
+
+function pathOf(loop: Step[]): Path {
+  const whole: Path = [];
+  for (const { strand, from } of loop) {
+    const path = from === 0 ? strand.path : reversed(strand.path);
+    for (let i = 0; i < path.length; i += 2) extendPath(whole, path[i]!, path[i + 1]!);
+  }
+  return whole;
+}
+
 export interface Assembly {
   /** Valid, in world units. */
   polygons: Polygon[];
   /** What was wrong, if anything. The polygons are then those of the rings that close, or nearly. */
   flaw?: 'missing-ways' | 'open-rings';
+  /** Whether any of its ways has a node that the input lacks. */
+  hasMissingNodes: boolean;
 }
 
 /**
  * The area of a multipolygon or boundary relation. Roles are often wrong, so a ring is a hole when it lies in another.
  * Only when rings are missing do roles decide, lest the holes of a missing ring become areas.
  */
-export function assembleArea(members: readonly Member[], ways: WayStore, nodes: NodeStore): Assembly {
+export function assembleArea(members: readonly Member[], wayOf: (id: number) => LocatedWay | undefined): Assembly {
   const roles = new Map(members.filter(({ type }) => type === 'way').map(({ id, role }) => [id, role]));
-  const placeOf = (nodeId: number) => String(nodes.lonLatOf(nodeId) ?? nodeId);
   const strands: Strand[] = [];
   let flaw: Assembly['flaw'];
+  let hasMissingNodes = false;
   for (const [id, role] of roles) {
-    const nodeIds = ways.nodeIdsOf(id);
-    if (!nodeIds) flaw = 'missing-ways';
-    else if (nodeIds.length > 1) {
-      strands.push({ nodeIds, role, ends: [placeOf(nodeIds[0]!), placeOf(nodeIds.at(-1)!)], isUsed: false });
+    const way = wayOf(id);
+    if (!way) flaw = 'missing-ways';
+    else if (way.nodeIds.length > 1) {
+      strands.push(strandOf(way, role));
+      hasMissingNodes ||= lacksNodes(way.locationsE7);
     }
   }
 
-  const bridges = flaw ? [] : bridgesFor(strands, nodes);
+  const bridges = flaw ? [] : bridgesFor(strands);
   const loops = closeLoops([...strands, ...bridges]);
   const usedStrands = loops.reduce((sum, loop) => sum + loop.length, 0);
   if (bridges.length > 0 || usedStrands < strands.length) flaw ??= 'open-rings';
-  const pathOf = (loop: Step[]) =>
-    nodes.pathThrough(loop.flatMap(({ strand, from }) => (from === 0 ? strand.nodeIds : strand.nodeIds.toReversed())));
-  if (!flaw) return { polygons: polygonsOfOutlines(ringsOnGlobe(loops.map(pathOf))) };
+  if (!flaw) return { polygons: polygonsOfOutlines(ringsOnGlobe(loops.map(pathOf))), hasMissingNodes };
 
   const rings = loops.flatMap((loop) => {
     const role = loop.every(({ strand }) => strand.role === 'inner') ? 'hole' : 'outer';
     return ringsOnGlobe([pathOf(loop)]).map((ring) => oriented(ring, role));
   });
-  return { polygons: overlay(rings, 'positive'), flaw };
+  return { polygons: overlay(rings, 'positive'), flaw, hasMissingNodes };
 }

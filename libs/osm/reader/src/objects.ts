@@ -15,6 +15,7 @@ export interface OsmNode {
   lonE7: number;
   latE7: number;
   tagList: TagList;
+  version?: number;
 }
 
 export interface OsmWay {
@@ -23,12 +24,14 @@ export interface OsmWay {
   tagList: TagList;
   /** Longitude and latitude of each node, in files that have them on the ways. */
   locationsE7?: number[];
+  version?: number;
 }
 
 export interface OsmRelation {
   id: number;
   members: Member[];
   tagList: TagList;
+  version?: number;
 }
 
 export interface OsmObjects {

@@ -6,15 +6,15 @@ import type { TileMetadata, VectorLayer } from '#libs/geo/tile';
 import { compressionOf, type Plan } from './plan.js';
 import type { BuildSummary, ReadSummary } from './summary.js';
 import { FieldSurvey, type Field } from './tiles/fields.js';
-import type { TileTotals } from './tiles/make-tiles.js';
+import type { TileTotals } from './stages/tile.js';
 import { tilesOfPacket } from './tiles/packet.js';
 import type { BuildContext } from './context.js';
 
 function vectorLayersOf({ layers }: Plan, fields: Field[]): VectorLayer[] {
-  const survey = new FieldSurvey();
-  for (const field of fields) survey.add(field);
-  for (const { output, rankAttribute } of layers) if (rankAttribute) survey.add([output, rankAttribute, 'Number']);
-  for (const { output, pointGroups } of layers) if (pointGroups?.mark) survey.add([output, pointGroups.mark, 'Number']);
+  const survey = new FieldSurvey(fields);
+  for (const { output, rankAttribute } of layers) if (rankAttribute) survey.add(output, rankAttribute, 'Number', 1);
+  for (const { output, pointGroups } of layers)
+    if (pointGroups?.mark) survey.add(output, pointGroups.mark, 'Number', 1);
 
   const built = layers.filter(({ minZoom, maxZoom }) => minZoom <= maxZoom);
   return [...new Set(built.map(({ output }) => output))].map((id) => {
@@ -29,7 +29,7 @@ function vectorLayersOf({ layers }: Plan, fields: Field[]): VectorLayer[] {
   });
 }
 
-function metadataOf(plan: Plan, fields: Field[]): TileMetadata {
+export function metadataOf(plan: Plan, fields: Field[]): TileMetadata {
   const { name, description, version, attribution, minZoom, maxZoom, bounds, center, metadata } = plan.tileset;
   return {
     name,

@@ -1,20 +1,37 @@
+// A build in one process. Its work files outlive a kill, and the next run with the same options goes on from them.
+import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
-import { TilewrightError } from '#libs/core/errors';
+import { hasCode, TilewrightError } from '#libs/core/errors';
+import { VERSION } from '#libs/core/files';
 import { Archive } from './archive.js';
-import type { Phase, ReadOptions, RunOptions } from './options.js';
-import { readFeatures } from './read/read-features.js';
+import type { ReadOptions, RunOptions } from './options.js';
+import { ENGINE_VERSION } from './plan.js';
+import { digestOf } from './profile/digests.js';
+import { isInputUnchanged, readOutline } from './stages/split.js';
+import { StagedBuild, type StagedOptions } from './stages/staged-build.js';
+import { SIDE_FILES_MARK, type Round, type Stage } from './stages/task.js';
 import type { BuildSummary } from './summary.js';
-import { makeTiles } from './tiles/make-tiles.js';
-import { BuildContext } from './context.js';
+import { checkDisk, diskNeedsOf } from './work/disk.js';
+import { WorkFolder } from './work/work-folder.js';
 
 export interface BuildOptions extends ReadOptions, RunOptions {
   /** An `.mbtiles` or `.pmtiles` file. */
   output: string;
+  /** Keeps the work files also when the build is cancelled or the disk is full, for the next run to go on from. */
+  keepsWork?: boolean;
+  skipsDiskCheck?: boolean;
 }
 
-export function readPhasesOf({ searchIndexFile }: ReadOptions): Phase[] {
-  return searchIndexFile === undefined ? ['scan', 'read'] : ['scan', 'read', 'index'];
+const CHECKPOINT = 'checkpoint';
+
+interface Checkpoint {
+  identity: string;
+  round: Round;
 }
+
+/** The files that no task reads once a stage has begun. */
+const SPENT: Partial<Record<Stage, RegExp>> = { relate: /^(input|locate)-/, settle: /^(scan|link)-/ };
 
 function checkDistinct({ inputs, output, searchIndexFile }: BuildOptions): void {
   const written = [output, searchIndexFile].filter((file) => file !== undefined);
@@ -28,15 +45,82 @@ function checkDistinct({ inputs, output, searchIndexFile }: BuildOptions): void 
   );
 }
 
+/** All that shapes the work files, but for the content of the inputs and of the profile's files. */
+function identityOf(options: StagedOptions): string {
+  const { inputs, profile, bounds, minZoom, maxZoom, world, sandbox, keepsState, searchIndexFile } = options;
+  const sideInputs = [options.waterPolygonsFile, options.qrankFile].map(
+    (file) => file && [digestOf(file), fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs],
+  );
+  const shaping = { inputs, profile, bounds, minZoom, maxZoom, world, sandbox, keepsState, sideInputs };
+  return JSON.stringify([VERSION, ENGINE_VERSION, process.cwd(), shaping, searchIndexFile !== undefined]);
+}
+
+/** Where an earlier run stopped, if its work still holds. */
+async function earlierRound({ exchange }: StagedBuild, identity: string): Promise<Round | undefined> {
+  if (!(await exchange.has(CHECKPOINT))) return undefined;
+  try {
+    const checkpoint = await exchange.trailer<Checkpoint>(CHECKPOINT);
+    const { inputs, profileFiles } = await readOutline(exchange);
+    const isSame =
+      checkpoint.identity === identity &&
+      inputs.every(isInputUnchanged) &&
+      profileFiles.every(([file, digest]) => digestOf(file) === digest);
+    // What a profile wrote for a task that was cut short cannot be told from the rest.
+    const isReading = !['settle', 'tile'].includes(checkpoint.round.stage);
+    const hasSideFiles = await exchange.has(SIDE_FILES_MARK);
+    return isSame && !(isReading && hasSideFiles) ? checkpoint.round : undefined;
+  } catch (error) {
+    if (hasCode(error, 'build_part_invalid')) return undefined;
+    throw error;
+  }
+}
+
+async function runStages(
+  build: StagedBuild,
+  folder: WorkFolder,
+  options: BuildOptions & StagedOptions,
+): Promise<BuildSummary> {
+  const { exchange } = build;
+  const { output, searchIndexFile, onNotice } = options;
+  const identity = identityOf(options);
+  let round = await earlierRound(build, identity);
+  if (round) onNotice?.(`Going on from the ${round.stage} stage of an earlier run.`);
+  else {
+    folder.clear();
+    round = await build.begin();
+  }
+  if (!options.skipsDiskCheck) {
+    const rawBytes = (await readOutline(exchange)).parts.reduce((sum, part) => sum + part.rawBytes, 0);
+    const notice = checkDisk(diskNeedsOf(rawBytes, { ...options, workFolder: folder.path }, folder.bytes));
+    onNotice?.(notice);
+  }
+  if (searchIndexFile !== undefined) build.context.draftOf(searchIndexFile);
+
+  for (let spilledBytes = 0; ; round = (await build.next(round.stage))!) {
+    const checkpoint: Checkpoint = { identity, round };
+    await exchange.write(CHECKPOINT, () => checkpoint);
+    spilledBytes = Math.max(spilledBytes, folder.bytes);
+    await exchange.remove(folder.names().filter((name) => SPENT[checkpoint.round.stage]?.test(name)));
+    if (round.stage === 'tile')
+      return { ...(await build.merge(output, round)), spilledBytes: Math.max(spilledBytes, folder.bytes) };
+    await build.run(round);
+  }
+}
+
 /** Builds a tileset from OSM files. When it fails or is aborted, any earlier output and search index are untouched. */
-export function buildTileset(options: BuildOptions): Promise<BuildSummary> {
-  return BuildContext.use(options, [...readPhasesOf(options), 'tiles', 'write'], async (context) => {
-    checkDistinct(options);
-    await Archive.check(options.output);
-    const { plan, extents, summary } = await readFeatures(options, context);
-    return Archive.write(options.output, plan, context, async (archive) => {
-      const features = { plan, extents, store: context.handle, slabs: context.slabs };
-      return archive.finish(summary, await makeTiles(features, context, (packet) => archive.add(packet)));
-    });
-  });
+export async function buildTileset(options: BuildOptions): Promise<BuildSummary> {
+  checkDistinct(options);
+  await Archive.check(options.output);
+  const folder = await WorkFolder.open(options.storeFolder ?? os.tmpdir(), options.output);
+  let keep = false;
+  try {
+    return await StagedBuild.use(options, { folder: folder.path }, (build) => runStages(build, folder, options));
+  } catch (error) {
+    keep =
+      options.keepsWork === true && ['cancelled', 'store_failed', 'write_failed'].some((code) => hasCode(error, code));
+    if (keep) options.onNotice?.(`The work so far is kept in ${folder.path}. Run the same command to go on.`);
+    throw error;
+  } finally {
+    folder.close({ keep });
+  }
 }

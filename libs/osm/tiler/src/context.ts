@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf, TilewrightError } from '#libs/core/errors';
 import { moveIntoPlace } from '#libs/core/files';
-import { BlobStore, createStore, type Slabs, type StoreHandle } from '#libs/osm/reader';
+
 import type { Phase, RunOptions } from './options.js';
 import { ProgressMeter } from './progress.js';
 import { resourcesFor, type Resources } from './resources.js';
@@ -13,15 +13,10 @@ export function unwritable(file: string, cause: unknown): TilewrightError {
   return new TilewrightError('invalid', 'write_failed', message, { cause });
 }
 
-/** What one call of the engine works with: its resources, its store, and the files that it has not yet put in place. */
+/** What one call of the engine works with: its resources, and the files that it has not yet put in place. */
 export class BuildContext {
   readonly resources: Resources;
   readonly meter: ProgressMeter;
-  readonly handle: StoreHandle;
-  /** The main thread's view of the store. */
-  readonly store: BlobStore;
-  /** All the store's memory that has been shared. */
-  readonly slabs: Slabs = new Map();
 
   private readonly startMs = performance.now();
   private readonly drafts = new Map<string, string>();
@@ -32,8 +27,6 @@ export class BuildContext {
   ) {
     this.resources = resourcesFor(options);
     this.meter = new ProgressMeter(phases, options.onProgress);
-    this.handle = createStore(this.resources.storeFolder, this.resources.storeBytes);
-    this.store = new BlobStore(this.handle);
   }
 
   /** Drafts replace their files only when `work` succeeds. */
@@ -45,27 +38,17 @@ export class BuildContext {
     const context = new BuildContext(options, phases);
     try {
       const result = await work(context);
-      // A search index has synced its own content, and the parts of a build are scratch.
-      for (const [file, draft] of context.drafts) await moveIntoPlace(draft, file, { sync: false });
+      for (const [file, draft] of context.drafts) await moveIntoPlace(draft, file);
       return result;
     } catch (error) {
       throw options.signal?.aborted ? cancelled() : error;
     } finally {
-      fs.closeSync(context.handle.fd);
       for (const draft of context.drafts.values()) fs.rmSync(path.dirname(draft), { recursive: true, force: true });
     }
   }
 
   get seconds(): number {
     return (performance.now() - this.startMs) / 1000;
-  }
-
-  /** Adopts memory from several threads, and returns it as one. */
-  keep(fresh: Slabs[]): Slabs {
-    const slabs: Slabs = new Map(fresh.flatMap((each) => [...each]));
-    for (const [first, memory] of slabs) this.slabs.set(first, memory);
-    this.store.adopt(slabs);
-    return slabs;
   }
 
   /** Where to write what will become `file`: in a hidden folder beside it. */

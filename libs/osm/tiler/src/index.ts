@@ -1,5 +1,6 @@
 export { buildTileset, type BuildOptions } from './build.js';
 export type * from './options.js';
 export { ENGINE_VERSION } from './plan.js';
-export * from './regions/steps.js';
+export { StagedBuild, type StagedOptions } from './stages/staged-build.js';
+export type { Round, Stage, Task } from './stages/task.js';
 export { describeSummary, type BuildSummary, type RepairReason, type SkipReason } from './summary.js';

@@ -1,7 +1,7 @@
 import type { ProfileChoice } from '#libs/osm/profile';
 import type { Bounds } from '#libs/geo/tile';
 
-export type Phase = 'scan' | 'read' | 'index' | 'tiles' | 'write';
+export type Phase = 'scan' | 'read' | 'tiles' | 'index' | 'write';
 
 export interface Progress {
   phase: Phase;
@@ -15,12 +15,14 @@ export interface RunOptions {
   threads?: number;
   /** What the process should stay within. By default from the container's limit. */
   memoryBytes?: number;
-  /** Where data goes that does not fit in memory. By default the system's temporary folder. */
+  /** Where the work files go. By default the system's temporary folder. */
   storeFolder?: string;
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
   /** What the profile prints. */
   onLog?: (line: string) => void;
+  /** What the build has to say for itself, such as how much disk it needs. */
+  onNotice?: (line: string) => void;
 }
 
 /** What is built. */
@@ -45,4 +47,6 @@ export interface ReadOptions {
   sandbox?: boolean;
   /** Where the profile's side files go. By default the current folder. */
   profileFolder?: string;
+  /** Where else the profile's relative paths are looked for. */
+  inputFolder?: string;
 }

@@ -1,8 +1,8 @@
 import { WORLD_UNITS, type Box } from '#libs/geo/geometry';
 import type { Layer, TilesetSettings } from '#libs/osm/profile';
 
-/** Changes whenever the parts of a build in regions can no longer be read by another version. */
-export const ENGINE_VERSION = 1;
+/** Changes whenever a build's work files can no longer be read by another version, or the same input gives other features. */
+export const ENGINE_VERSION = 2;
 
 export const TILE_EXTENT = 4096;
 

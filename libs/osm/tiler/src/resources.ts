@@ -4,7 +4,7 @@ import type { RunOptions } from './options.js';
 
 const MB = 2 ** 20;
 
-// Measured: what the process needs besides the store.
+// Measured: what the process needs whatever its tasks hold.
 const MAIN_THREAD_BYTES = 110 * MB;
 const WORKER_BYTES = 140 * MB;
 
@@ -13,10 +13,12 @@ export const LEAST_MEMORY_BYTES = 256 * MB;
 export interface Resources {
   threads: number;
   memoryBytes: number;
-  /** How much of the store may be in memory. */
-  storeBytes: number;
+  /** What each thread has for the data of its task. */
+  spareBytes: number;
+  /** The most that a part of the input may be, unpacked. */
+  partBytes: number;
   storeFolder: string;
-  /** How much of its features a thread gathers before it moves them to the store. */
+  /** How much of its features a thread gathers before it writes them. */
   runBytes: number;
 }
 
@@ -37,13 +39,15 @@ export function resourcesFor({
   }
   const affordable = Math.floor((memoryBytes - MAIN_THREAD_BYTES) / WORKER_BYTES);
   const threads = Math.max(1, Math.min(asked || os.availableParallelism(), affordable));
-  const spareBytes = memoryBytes - MAIN_THREAD_BYTES - threads * WORKER_BYTES;
-  const runBytes = Math.min(32 * MB, Math.max(4 * MB, spareBytes / threads / 256));
+  const spareBytes = (memoryBytes - MAIN_THREAD_BYTES) / threads - WORKER_BYTES;
+  const share = (divisor: number, least: number, most: number) =>
+    Math.min(most * MB, Math.max(least * MB, spareBytes / divisor));
   return {
     threads,
     memoryBytes,
-    storeBytes: spareBytes - threads * runBytes,
+    spareBytes,
+    partBytes: share(12, 1, 48),
+    runBytes: share(12, 4, 32),
     storeFolder: storeFolder ?? os.tmpdir(),
-    runBytes,
   };
 }

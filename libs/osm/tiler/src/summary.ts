@@ -1,5 +1,6 @@
 import { formatBytes, formatDuration } from '#libs/core/text';
 import type { Bounds } from '#libs/geo/tile';
+import type { Replication } from '#libs/osm/reader';
 
 const SKIPPED = {
   duplicate_object: 'objects that were already read',
@@ -38,7 +39,9 @@ export interface ReadSummary {
   /** The profile has a layer for the sea, but there was nothing to make it from. */
   hasNoCoastline?: boolean;
   searchEntries?: number;
-  /** How much went to the store's file. */
+  /** As the input's header has it, or the last update. */
+  replication?: Replication;
+  /** The most that the work files took. */
   spilledBytes: number;
 }
 
@@ -49,7 +52,7 @@ export interface BuildSummary extends ReadSummary {
   bounds: Bounds;
   minZoom: number;
   maxZoom: number;
-  /** For a build in regions, the sum of its steps. */
+
   seconds: number;
 }
 
@@ -57,13 +60,15 @@ export function count<Key extends string>(counts: Counts<Key>, key: Key, amount 
   if (amount > 0) counts[key] = (counts[key] ?? 0) + amount;
 }
 
-/** Keys come out sorted, so that the result does not depend on which thread counted what. */
+/** Keys come out sorted, so that the result does not depend on which thread counted what. Those of nothing are left out. */
 export function sumCounts<Key extends string>(parts: Counts<Key>[]): Counts<Key> {
   const sums = new Map<string, number>();
-  for (const [key, amount] of parts.flatMap((part) => Object.entries(part) as [Key, number][])) {
+  for (const [key, amount = 0] of parts.flatMap((part) => Object.entries(part) as [Key, number | undefined][])) {
     sums.set(key, (sums.get(key) ?? 0) + amount);
   }
-  return Object.fromEntries([...sums].sort(([a], [b]) => (a < b ? -1 : 1))) as Counts<Key>;
+  return Object.fromEntries(
+    [...sums].filter(([, sum]) => sum !== 0).sort(([a], [b]) => (a < b ? -1 : 1)),
+  ) as Counts<Key>;
 }
 
 const geom = (amount = 0) => amount.toLocaleString('en');
@@ -76,7 +81,7 @@ function listed(title: string, counts: Counts, meanings: Record<string, string>)
 
 /** Lines for a person to read. */
 export function describeSummary(summary: BuildSummary): string[] {
-  const { nodes, ways, relations, tiles, minZoom, maxZoom, searchEntries, spilledBytes } = summary;
+  const { nodes, ways, relations, tiles, minZoom, maxZoom, searchEntries } = summary;
   const features = Object.values(summary.features).reduce((sum: number, amount = 0) => sum + amount, 0);
   const lines = [
     `Read ${counted(nodes, 'node')}, ${counted(ways, 'way')} and ${counted(relations, 'relation')}.`,
@@ -85,7 +90,7 @@ export function describeSummary(summary: BuildSummary): string[] {
   ];
   if (summary.hasNoCoastline)
     lines.push('The input has no coastline, so no sea was made from it. If it should have one, give --water-polygons.');
-  if (spilledBytes > 0) lines.push(`Kept ${formatBytes(spilledBytes)} on disk to stay within the memory budget.`);
+
   if (searchEntries !== undefined) lines.push(`Indexed ${counted(searchEntries, 'place')} for search.`);
   lines.push(
     `Made ${counted(tiles, 'tile')} (${formatBytes(summary.tileBytes)}) of ${counted(features, 'feature')} at zooms ` +

@@ -10,6 +10,8 @@ export interface NodeGroup {
   latsE7: Int32Array;
   /** Reads the nodes' tags in turn: call it once for each node. */
   nextTags(): TagList;
+  /** Each node's version, or 0 where the file has none. */
+  versions(): Int32Array;
 }
 
 export const MEMBER_TYPES: readonly OsmType[] = ['node', 'way', 'relation'];
@@ -31,14 +33,6 @@ function scoped(id: number, input: number): number {
   return id < 0 ? id - input * NEGATIVE_IDS_PER_INPUT : id;
 }
 
-/** A way's nodes, from the bytes that `Block.packedNodeIds` gave. */
-export function unpackNodeIds(packed: Uint8Array, input: number): number[] {
-  const pbf = new PbfReader(packed);
-  const ids: number[] = [];
-  for (let id = 0; pbf.pos < packed.length;) ids.push(scoped((id += pbf.readSVarint()), input));
-  return ids;
-}
-
 /** A way whose parts are decoded when they are asked for. The numbers are places in its block, or 0. */
 export interface WayEntry {
   id: number;
@@ -47,6 +41,7 @@ export interface WayEntry {
   nodesAt: number;
   latsAt: number;
   lonsAt: number;
+  infoAt: number;
 }
 
 export class Block {
@@ -103,11 +98,13 @@ export class Block {
     return ids;
   }
 
-  /** The differences from each node's id to the next, as varints. */
-  packedNodeIds({ nodesAt }: WayEntry): Uint8Array {
-    if (nodesAt === 0) return new Uint8Array();
-    const end = this.enter(nodesAt);
-    return this.pbf.buf.subarray(this.pbf.pos, end);
+  /** 0 where the file has none. */
+  versionOf({ infoAt }: Pick<WayEntry, 'infoAt'>): number {
+    if (infoAt === 0) return 0;
+    for (let field, end = this.enter(infoAt); (field = this.pbf.nextField(end));) {
+      if (field === 1) return Math.max(0, this.pbf.readVarint(true));
+    }
+    return 0;
   }
 
   /** The nodes whose places the ways carry, in a file with locations on ways. */
@@ -122,7 +119,7 @@ export class Block {
     const ids = located.flatMap((way) => this.nodeIdsOf(way));
     const lons = located.flatMap(({ lonsAt }) => deltasAt(lonsAt));
     const lats = located.flatMap(({ latsAt }) => deltasAt(latsAt));
-    return { ...this.columnsOf(ids, lons, lats), nextTags: () => NO_TAGS };
+    return { ...this.columnsOf(ids, lons, lats), nextTags: () => NO_TAGS, versions: () => new Int32Array(ids.length) };
   }
 
   /** One at a time, since a block's relations can have millions of members between them. */
@@ -173,11 +170,12 @@ export class Block {
 
   private readWay(end: number): WayEntry {
     const { pbf } = this;
-    const way = { id: 0, keysAt: 0, valuesAt: 0, nodesAt: 0, latsAt: 0, lonsAt: 0 };
+    const way = { id: 0, keysAt: 0, valuesAt: 0, nodesAt: 0, latsAt: 0, lonsAt: 0, infoAt: 0 };
     for (let field; (field = pbf.nextField(end));) {
       if (field === 1) way.id = scoped(pbf.readVarint(true), this.input);
       else if (field === 2) way.keysAt = pbf.pos;
       else if (field === 3) way.valuesAt = pbf.pos;
+      else if (field === 4) way.infoAt = pbf.pos;
       else if (field === 8) way.nodesAt = pbf.pos;
       else if (field === 9) way.latsAt = pbf.pos;
       else if (field === 10) way.lonsAt = pbf.pos;
@@ -187,7 +185,7 @@ export class Block {
 
   private readRelation(at: number): OsmRelation {
     const { pbf, input } = this;
-    const tags = { keysAt: 0, valuesAt: 0 };
+    const tags = { keysAt: 0, valuesAt: 0, infoAt: 0 };
     const roles: number[] = [];
     const types: number[] = [];
     let memberIds: number[] = [];
@@ -196,6 +194,7 @@ export class Block {
       if (field === 1) id = scoped(pbf.readVarint(true), input);
       else if (field === 2) tags.keysAt = pbf.pos;
       else if (field === 3) tags.valuesAt = pbf.pos;
+      else if (field === 4) tags.infoAt = pbf.pos;
       else if (field === 8) pbf.readPackedVarint(roles);
       else if (field === 9) memberIds = readDeltas(pbf);
       else if (field === 10) pbf.readPackedVarint(types);
@@ -205,7 +204,7 @@ export class Block {
       id: scoped(memberId, input),
       role: this.string(roles[i]!),
     }));
-    return { id, members, tagList: this.tagsOf(tags) };
+    return { id, members, tagList: this.tagsOf(tags), version: this.versionOf(tags) };
   }
 
   private readDenseNodes(at: number): NodeGroup {
@@ -214,8 +213,10 @@ export class Block {
     let lats: number[] = [];
     let lons: number[] = [];
     let tagsAt = 0;
+    let infoAt = 0;
     for (let field, end = this.enter(at); (field = pbf.nextField(end));) {
       if (field === 1) ids = readDeltas(pbf);
+      else if (field === 5) infoAt = pbf.pos;
       else if (field === 8) lats = readDeltas(pbf);
       else if (field === 9) lons = readDeltas(pbf);
       else if (field === 10) tagsAt = pbf.pos;
@@ -234,17 +235,30 @@ export class Block {
       }
       return tagList;
     };
-    return { ...this.columnsOf(ids, lons, lats), nextTags };
+    const columns = this.columnsOf(ids, lons, lats);
+    return { ...columns, nextTags, versions: () => this.readDenseVersions(infoAt, columns.ids.length) };
+  }
+
+  private readDenseVersions(at: number, count: number): Int32Array {
+    const { pbf } = this;
+    const versions = new Int32Array(count);
+    for (let field, end = at === 0 ? 0 : this.enter(at); at > 0 && (field = pbf.nextField(end));) {
+      if (field !== 1) continue;
+      for (let i = 0, last = pbf.readPackedEnd(); pbf.pos < last; i++) versions[i] = Math.max(0, pbf.readVarint(true));
+      break;
+    }
+    return versions;
   }
 
   private readPlainNodes(): NodeGroup {
     const { pbf } = this;
     const nodes = this.plainNodesAt.map((at) => {
-      const node = { id: 0, lon: NOWHERE, lat: 0, keysAt: 0, valuesAt: 0 };
+      const node = { id: 0, lon: NOWHERE, lat: 0, keysAt: 0, valuesAt: 0, infoAt: 0 };
       for (let field, end = this.enter(at); (field = pbf.nextField(end));) {
         if (field === 1) node.id = pbf.readSVarint();
         else if (field === 2) node.keysAt = pbf.pos;
         else if (field === 3) node.valuesAt = pbf.pos;
+        else if (field === 4) node.infoAt = pbf.pos;
         else if (field === 8) node.lat = pbf.readSVarint();
         else if (field === 9) node.lon = pbf.readSVarint();
       }
@@ -255,10 +269,11 @@ export class Block {
     return {
       ...this.columnsOf(column('id'), column('lon'), column('lat')),
       nextTags: () => this.tagsOf(nodes[next++]!),
+      versions: () => Int32Array.from(nodes, (node) => this.versionOf(node)),
     };
   }
 
-  private columnsOf(ids: number[], lons: number[], lats: number[]): Omit<NodeGroup, 'nextTags'> {
+  private columnsOf(ids: number[], lons: number[], lats: number[]): Omit<NodeGroup, 'nextTags' | 'versions'> {
     const { granularity, lonOffset, latOffset, input } = this;
     const count = ids.length;
     const columns = { ids: new Float64Array(count), lonsE7: new Int32Array(count), latsE7: new Int32Array(count) };

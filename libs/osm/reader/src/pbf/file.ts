@@ -7,10 +7,19 @@ import { messageOf, TilewrightError } from '#libs/core/errors';
 import { decompress, type Bounds } from '#libs/geo/tile';
 import { damaged, truncated, unsupported } from '../faults.js';
 
-/** Where a blob is in its file. */
+/** A stretch of a file. */
 export interface Extent {
   position: number;
   length: number;
+}
+
+/** A blob with its frame. */
+export interface FramedBlob extends Extent {
+  type: string;
+  /** Where the blob itself starts. */
+  blobAt: number;
+  /** About its size when it is unpacked. */
+  rawLength: number;
 }
 
 export interface OpenFile {
@@ -19,6 +28,30 @@ export interface OpenFile {
   fd: number;
 }
 
+/** Some or all of a PBF. Positions are those of the whole file. */
+export interface PbfBytes {
+  /** For messages. */
+  name: string;
+  read(extent: Extent): Buffer;
+}
+
+/** How far an extract has followed OSM's changes. */
+export interface Replication {
+  /** The folder that has `state.txt`. */
+  url?: string;
+  sequence?: number;
+  /** In ISO 8601. */
+  timestamp?: string;
+}
+
+export interface OsmHeader {
+  /** What the file says that it covers. */
+  boxes: Bounds[];
+  replication?: Replication;
+}
+
+/** How much blobs are taken to grow, where one does not say so at its start. */
+const USUAL_PACKING_RATIO = 3;
 const MAX_HEADER_BYTES = 64 * 1024;
 /** Twice what the format allows, since some writers go past that. */
 const MAX_BLOB_BYTES = 64 * 1024 * 1024;
@@ -47,22 +80,32 @@ function readBlobHeader(bytes: Uint8Array): { type?: string; length?: number } {
   return header;
 }
 
-function* blobsOf({ name, fd }: OpenFile): Generator<Extent & { type: string }> {
-  const { size } = fs.fstatSync(fd);
+/** `start` is the first bytes of a blob, which are as a rule the tag of `raw` or of `raw_size`. */
+function rawLengthOf(start: Uint8Array, length: number): number {
+  if (start[0] === 0x0a) return length;
+  const isStated = start[0] === 0x10 && start.subarray(1, 5).some((byte) => byte < 0x80);
+  return isStated ? new PbfReader(start.subarray(1)).readVarint() : USUAL_PACKING_RATIO * length;
+}
+
+/** The blobs from `from` up to `size`. */
+export function* blobsOf(pbf: PbfBytes, from: number, size: number): Generator<FramedBlob> {
+  const { name } = pbf;
   const cutShort = () => truncated(name, `it ends after ${size} bytes, in the middle of a block`);
-  for (let start = 0; start < size;) {
-    if (start + 4 > size) throw cutShort();
-    const headerLength = readExtent(fd, { position: start, length: 4 }).readUInt32BE();
-    if (headerLength > MAX_HEADER_BYTES) throw damaged(name, `there is no block at byte ${start}`);
-    const position = start + 4 + headerLength;
-    if (position > size) throw cutShort();
-    const { type, length } = readBlobHeader(readExtent(fd, { position: start + 4, length: headerLength }));
+  for (let position = from; position < size;) {
+    if (position + 4 > size) throw cutShort();
+    const headerLength = pbf.read({ position, length: 4 }).readUInt32BE();
+    if (headerLength > MAX_HEADER_BYTES) throw damaged(name, `there is no block at byte ${position}`);
+    const blobAt = position + 4 + headerLength;
+    if (blobAt > size) throw cutShort();
+    const head = pbf.read({ position: position + 4, length: headerLength + 8 });
+    const { type, length } = readBlobHeader(head.subarray(0, headerLength));
     if (type === undefined || length === undefined || length > MAX_BLOB_BYTES) {
-      throw damaged(name, `there is no block at byte ${start}`);
+      throw damaged(name, `there is no block at byte ${position}`);
     }
-    if (position + length > size) throw cutShort();
-    yield { type, position, length };
-    start = position + length;
+    if (blobAt + length > size) throw cutShort();
+    const rawLength = rawLengthOf(head.subarray(headerLength), length);
+    yield { type, position, length: blobAt + length - position, blobAt, rawLength };
+    position = blobAt + length;
   }
 }
 
@@ -83,9 +126,10 @@ async function unpackBlob(name: string, blob: Uint8Array): Promise<Uint8Array> {
 }
 
 /** Unpacks a blob and gives its content to `decode`. A failure of either is reported as damage to the file. */
-export async function readBlob<T>(file: OpenFile, extent: Extent, decode: (bytes: Uint8Array) => T): Promise<T> {
+export async function readBlob<T>(file: PbfBytes, blob: FramedBlob, decode: (bytes: Uint8Array) => T): Promise<T> {
+  const extent = { position: blob.blobAt, length: blob.position + blob.length - blob.blobAt };
   try {
-    return decode(await unpackBlob(file.name, readExtent(file.fd, extent)));
+    return decode(await unpackBlob(file.name, file.read(extent)));
   } catch (cause) {
     if (cause instanceof TilewrightError && cause.code !== 'tile_damaged') throw cause;
     throw damaged(file.name, `the block at byte ${extent.position} cannot be read (${messageOf(cause)})`, cause);
@@ -100,23 +144,23 @@ function checkFeature(name: string, feature: string): void {
   throw unsupported(name, `needs the PBF feature "${feature}"`, 'Convert it: osmium cat FILE -o new.osm.pbf');
 }
 
-function decodeHeader(name: string, bytes: Uint8Array): Bounds | undefined {
+/** Undefined for what can be no time of an edit, such as the 0 that some writers put. */
+function timestampOf(seconds: number): string | undefined {
+  return seconds > 0 && seconds < 2 ** 33 ? new Date(seconds * 1000).toISOString().replace('.000', '') : undefined;
+}
+
+export function decodeHeader(name: string, bytes: Uint8Array): OsmHeader {
   const pbf = new PbfReader(bytes);
   const sides: number[] = [];
+  const replication: Replication = {};
   for (let field; (field = pbf.nextField());) {
     if (field === 1) pbf.readMessage((side) => (sides[side] = Math.round(pbf.readSVarint() / 100) / 1e7), undefined);
     else if (field === 4) checkFeature(name, pbf.readString());
+    else if (field === 32) replication.timestamp = timestampOf(pbf.readVarint(true));
+    else if (field === 33) replication.sequence = pbf.readVarint(true);
+    else if (field === 34) replication.url = pbf.readString();
   }
   const [, west = 0, east = 0, north = 0, south = 0] = sides;
-  return sides.length > 0 ? [west, south, east, north] : undefined;
-}
-
-/** Goes through the whole frame, so that a truncated file is refused before any work is done. */
-export async function listPbf(file: OpenFile): Promise<{ bounds?: Bounds; blocks: Extent[] }> {
-  const blobs = [...blobsOf(file)];
-  const header = blobs.find(({ type }) => type === 'OSMHeader');
-  return {
-    bounds: header && (await readBlob(file, header, (bytes) => decodeHeader(file.name, bytes))),
-    blocks: blobs.filter(({ type }) => type === 'OSMData').map(({ position, length }) => ({ position, length })),
-  };
+  const boxes: Bounds[] = sides.length > 0 ? [[west, south, east, north]] : [];
+  return Object.values(replication).some((value) => value !== undefined) ? { boxes, replication } : { boxes };
 }

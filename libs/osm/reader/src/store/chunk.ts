@@ -1,18 +1,21 @@
 // A chunk holds up to 256 rows in order of id. Each column is stored as differences from its least value, in as few
 // bytes as its greatest needs, so any row is read without unpacking the others. A node takes about 8 bytes.
 //
-//   u16 rows │ for the ids and each column: u8 width, i32 least │ ids less the first │ column 1 │ … │ 4 spare bytes
+//   f64 first id │ u16 rows │ u8 columns │ for the ids and each column: u8 width, i32 least
+//   │ ids less the first │ column 1 │ … │ 4 spare bytes
 //
 // These are hot loops over typed arrays.
-import type { BlobStore } from './blob-store.js';
-
 const MAX_ROWS = 256;
 const MAX_ID_SPAN = 2 ** 31 - 1;
-const MAX_COLUMNS = 3;
+const MAX_COLUMNS = 4;
+const ROWS_AT = 8;
+const COLUMNS_AT = 10;
+const FIELDS_AT = 11;
 const FIELD_HEADER_BYTES = 5;
+const SPARE_BYTES = 4;
 const MASKS = Int32Array.of(0, 0xff, 0xffff, 0xffffff, -1);
 
-export const MAX_CHUNK_BYTES = 2 + (1 + MAX_COLUMNS) * (FIELD_HEADER_BYTES + 4 * MAX_ROWS) + 4;
+const MAX_CHUNK_BYTES = FIELDS_AT + (1 + MAX_COLUMNS) * (FIELD_HEADER_BYTES + 4 * MAX_ROWS) + SPARE_BYTES;
 
 /** Ids, each with one 32-bit number in every column. */
 export interface Rows {
@@ -20,23 +23,22 @@ export interface Rows {
   columns: Int32Array[];
 }
 
-/** For each chunk in turn: its first id, last id, address and length. */
-export type ChunkList = Float64Array;
-export const CHUNK_FIELDS = 4;
-
 function widthFor(span: number): number {
   return span === 0 ? 0 : span < 2 ** 8 ? 1 : span < 2 ** 16 ? 2 : span < 2 ** 24 ? 3 : 4;
 }
 
 /** Writes rows `from` up to `to` at `start`, and returns where the chunk ends. */
 function encodeChunk(view: DataView, start: number, { ids, columns }: Rows, from: number, to: number): number {
-  view.setUint16(start, to - from, true);
-  let header = start + 2;
+  view.setFloat64(start, ids[from]!, true);
+  view.setUint16(start + ROWS_AT, to - from, true);
+  view.setUint8(start + COLUMNS_AT, columns.length);
+  let header = start + FIELDS_AT;
   let at = header + FIELD_HEADER_BYTES * (1 + columns.length);
 
   // Each value is written as four bytes, of which the next value overwrites those that are not needed.
   const idWidth = widthFor(ids[to - 1]! - ids[from]!);
   view.setUint8(header, idWidth);
+  view.setInt32(header + 1, 0);
   for (let row = from; row < to; row++, at += idWidth) view.setInt32(at, ids[row]! - ids[from]!, true);
 
   for (const column of columns) {
@@ -50,12 +52,14 @@ function encodeChunk(view: DataView, start: number, { ids, columns }: Rows, from
     header += FIELD_HEADER_BYTES;
     view.setUint8(header, width);
     view.setInt32(header + 1, least, true);
+    if (width === 0) continue;
     for (let row = from; row < to; row++, at += width) view.setInt32(at, (column[row]! - least) | 0, true);
   }
-  return at + 4;
+  view.setInt32(at, 0);
+  return at + SPARE_BYTES;
 }
 
-function isAscending(ids: Float64Array): boolean {
+export function isAscending(ids: ArrayLike<number>): boolean {
   for (let row = 1; row < ids.length; row++) {
     if (ids[row]! <= ids[row - 1]!) return false;
   }
@@ -82,11 +86,10 @@ function inOrder(rows: Rows): Rows {
 
 let scratch = new Uint8Array(64 * MAX_CHUNK_BYTES);
 
-/** Rows may come in any order. */
-export function writeChunks(store: BlobStore, unordered: Rows): ChunkList {
+/** Chunks, one after another. Rows may come in any order. */
+export function packRows(unordered: Rows): Uint8Array {
   const rows = inOrder(unordered);
   const { ids } = rows;
-  const chunks: number[] = [];
   let view = new DataView(scratch.buffer);
   let used = 0;
   for (let from = 0, to; from < ids.length; from = to) {
@@ -98,33 +101,67 @@ export function writeChunks(store: BlobStore, unordered: Rows): ChunkList {
       scratch = larger;
       view = new DataView(scratch.buffer);
     }
-    const end = encodeChunk(view, used, rows, from, to);
-    chunks.push(ids[from]!, ids[to - 1]!, used, end - used);
-    used = end;
+    used = encodeChunk(view, used, rows, from, to);
+  }
+  return scratch.slice(0, used);
+}
+
+const ROWS_PER_PACK = 32 * MAX_ROWS;
+
+/** Packs rows that come one at a time, in order of id. */
+export class RowPacker {
+  /** Set the values of the row that `add` gave. */
+  readonly columns: Int32Array[];
+
+  private readonly ids = new Float64Array(ROWS_PER_PACK);
+  private packed: Uint8Array[] = [];
+  private count = 0;
+
+  constructor(columnCount: number) {
+    this.columns = Array.from({ length: columnCount }, () => new Int32Array(ROWS_PER_PACK));
   }
 
-  const address = used > 0 ? store.append(scratch.subarray(0, used)) : 0;
-  for (let i = 0; i < chunks.length; i += CHUNK_FIELDS) chunks[i + 2]! += address;
-  return Float64Array.from(chunks);
+  add(id: number): number {
+    if (this.count === ROWS_PER_PACK) this.flush();
+    this.ids[this.count] = id;
+    return this.count++;
+  }
+
+  /** It is then ready for other rows. */
+  finish(): Uint8Array[] {
+    this.flush();
+    const { packed } = this;
+    this.packed = [];
+    return packed;
+  }
+
+  private flush(): void {
+    if (this.count > 0) this.packed.push(packRows({ ids: this.ids.subarray(0, this.count), columns: this.columns }));
+    this.count = 0;
+  }
 }
 
 /** Reads one chunk at a time. */
 export class ChunkReader {
+  firstId = 0;
   rowCount = 0;
+  columnCount = 0;
+  /** Where the open chunk ends. */
+  end = 0;
 
   private view: DataView = new DataView(new ArrayBuffer(0));
   /** For the ids and then each column: where it starts, its width, its mask and its least value. */
   private readonly layout = new Int32Array(4 * (1 + MAX_COLUMNS));
 
-  constructor(private readonly columnCount: number) {}
-
   open(view: DataView, start: number): void {
     const { layout } = this;
     this.view = view;
-    this.rowCount = view.getUint16(start, true);
-    let at = start + 2 + FIELD_HEADER_BYTES * (1 + this.columnCount);
+    this.firstId = view.getFloat64(start, true);
+    this.rowCount = view.getUint16(start + ROWS_AT, true);
+    this.columnCount = view.getUint8(start + COLUMNS_AT);
+    let at = start + FIELDS_AT + FIELD_HEADER_BYTES * (1 + this.columnCount);
     for (let field = 0; field <= this.columnCount; field++) {
-      const header = start + 2 + FIELD_HEADER_BYTES * field;
+      const header = start + FIELDS_AT + FIELD_HEADER_BYTES * field;
       const width = view.getUint8(header);
       layout[4 * field] = at;
       layout[4 * field + 1] = width;
@@ -132,12 +169,17 @@ export class ChunkReader {
       layout[4 * field + 3] = view.getInt32(header + 1, true);
       at += width * this.rowCount;
     }
+    this.end = at + SPARE_BYTES;
   }
 
   /** The row's id less the chunk's first. */
   idOffset(row: number): number {
     const { layout } = this;
     return this.view.getInt32(layout[0]! + row * layout[1]!, true) & layout[2]!;
+  }
+
+  id(row: number): number {
+    return this.firstId + this.idOffset(row);
   }
 
   value(row: number, column: number): number {

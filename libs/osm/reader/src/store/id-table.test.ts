@@ -1,8 +1,6 @@
-import fs from 'node:fs';
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
-import { scratchFolder } from '#tools/testbed';
-import { BlobStore, createStore, IdTable, indexTable, SLAB_BYTES, spilledBytes, writeChunks } from '../index.js';
+import { expect, it } from 'vitest';
+import { IdTable, packRows } from '../index.js';
 
 const anyId = fc.oneof(
   fc.integer({ min: -300, max: 300 }),
@@ -11,50 +9,27 @@ const anyId = fc.oneof(
 );
 const anyBlocks = fc.array(fc.array(fc.tuple(anyId, fc.integer()), { maxLength: 700, size: 'max' }), { maxLength: 4 });
 
-describe.each([
-  ['memory', 2 ** 30],
-  ['the file', 0],
-])('a store in %s', (_, memoryBytes) => {
-  const folder = scratchFolder();
-  const handle = createStore(folder, memoryBytes);
-  const writer = new BlobStore(handle);
-  const reader = new BlobStore(handle);
+it('finds the first row written for each id, and no other id', () => {
+  const property = fc.property(anyBlocks, (blocks) => {
+    const packed = blocks.map((rows, block) =>
+      packRows({
+        ids: Float64Array.from(rows, ([id]) => id),
+        columns: [new Int32Array(rows.length).fill(block), Int32Array.from(rows, ([, value]) => value)],
+      }),
+    );
+    const first = new IdTable(packed);
+    const again = new IdTable([Buffer.concat([...first.packedChunks()].map(([, bytes]) => bytes))]);
 
-  it('finds the first row written for each id, and no other id', () => {
-    const property = fc.property(anyBlocks, (blocks) => {
-      const lists = blocks.map((rows, block) =>
-        writeChunks(writer, {
-          ids: Float64Array.from(rows, ([id]) => id),
-          columns: [new Int32Array(rows.length).fill(block), Int32Array.from(rows, ([, value]) => value)],
-        }),
-      );
-      const index = indexTable(writer, lists, 2);
-      reader.adopt(writer.takeFreshSlabs());
-      const table = new IdTable(reader, index);
-
-      const expected = new Map(blocks.flat().toReversed());
-      const asked = [...expected.keys()].flatMap((id) => [id, id + 1, id - 2 ** 32]);
+    const expected = new Map(blocks.flat().toReversed());
+    const asked = [...expected.keys()].flatMap((id) => [id, id + 1, id - 2 ** 32]);
+    for (const table of [first, again]) {
       expect(asked.map((id) => (table.find(id) ? table.value(1) : undefined))).toEqual(
         asked.map((id) => expected.get(id)),
       );
-    });
-    fc.assert(property, { seed: 11, numRuns: 30 });
+      const listed = [];
+      table.forEach((id) => listed.push([id, table.value(1)]));
+      expect(listed).toEqual([...expected].sort(([a], [b]) => a - b));
+    }
   });
-
-  it('gives back blobs larger than a slab, and those that follow them', () => {
-    const blobs = [10, 2.5 * SLAB_BYTES, 7, SLAB_BYTES].map((length, i) => Buffer.alloc(length, `blob ${i}`));
-    const addresses = blobs.map((blob) => writer.append(blob));
-    reader.adopt(writer.takeFreshSlabs());
-    expect(blobs.map((blob, i) => blob.equals(reader.read(addresses[i], blob.length)))).toEqual([
-      true,
-      true,
-      true,
-      true,
-    ]);
-    expect(spilledBytes(handle) > 0).toBe(memoryBytes === 0);
-  });
-
-  it('leaves no file to clear away', () => {
-    expect(fs.readdirSync(folder)).toEqual([]);
-  });
+  fc.assert(property, { seed: 11, numRuns: 30 });
 });

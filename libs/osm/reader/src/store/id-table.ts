@@ -1,106 +1,91 @@
 import FlatQueue from 'flatqueue';
-import { SLAB_BYTES, type BlobStore } from './blob-store.js';
-import { CHUNK_FIELDS, ChunkReader, MAX_CHUNK_BYTES, writeChunks, type ChunkList } from './chunk.js';
-import { sortRecords } from './records.js';
+import { ChunkReader, RowPacker } from './chunk.js';
 
-/** Chunks in order of id, none overlapping, in shared memory. */
-export interface TableIndex {
-  chunks: ChunkList;
-  columnCount: number;
-  /** Whether the same id may have been written more than once. */
-  wasMerged: boolean;
-}
-
-/** How many spilled chunks a reader keeps. */
-const CACHE_SLOTS = 4096;
-const MERGED_ROWS_PER_WRITE = 8192;
-
-function hasOverlap(chunks: ChunkList): boolean {
-  for (let at = CHUNK_FIELDS; at < chunks.length; at += CHUNK_FIELDS) {
-    if (chunks[at]! <= chunks[at - CHUNK_FIELDS + 1]!) return true;
-  }
-  return false;
-}
-
-interface Cursor {
-  reader: ChunkReader;
+interface Chunk {
   firstId: number;
-  row: number;
+  lastId: number;
+  view: DataView;
+  start: number;
+  end: number;
 }
 
-/** Writes the rows again in one order. Only the chunks that span the current id are open at a time. */
-function mergeChunks(store: BlobStore, chunks: ChunkList, columnCount: number): ChunkList[] {
-  const merged: ChunkList[] = [];
-  const ids = new Float64Array(MERGED_ROWS_PER_WRITE);
-  const columns = Array.from({ length: columnCount }, () => new Int32Array(MERGED_ROWS_PER_WRITE));
-  let count = 0;
-  const flush = () => {
-    merged.push(writeChunks(store, { ids: ids.subarray(0, count), columns }));
-    count = 0;
-  };
+export type IdRange = [first: number, last: number];
 
-  const cursors = new FlatQueue<Cursor>();
-  for (let at = 0; at < chunks.length || cursors.length > 0;) {
-    if (at < chunks.length && chunks[at]! <= (cursors.peekValue() ?? Infinity)) {
-      const bytes = store.read(chunks[at + 2]!, chunks[at + 3]!);
-      const reader = new ChunkReader(columnCount);
-      reader.open(new DataView(bytes.buffer), bytes.byteOffset);
-      cursors.push({ reader, firstId: chunks[at]!, row: 0 }, chunks[at]!);
-      at += CHUNK_FIELDS;
+/** In order of their first ids. */
+function chunksOf(packed: Uint8Array[]): Chunk[] {
+  const chunks: Chunk[] = [];
+  const reader = new ChunkReader();
+  for (const bytes of packed) {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let start = 0; start < bytes.length; start = reader.end) {
+      reader.open(view, start);
+      chunks.push({ firstId: reader.firstId, lastId: reader.id(reader.rowCount - 1), view, start, end: reader.end });
+    }
+  }
+  return chunks.sort((a, b) => a.firstId - b.firstId);
+}
+
+function readerOf({ view, start }: Chunk): ChunkReader {
+  const reader = new ChunkReader();
+  reader.open(view, start);
+  return reader;
+}
+
+/** Packs the rows again in one order. Only the chunks that span the current id are open at a time. */
+function merged(chunks: Chunk[]): Uint8Array[] {
+  const packer = new RowPacker(readerOf(chunks[0]!).columnCount);
+  const { columns } = packer;
+  const cursors = new FlatQueue<{ reader: ChunkReader; row: number }>();
+  for (let next = 0, lastId = NaN, to = 0; next < chunks.length || cursors.length > 0;) {
+    const chunk = chunks[next];
+    if (chunk && chunk.firstId <= (cursors.peekValue() ?? Infinity)) {
+      cursors.push({ reader: readerOf(chunk), row: 0 }, chunk.firstId);
+      next++;
       continue;
     }
     const id = cursors.peekValue()!;
     const cursor = cursors.pop()!;
     const { reader, row } = cursor;
-    const isRepeat = count > 0 && ids[count - 1] === id;
-    if (!isRepeat) {
-      if (count === ids.length) flush();
-      ids[count++] = id;
+    if (id !== lastId) to = packer.add(id);
+    if (id !== lastId || reader.value(row, 0) < columns[0]![to]!) {
+      for (let column = 0; column < columns.length; column++) columns[column]![to] = reader.value(row, column);
     }
-    if (!isRepeat || reader.value(row, 0) < columns[0]![count - 1]!) {
-      for (let column = 0; column < columnCount; column++) columns[column]![count - 1] = reader.value(row, column);
-    }
-    if (++cursor.row < reader.rowCount) cursors.push(cursor, cursor.firstId + reader.idOffset(cursor.row));
+    lastId = id;
+    if (++cursor.row < reader.rowCount) cursors.push(cursor, reader.id(cursor.row));
   }
-  flush();
-  return merged;
+  return packer.finish();
 }
 
-/**
- * Makes one table of chunks that were written anywhere. Those from a sorted file are used where they lie. Of rows with
- * the same id, the one with the least first column stays.
- */
-export function indexTable(store: BlobStore, lists: ChunkList[], columnCount: number): TableIndex {
-  const chunks = sortRecords(lists, CHUNK_FIELDS);
-  if (!hasOverlap(chunks)) return { chunks, columnCount, wasMerged: false };
-  return { chunks: sortRecords(mergeChunks(store, chunks, columnCount), CHUNK_FIELDS), columnCount, wasMerged: true };
-}
-
-/** Looks rows up by id, on one thread. It is quickest when an id is near the last one, as along a way. */
+/** Looks packed rows up by id. It is quickest when an id is near the last one, as along a way. */
 export class IdTable {
-  private readonly chunks: ChunkList;
-  private readonly reader: ChunkReader;
-  private readonly views: (DataView | undefined)[] = [];
-  private cache?: { bytes: Uint8Array; view: DataView; chunkInSlot: Int32Array };
-  /** The place in `chunks` of the open chunk. */
-  private at = -1;
+  /** Whether the same id may have been given more than once. */
+  readonly wasMerged: boolean;
+
+  private readonly chunks: Chunk[];
+  private readonly lastIds: Float64Array;
+  private readonly reader = new ChunkReader();
+  private openLastId = -Infinity;
   private row = 0;
 
-  constructor(
-    private readonly store: BlobStore,
-    index: TableIndex,
-  ) {
-    this.chunks = index.chunks;
-    this.reader = new ChunkReader(index.columnCount);
+  /** Rows of a sorted file are used where they lie. Of rows with the same id, the one with the least first column stays. */
+  constructor(packed: Uint8Array[]) {
+    const chunks = chunksOf(packed);
+    this.wasMerged = chunks.some(({ firstId }, i) => i > 0 && firstId <= chunks[i - 1]!.lastId);
+    this.chunks = this.wasMerged ? chunksOf(merged(chunks)) : chunks;
+    this.lastIds = Float64Array.from(this.chunks, ({ lastId }) => lastId);
+  }
+
+  /** Undefined when it is empty. */
+  get range(): IdRange | undefined {
+    return this.chunks[0] && [this.chunks[0].firstId, this.lastIds.at(-1)!];
   }
 
   /** When it is true, `value` reads that row. */
   find(id: number): boolean {
-    const { chunks, reader } = this;
-    const isInOpenChunk = this.at >= 0 && id >= chunks[this.at]! && id <= chunks[this.at + 1]!;
-    if (!isInOpenChunk && !this.openChunkOf(id)) return false;
+    const { reader } = this;
+    if (!(id >= reader.firstId && id <= this.openLastId) && !this.openChunkOf(id)) return false;
 
-    const offset = (id - chunks[this.at]!) | 0;
+    const offset = (id - reader.firstId) | 0;
     if (this.row + 1 < reader.rowCount && reader.idOffset(this.row + 1) === offset) {
       this.row++;
       return true;
@@ -119,41 +104,41 @@ export class IdTable {
     return this.reader.value(this.row, column);
   }
 
-  private openChunkOf(id: number): boolean {
-    const { chunks } = this;
-    let low = 0;
-    for (let high = chunks.length / CHUNK_FIELDS; low < high;) {
-      const middle = (low + high) >> 1;
-      if (chunks[middle * CHUNK_FIELDS + 1]! < id) low = middle + 1;
-      else high = middle;
+  /** In order of id. During each call, `value` reads that row. */
+  forEach(visit: (id: number) => void): void {
+    const { reader } = this;
+    for (const chunk of this.chunks) {
+      this.open(chunk);
+      for (this.row = 0; this.row < reader.rowCount; this.row++) visit(reader.id(this.row));
     }
-    const at = low * CHUNK_FIELDS;
-    if (at === chunks.length || chunks[at]! > id) return false;
+  }
 
-    this.at = at;
-    const address = chunks[at + 2]!;
-    const slab = Math.floor(address / SLAB_BYTES);
-    const view = this.views[slab] ?? this.viewOf(slab);
-    if (view) this.reader.open(view, address - slab * SLAB_BYTES);
-    else this.openSpilled(low, address, chunks[at + 3]!);
+  /** In order of id. Any of them together make a table again. */
+  *packedChunks(): Generator<[lastId: number, bytes: Uint8Array]> {
+    for (const { lastId, view, start, end } of this.chunks)
+      yield [lastId, new Uint8Array(view.buffer, view.byteOffset + start, end - start)];
+  }
+
+  private openChunkOf(id: number): boolean {
+    const chunk = this.chunks[firstAtLeast(this.lastIds, id)];
+    if (!chunk || chunk.firstId > id) return false;
+    this.open(chunk);
     return true;
   }
 
-  private viewOf(slab: number): DataView | undefined {
-    const memory = this.store.memoryAt(slab * SLAB_BYTES);
-    return memory && (this.views[slab] = new DataView(memory.buffer, memory.byteOffset));
-  }
-
-  private openSpilled(chunk: number, address: number, length: number): void {
-    if (!this.cache) {
-      const bytes = new Uint8Array(CACHE_SLOTS * MAX_CHUNK_BYTES);
-      this.cache = { bytes, view: new DataView(bytes.buffer), chunkInSlot: new Int32Array(CACHE_SLOTS).fill(-1) };
-    }
-    const { bytes, view, chunkInSlot } = this.cache;
-    const slot = chunk % CACHE_SLOTS;
-    const start = slot * MAX_CHUNK_BYTES;
-    if (chunkInSlot[slot] !== chunk) this.store.readSpilled(address, bytes.subarray(start, start + length));
-    chunkInSlot[slot] = chunk;
+  private open({ view, start, lastId }: Chunk): void {
     this.reader.open(view, start);
+    this.openLastId = lastId;
   }
+}
+
+/** The place of the first number that is at least `least`, or the count. With `stride`, of records by their first field. */
+export function firstAtLeast(sorted: ArrayLike<number>, least: number, stride = 1): number {
+  let low = 0;
+  for (let high = sorted.length / stride; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle * stride]! < least) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

@@ -1,10 +1,11 @@
 import { TilewrightError } from '#libs/core/errors';
 import { boxOf, slice, transformed, WORLD_UNITS, type Box, type Shape } from '#libs/geo/geometry';
-import type { BlobStore } from '#libs/osm/reader';
+
 import type { FeatureProperties } from '#libs/osm/profile';
 import { TILE_EXTENT, tileRangeAt, type LayerPlan, type Plan } from '../plan.js';
 import { count, type Counts, type SkipReason } from '../summary.js';
-import { bandsOf, cellKey, cellUnitsAt, type Band, type CellExtents } from './cells.js';
+import type { Entry } from '../work/run.js';
+import { bandsOf, cellKey, cellUnitsAt, type Band } from './cells.js';
 import { ExtentWriter, type RecordHead, type StyleRecord } from './record.js';
 
 /** A feature whose first zoom, or whose `sides`, are settled only when all are read. */
@@ -14,28 +15,34 @@ export interface HeldPoint {
   order: number;
 }
 
+/** Where a writer's features go. */
+export interface FeatureSink {
+  /** An extent for each cell, in order of their keys. */
+  addRun(extents: Entry[]): void;
+  /** The points of layers with `declutter`, regions, and the lines that border them. */
+  hold(feature: HeldPoint): void;
+}
+
 interface Placement {
   layer: LayerPlan;
   box: Box;
   head: RecordHead;
 }
 
-/** Sorts one thread's features into cells, and moves them to the store a run at a time. */
+/** Sorts features into cells, and hands them on a run at a time. */
 export class FeatureWriter {
   readonly skipped: Counts<SkipReason> = {};
-  /** The points of layers with `declutter`, regions, and the lines that border them. */
-  readonly held: HeldPoint[] = [];
 
   private readonly layerNumbers: Map<string, number>;
   private readonly countByLayer: number[];
   private readonly bands: (Band & { range: Box })[];
   private readonly cells = new Map<number, ExtentWriter>();
-  private readonly extents: number[] = [];
+
   private gatheredBytes = 0;
 
   constructor(
     private readonly plan: Plan,
-    private readonly store: BlobStore,
+    private readonly sink: FeatureSink,
     private readonly runBytes: number,
   ) {
     this.layerNumbers = new Map(plan.layers.map(({ name }, number) => [name, number]));
@@ -53,19 +60,24 @@ export class FeatureWriter {
   add(shape: Shape, properties: FeatureProperties, order: number): void {
     const { layer, region, sides } = properties;
     const isHeld = { point: this.plan.layers[this.numberOf(layer)]!.declutter, line: sides, area: region }[shape.kind];
-    if (isHeld)
-      this.held.push({ shape, properties: JSON.parse(JSON.stringify(properties)) as FeatureProperties, order });
-    else this.write(shape, properties, order);
+    if (isHeld) this.sink.hold({ shape, properties, order });
+    else this.write(shape, properties, order, false);
   }
 
-  write(shape: Shape, properties: FeatureProperties, order: number): void {
+  write(shape: Shape, properties: FeatureProperties, order: number, wasHeld: boolean): void {
     const number = this.numberOf(properties.layer);
     const layer = this.plan.layers[number]!;
     const minZoom = Math.max(layer.minZoom, Math.floor(properties.minZoom ?? 0) || 0);
     const maxZoom = Math.min(layer.maxZoom, Math.floor(properties.maxZoom ?? Infinity));
     const style: StyleRecord = [number, minZoom, maxZoom, properties.attributes ?? {}, properties.attributeMinZooms];
     if (properties.group !== undefined) style.push(properties.group);
-    const head = { style: JSON.stringify(style), order, zOrder: Number(properties.zOrder) || 0, id: properties.id };
+    const head = {
+      style: JSON.stringify(style),
+      order,
+      zOrder: Number(properties.zOrder) || 0,
+      id: properties.id,
+      wasHeld,
+    };
     const placement = { layer, box: boxOf(shape.paths), head };
 
     let isVisible = false;
@@ -83,11 +95,18 @@ export class FeatureWriter {
     if (this.gatheredBytes > this.runBytes) this.flush();
   }
 
-  finish(): { extents: CellExtents; features: Counts } {
-    this.flush();
+  /** How many features each layer of the tiles has been given. */
+  get counts(): Counts {
     const features: Counts = Object.create(null) as Counts;
     this.plan.layers.forEach(({ output }, number) => count(features, output, this.countByLayer[number]));
-    return { extents: Float64Array.from(this.extents), features };
+    return features;
+  }
+
+  flush(): void {
+    const keys = [...this.cells.keys()].sort((a, b) => a - b);
+    if (keys.length > 0) this.sink.addRun(keys.map((key) => [key, this.cells.get(key)!.finish()]));
+    this.cells.clear();
+    this.gatheredBytes = 0;
   }
 
   private numberOf(name: string): number {
@@ -138,14 +157,5 @@ export class FeatureWriter {
     if (this.gatheredBytes > this.runBytes) this.flush();
     this.cells.set(key, (cell = new ExtentWriter()));
     return cell;
-  }
-
-  private flush(): void {
-    for (const [key, cell] of this.cells) {
-      const bytes = cell.finish();
-      this.extents.push(key, this.store.append(bytes), bytes.length);
-    }
-    this.cells.clear();
-    this.gatheredBytes = 0;
   }
 }

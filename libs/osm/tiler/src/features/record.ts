@@ -10,6 +10,7 @@ const KINDS: readonly ShapeKind[] = ['point', 'line', 'area'];
 const KIND_BITS = 3;
 const HAS_Z_ORDER = 4;
 const HAS_ID = 8;
+const WAS_HELD = 16;
 
 const ORIGINS = ['node', 'way', 'relation', 'other'] as const;
 
@@ -18,13 +19,24 @@ export function orderOf(origin: OsmType | 'other', id: number): number {
   return id * ORIGINS.length + ORIGINS.indexOf(origin);
 }
 
+/** The sea comes before all else. */
+export const seaOrderOf = (number: number) => orderOf('other', number - 2 ** 32);
+
+function originOf(order: number): number {
+  return order - ORIGINS.length * Math.floor(order / ORIGINS.length);
+}
+
+export function isSeaOrder(order: number): boolean {
+  return order < 0 && ORIGINS[originOf(order)] === 'other';
+}
+
 export function osmIdOf(order: number): number | undefined {
-  return ORIGINS[order % ORIGINS.length] === 'other' ? undefined : Math.floor(order / ORIGINS.length);
+  return ORIGINS[originOf(order)] === 'other' ? undefined : Math.floor(order / ORIGINS.length);
 }
 
 export function typedIdOf(order: number): number | undefined {
   const id = osmIdOf(order);
-  return id === undefined ? undefined : id * 10 + (order % ORIGINS.length) + 1;
+  return id === undefined ? undefined : id * 10 + originOf(order) + 1;
 }
 
 /** What many features have in common. It is stored once in an extent, as JSON. */
@@ -43,6 +55,8 @@ export interface RecordHead {
   order: number;
   zOrder: number;
   id: number | undefined;
+  /** It was settled after all objects were read. */
+  wasHeld: boolean;
 }
 
 /** A guess at the memory that a map entry and a writer take. */
@@ -55,20 +69,10 @@ export class ExtentWriter {
   private order = 0;
 
   /** Returns about how much more memory is in use. */
-  add({ style, order, zOrder, id }: RecordHead, { kind, paths }: Shape, originX: number, originY: number): number {
-    const { pbf, styles } = this;
+  add(head: RecordHead, { kind, paths }: Shape, originX: number, originY: number): number {
+    const { pbf } = this;
     const start = pbf.pos;
-    const known = styles.get(style);
-    pbf.writeVarint(known ?? styles.size);
-    if (known === undefined) {
-      styles.set(style, styles.size);
-      pbf.writeString(style);
-    }
-    pbf.writeVarint(KINDS.indexOf(kind) | (zOrder === 0 ? 0 : HAS_Z_ORDER) | (id === undefined ? 0 : HAS_ID));
-    pbf.writeSVarint(order - this.order);
-    this.order = order;
-    if (zOrder !== 0) pbf.writeDouble(zOrder);
-    if (id !== undefined) pbf.writeDouble(id);
+    const isNewStyle = this.writeHead(head.style, head, kind);
 
     let x = originX;
     let y = originY;
@@ -82,11 +86,42 @@ export class ExtentWriter {
         y = path[i + 1]!;
       }
     }
-    return pbf.pos - start + (start === 0 ? WRITER_BYTES : 0) + (known === undefined ? ENTRY_BYTES + style.length : 0);
+    return pbf.pos - start + (start === 0 ? WRITER_BYTES : 0) + (isNewStyle ? ENTRY_BYTES + head.style.length : 0);
+  }
+
+  copy(feature: StoredFeature<{ json: string }>): void {
+    const { pbf } = this;
+    this.writeHead(feature.style.json, feature, feature.kind);
+    const paths = feature.bytes.subarray(feature.pathsAt, feature.end);
+    pbf.realloc(paths.length);
+    pbf.buf.set(paths, pbf.pos);
+    pbf.pos += paths.length;
   }
 
   finish(): Uint8Array {
     return this.pbf.finish();
+  }
+
+  /** Says whether the style was new. */
+  private writeHead(
+    style: string,
+    { order, zOrder, id, wasHeld }: Omit<RecordHead, 'style'>,
+    kind: ShapeKind,
+  ): boolean {
+    const { pbf, styles } = this;
+    const known = styles.get(style);
+    pbf.writeVarint(known ?? styles.size);
+    if (known === undefined) {
+      styles.set(style, styles.size);
+      pbf.writeString(style);
+    }
+    const flags = (zOrder === 0 ? 0 : HAS_Z_ORDER) | (id === undefined ? 0 : HAS_ID) | (wasHeld ? WAS_HELD : 0);
+    pbf.writeVarint(KINDS.indexOf(kind) | flags);
+    pbf.writeSVarint(order - this.order);
+    this.order = order;
+    if (zOrder !== 0) pbf.writeDouble(zOrder);
+    if (id !== undefined) pbf.writeDouble(id);
+    return known === undefined;
   }
 }
 
@@ -97,8 +132,10 @@ export interface StoredFeature<Style> extends Box {
   order: number;
   zOrder: number;
   id: number | undefined;
+  wasHeld: boolean;
   bytes: Uint8Array;
   pathsAt: number;
+  end: number;
 }
 
 /** Where `readSmall` reads next. */
@@ -158,14 +195,16 @@ export function readExtent<Style>(bytes: Uint8Array, styleOf: (json: string) => 
       order,
       zOrder,
       id,
+      wasHeld: (flags & WAS_HELD) !== 0,
       bytes,
       pathsAt: pbf.pos,
+      end: 0,
       minX: FAR,
       minY: FAR,
       maxX: -FAR,
       maxY: -FAR,
     };
-    pbf.pos = measure(feature);
+    pbf.pos = feature.end = measure(feature);
     features.push(feature);
   }
   return features;

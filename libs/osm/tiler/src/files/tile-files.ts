@@ -1,4 +1,4 @@
-// Tiles files of features of any size. They are read twice: to measure them, and then into the store's cells.
+// Tiles files of features of any size. They are read twice: to measure them, and then into cells.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { counted } from '#libs/core/text';
 import { boundsToBox, shapesOfGeometry, type Shape } from '#libs/geo/geometry';
@@ -9,13 +9,12 @@ import type { Attributes } from '#libs/osm/profile';
 import type { TileSink } from '#libs/tiles/sources';
 import { BUFFER, describeLayers, Fields, scatter, TOLERANCE, type FeatureFile } from '#libs/tiles/sources/features';
 import { BuildContext } from '../context.js';
-import { sortExtents } from '../features/cells.js';
-import { FeatureWriter } from '../features/feature-writer.js';
+import type { FeatureWriter } from '../features/feature-writer.js';
 import { orderOf } from '../features/record.js';
 import type { RunOptions } from '../options.js';
 import type { Plan } from '../plan.js';
 import { planLayers } from '../profile/layer-plans.js';
-import { makeTiles } from '../tiles/make-tiles.js';
+import { tileFeatures } from '../stages/tile-features.js';
 import { tilesOfPacket } from '../tiles/packet.js';
 import { Density, footprintOf } from './density.js';
 
@@ -100,11 +99,14 @@ class FileTiling {
     const metadata = describeLayers([...entries.values()], this.extent);
 
     const plan = this.planOf(metadata);
-    const extents = await this.sortIntoCells(plan);
-    const cells = { plan, extents, store: context.handle, slabs: context.slabs };
-    const { tiles, bytes } = await makeTiles(cells, context, async (packet) => {
-      for (const [coord, data] of tilesOfPacket(packet)) await sink.putTile(coord, { data, compression: 'gzip' });
-    });
+    const { tiles, bytes } = await tileFeatures(
+      plan,
+      context,
+      (writer) => this.sortIntoCells(writer),
+      async (packet) => {
+        for (const [coord, data] of tilesOfPacket(packet)) await sink.putTile(coord, { data, compression: 'gzip' });
+      },
+    );
     return { metadata, tiles, bytes };
   }
 
@@ -148,9 +150,9 @@ class FileTiling {
     };
   }
 
-  private async sortIntoCells(plan: Plan) {
+  private async sortIntoCells(writer: FeatureWriter): Promise<void> {
     const { context, density, maxZoom } = this;
-    const writer = new FeatureWriter(plan, context.store, context.resources.runBytes);
+
     const advance = context.meter.begin('read', this.count);
     let [number, reported, crowdedOut] = [0, 0, 0];
     const write = (item: Item) => {
@@ -167,9 +169,6 @@ class FileTiling {
       const left = `${counted(crowdedOut, 'feature')} are in no tile, as zoom ${maxZoom} is too crowded`;
       this.options.onLog?.(`Warning: ${left}. Give a deeper --maxzoom, or a greater --max-tile-bytes.`);
     }
-    const { extents } = writer.finish();
-    context.keep([context.store.takeFreshSlabs()]);
-    return sortExtents([extents]);
   }
 }
 

@@ -21,6 +21,14 @@ export function profileFailed(error: unknown, when: string): TilewrightError {
   return new TilewrightError('invalid', 'profile_failed', message, { cause: error });
 }
 
+export async function guarded<Result>(when: string, callProfile: () => Result | Promise<Result>): Promise<Result> {
+  try {
+    return await callProfile();
+  } catch (error) {
+    throw profileFailed(error, when);
+  }
+}
+
 async function loadModule(file: string, context: ProfileContext): Promise<Profile> {
   if (context.sandbox) {
     const message = 'A JavaScript profile cannot be confined, so it is not run here. Use basemap or a Lua profile.';

@@ -1,13 +1,13 @@
 // Where an input's data is. Boxes are in world units; one that crosses 180° reaches past the world's east edge.
-import { E7, latE7ToY, lonE7ToX, toLonLat, WORLD_UNITS, wrapX, type Box, type Path } from '#libs/geo/geometry';
+import { E7, latE7ToY, lonE7ToX, toLonLat, WORLD_UNITS, wrapX, type Box } from '#libs/geo/geometry';
 import { NOWHERE, type NodeGroup } from '#libs/osm/reader';
 
-/** What is kept of a group of nodes. */
-export interface Survey {
-  /** The box of those in each hemisphere that has any, so that data on both sides of 180° gets a narrow box. */
-  boxes: Box[];
-  /** Some of them, picked by id so that the order of the file does not matter. */
-  samples: Path;
+export type Nodes = Pick<NodeGroup, 'ids' | 'lonsE7' | 'latsE7'>;
+
+/** The box of the nodes in each hemisphere that has any, so that data on both sides of 180° gets a narrow box. */
+export interface Reach {
+  west?: Box;
+  east?: Box;
 }
 
 /** A prime, since ids often come in even steps. */
@@ -17,7 +17,7 @@ const LEAST_SAMPLES = 20;
 const STRAY_SHARE = 0.01;
 
 /** A hot loop. */
-function boxBetween({ lonsE7, latsE7 }: NodeGroup, westE7: number, eastE7: number): Box | undefined {
+function boxBetween({ lonsE7, latsE7 }: Nodes, westE7: number, eastE7: number): Box | undefined {
   let west = eastE7;
   let east = westE7;
   let south = 90 * E7;
@@ -35,18 +35,24 @@ function boxBetween({ lonsE7, latsE7 }: NodeGroup, westE7: number, eastE7: numbe
     : { minX: lonE7ToX(west), minY: latE7ToY(north), maxX: lonE7ToX(east), maxY: latE7ToY(south) };
 }
 
-function samplesOf({ ids, lonsE7, latsE7 }: NodeGroup): Path {
-  const samples: Path = [];
+export function reachOf(nodes: Nodes): Reach {
+  return { west: boxBetween(nodes, -180 * E7, -1), east: boxBetween(nodes, 0, 180 * E7) };
+}
+
+export function joinReaches(a: Reach, b: Reach): Reach {
+  const join = (one?: Box, other?: Box) => (one && other ? envelopeOf([one, other]) : (one ?? other));
+  return { west: join(a.west, b.west), east: join(a.east, b.east) };
+}
+
+export const boxesOfReach = ({ west, east }: Reach) => [west, east].filter((box) => box !== undefined);
+
+/** Adds some of the nodes to `samples`, as x and y. They are picked by id, so the order of the file does not matter. */
+export function sampleNodes({ ids, lonsE7, latsE7 }: Nodes, samples: number[]): number[] {
   for (let i = 0; i < ids.length; i++) {
     const isPicked = (ids[i]! & 0x3fffffff) % SAMPLE_EVERY === 0 && lonsE7[i] !== NOWHERE;
     if (isPicked) samples.push(lonE7ToX(lonsE7[i]!), latE7ToY(latsE7[i]!));
   }
   return samples;
-}
-
-export function surveyNodes(group: NodeGroup): Survey | undefined {
-  const boxes = [boxBetween(group, -180 * E7, -1), boxBetween(group, 0, 180 * E7)].filter((box) => box !== undefined);
-  return boxes.length > 0 ? { boxes, samples: samplesOf(group) } : undefined;
 }
 
 function envelopeOf(boxes: Box[]): Box {
@@ -70,23 +76,73 @@ export function unionOf(boxes: Box[]): Box {
   return widthOf(plain) < WORLD_UNITS ? plain : { ...plain, minX: 0, maxX: WORLD_UNITS };
 }
 
-/** The part of `box` that holds nearly all of the nodes in it. */
-export function coreOf(surveys: Survey[], box: Box): Box {
-  const inside = { xs: [] as number[], ys: [] as number[] };
-  for (const { samples } of surveys) {
+/** About 150 m. */
+const STRIP_UNITS = 2 ** 12;
+
+/** For each strip that has samples: its number, and how many. */
+type Strips = [strip: number, samples: number][];
+
+export interface SpreadRecord {
+  within?: Box;
+  columns: Strips;
+  rows: Strips;
+}
+
+/** How sampled nodes are spread from west to east and from north to south. It has the same size for any input. */
+export class Spread {
+  private readonly within: Box | undefined;
+  private readonly columns: Map<number, number>;
+  private readonly rows: Map<number, number>;
+
+  /** Samples outside `within` are not counted. */
+  constructor({ within, columns, rows }: Partial<SpreadRecord> = {}) {
+    this.within = within;
+    this.columns = new Map(columns);
+    this.rows = new Map(rows);
+  }
+
+  /** An amount of -1 takes them away. */
+  add(samples: ArrayLike<number>, amount = 1): void {
+    const { within } = this;
+    const count = (strips: Map<number, number>, units: number) => {
+      const strip = Math.floor(units / STRIP_UNITS);
+      const sum = (strips.get(strip) ?? 0) + amount;
+      if (sum === 0) strips.delete(strip);
+      else strips.set(strip, sum);
+    };
     for (let i = 0; i < samples.length; i += 2) {
-      const x = samples[i]! < box.minX ? samples[i]! + WORLD_UNITS : samples[i]!;
-      const y = samples[i + 1]!;
-      if (x > box.maxX || y < box.minY || y > box.maxY) continue;
-      inside.xs.push(x);
-      inside.ys.push(y);
+      const [x, y] = [samples[i]!, samples[i + 1]!];
+      if (within && ((x < within.minX ? x + WORLD_UNITS : x) > within.maxX || y < within.minY || y > within.maxY))
+        continue;
+      count(this.columns, x);
+      count(this.rows, y);
     }
   }
-  if (inside.xs.length < LEAST_SAMPLES) return box;
-  const xs = Int32Array.from(inside.xs).sort();
-  const ys = Int32Array.from(inside.ys).sort();
-  const strays = Math.ceil(xs.length * STRAY_SHARE);
-  return { minX: xs[strays]!, minY: ys[strays]!, maxX: xs.at(-1 - strays)!, maxY: ys.at(-1 - strays)! };
+
+  /** The part of `box` that holds nearly all of the nodes. */
+  coreOf(box: Box): Box {
+    const total = [...this.rows.values()].reduce((sum, samples) => sum + samples, 0);
+    if (total < LEAST_SAMPLES) return box;
+    const strays = Math.ceil(total * STRAY_SHARE);
+    const span = (strips: Strips, min: number, max: number) => {
+      const firstPast = (inOrder: Strips, passed = 0) =>
+        inOrder.find(([, samples]) => (passed += samples) > strays)![0];
+      const sorted = strips.sort(([a], [b]) => a - b);
+      return [
+        Math.max(min, firstPast(sorted) * STRIP_UNITS),
+        Math.min(max, (firstPast(sorted.toReversed()) + 1) * STRIP_UNITS),
+      ];
+    };
+    const beside = ([strip, samples]: Strips[number]): Strips[number] =>
+      (strip + 1) * STRIP_UNITS <= box.minX ? [strip + WORLD_UNITS / STRIP_UNITS, samples] : [strip, samples];
+    const [minX, maxX] = span([...this.columns].map(beside), box.minX, box.maxX);
+    const [minY, maxY] = span([...this.rows], box.minY, box.maxY);
+    return { minX: minX!, minY: minY!, maxX: maxX!, maxY: maxY! };
+  }
+
+  toRecord(): SpreadRecord {
+    return { within: this.within, columns: [...this.columns], rows: [...this.rows] };
+  }
 }
 
 /** The middle of a box, and the zoom at which it fills a screen. */

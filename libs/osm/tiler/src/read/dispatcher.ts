@@ -1,12 +1,14 @@
-import { tagValue, type BlobStore, type Blob, type OsmRelation, type TagList } from '#libs/osm/reader';
-import type { Feature, OsmType, Profile, SearchEntry } from '#libs/osm/profile';
+import { tagValue, type OsmNode, type OsmRelation, type TagList } from '#libs/osm/reader';
+import type { Feature, Membership, OsmType, Profile, SearchEntry } from '#libs/osm/profile';
 import type { Place } from '#libs/search/gazetteer';
 import type { FeatureWriter } from '../features/feature-writer.js';
 import { orderOf } from '../features/record.js';
 import { compileKeyFilter, type TagTest } from '../profile/key-filter.js';
 import { profileFailed } from '../profile/load.js';
 import { count, type Counts, type RepairReason } from '../summary.js';
-import type { Element, ElementSink } from './element.js';
+import { Element, type ElementSink, type Identity } from './element.js';
+import { NodeGeometry, RelationGeometry, type LazyGeometry, type MemberLookup, type WayGeometry } from './geometry.js';
+import { NO_PARENTS, TaggedObject } from './tagged.js';
 
 /** Loaded only by a build that makes a search index. */
 export type PlaceMaker = typeof import('./places.js');
@@ -29,6 +31,14 @@ export class ElementFilter {
       placeMaker && profile.indexesDefaults !== false ? compileKeyFilter(placeMaker.SEARCH_KEYS) : () => false;
   }
 
+  accepts({ id, tagList }: OsmRelation): boolean {
+    try {
+      return Boolean(this.profile.scanRelation?.(new TaggedObject('relation', id, tagList, NO_PARENTS)));
+    } catch (error) {
+      throw profileFailed(error, `while scanning relation ${id}`);
+    }
+  }
+
   profileWants(type: 'node' | 'way', tagList: TagList, hasParents: boolean): boolean {
     return this.handles[type] && (hasParents || this.tests[type](tagList));
   }
@@ -40,6 +50,14 @@ export class ElementFilter {
   }
 }
 
+/** What is known of a relation once all have been scanned. */
+export interface RelationLinks {
+  /** With the tags that the profile set after scanning. */
+  tagList: TagList;
+  parents: readonly Membership[];
+  isAccepted: boolean;
+}
+
 /** Hands elements to the profile and the search index, and writes what they make of them. */
 export class Dispatcher implements ElementSink {
   readonly repaired: Counts<RepairReason> = {};
@@ -49,10 +67,40 @@ export class Dispatcher implements ElementSink {
   constructor(
     readonly elementFilter: ElementFilter,
     private readonly features: FeatureWriter,
-    private readonly store: BlobStore,
   ) {}
 
-  sendToProfile(element: Element): void {
+  node({ id, tagList, lonE7, latE7 }: OsmNode, parents: readonly Membership[]): void {
+    const isWanted = this.elementFilter.profileWants('node', tagList, parents.length > 0);
+    this.dispatch({ type: 'node', id, tagList, parents }, isWanted, new NodeGeometry(lonE7, latE7));
+  }
+
+  way(id: number, tagList: TagList, parents: readonly Membership[], geom: WayGeometry): void {
+    const isWanted = this.elementFilter.profileWants('way', tagList, parents.length > 0);
+    this.dispatch({ type: 'way', id, tagList, parents }, isWanted, geom);
+  }
+
+  relation({ id, members }: OsmRelation, { tagList, parents, isAccepted }: RelationLinks, lookup: MemberLookup): void {
+    const isArea = ['multipolygon', 'boundary'].includes(tagValue(tagList, 'type') ?? '');
+    const isWanted = this.elementFilter.profileWantsRelation({ tagList }, isAccepted, parents.length > 0);
+    this.dispatch({ type: 'relation', id, tagList, parents }, isWanted, new RelationGeometry(isArea, members, lookup));
+  }
+
+  /** The search entries since the last call. */
+  takePlaces(): Place[] {
+    const { places } = this;
+    this.places = [];
+    return places;
+  }
+
+  private dispatch(identity: Identity, isForProfile: boolean, geom: LazyGeometry): void {
+    const isForSearch = this.elementFilter.searchWants(identity.tagList);
+    if (!isForProfile && !isForSearch) return;
+    const element = new Element(identity, geom, this);
+    if (isForProfile) this.sendToProfile(element);
+    if (isForSearch) this.places.push(...this.elementFilter.placeMaker!.placesOf(element));
+  }
+
+  private sendToProfile(element: Element): void {
     const { profile } = this.elementFilter;
     try {
       const hook = element.isMultipolygon ? 'way' : element.type;
@@ -62,17 +110,6 @@ export class Dispatcher implements ElementSink {
     } catch (error) {
       throw profileFailed(error, `on ${element.type} ${element.id}`);
     }
-  }
-
-  sendToSearch(element: Element): void {
-    this.places.push(...this.elementFilter.placeMaker!.placesOf(element));
-  }
-
-  /** Ends a block. Returns where its search entries are, if it had any. */
-  flush(): Blob | undefined {
-    const { places } = this;
-    this.places = [];
-    return places.length > 0 ? this.store.appendJson(places) : undefined;
   }
 
   emit(element: Element, feature: Feature): void {

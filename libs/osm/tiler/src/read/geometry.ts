@@ -1,5 +1,6 @@
 // The geometry of each type of OSM object, in world units. Nothing is looked up until it is asked for.
 import {
+  E7,
   gather,
   joinLines,
   latE7ToY,
@@ -11,7 +12,15 @@ import {
   type Point,
   type Polygon,
 } from '#libs/geo/geometry';
-import { assembleArea, type Block, type Member, type NodeStore, type WayEntry, type WayStore } from '#libs/osm/reader';
+import {
+  assembleArea,
+  lacksNodes,
+  linesThrough,
+  NOWHERE,
+  pathThrough,
+  type LocatedWay,
+  type Member,
+} from '#libs/osm/reader';
 import type { LonLat } from '#libs/geo/tile';
 import type { RepairReason, SkipReason } from '../summary.js';
 
@@ -93,12 +102,12 @@ export class NodeGeometry extends LazyGeometry {
 }
 
 export class WayGeometry extends LazyGeometry {
-  private madeNodeIds: number[] | undefined = undefined;
+  private madeNodeIds: readonly number[] | undefined = undefined;
+  private madeLocations: readonly number[] | undefined = undefined;
 
   constructor(
-    private readonly block: Block,
-    private readonly way: WayEntry,
-    private readonly nodes: NodeStore,
+    private readonly listNodes: () => readonly number[],
+    private readonly locate: (nodeIds: readonly number[]) => readonly number[],
   ) {
     super();
   }
@@ -108,46 +117,55 @@ export class WayGeometry extends LazyGeometry {
     return nodeIds.length > 2 && nodeIds[0] === nodeIds[nodeIds.length - 1];
   }
 
+  /** It notes no flaw. */
+  located(id: number): LocatedWay {
+    return { id, nodeIds: this.nodeIds, locationsE7: (this.madeLocations ??= this.locate(this.nodeIds)) };
+  }
+
   anyPoint(): Point | undefined {
-    const path = this.notingMisses(() => this.nodes.pathThrough(this.nodeIds));
+    const path = pathThrough(this.locationsNotingFlaw());
     return path.length > 0 ? [path[0]!, path[1]!] : undefined;
   }
 
   override nodeList(): [id: number, lon: number, lat: number][] {
-    return this.nodeIds.flatMap((id) => {
-      const lonLat = this.nodes.lonLatOf(id);
-      return lonLat ? [[id, ...lonLat] as [number, number, number]] : [];
-    });
+    const { nodeIds, locationsE7 } = this.located(0);
+    return nodeIds.flatMap((id, i): [number, number, number][] =>
+      locationsE7[2 * i] === NOWHERE ? [] : [[id, locationsE7[2 * i]! / E7, locationsE7[2 * i + 1]! / E7]],
+    );
   }
 
   protected override makeLines(): Path[] {
-    return this.notingMisses(() => this.nodes.linesThrough(this.nodeIds));
+    return linesThrough(this.locationsNotingFlaw());
   }
 
   protected override makePolygons(): Polygon[] {
-    const outline = this.notingMisses(() => this.nodes.pathThrough(this.nodeIds));
+    const outline = pathThrough(this.locationsNotingFlaw());
     this.isGuessed = this.flaw !== undefined;
     return polygonsOfOutlines(ringsOnGlobe([outline]));
   }
 
-  private get nodeIds(): number[] {
-    return (this.madeNodeIds ??= this.block.nodeIdsOf(this.way));
+  private get nodeIds(): readonly number[] {
+    return (this.madeNodeIds ??= this.listNodes());
   }
 
-  /** Sets `flaw` if `lookUp` asks for a node that the input lacks. */
-  private notingMisses<Made>(lookUp: () => Made): Made {
-    const missesBefore = this.nodes.misses;
-    const made = lookUp();
-    if (this.nodes.misses > missesBefore) this.flaw = 'way_missing_nodes';
-    return made;
+  private locationsNotingFlaw(): readonly number[] {
+    this.madeLocations ??= this.locate(this.nodeIds);
+    if (lacksNodes(this.madeLocations)) this.flaw = 'way_missing_nodes';
+    return this.madeLocations;
   }
+}
+
+/** Finds a relation's members. */
+export interface MemberLookup {
+  way(id: number): LocatedWay | undefined;
+  node(id: number): [lonE7: number, latE7: number] | undefined;
 }
 
 export class RelationGeometry extends LazyGeometry {
   constructor(
     readonly isClosed: boolean,
     private readonly members: readonly Member[],
-    private readonly stores: { nodes: NodeStore; ways: WayStore },
+    private readonly lookup: MemberLookup,
   ) {
     super();
   }
@@ -165,29 +183,27 @@ export class RelationGeometry extends LazyGeometry {
   }
 
   protected override makeLines(): Path[] {
-    const { nodes, ways } = this.stores;
-    const missesBefore = nodes.misses;
     const wayIds = new Set(this.members.filter(({ type }) => type === 'way').map(({ id }) => id));
-    const nodeLists = [...wayIds].map((id) => ways.nodeIdsOf(id));
-    const lines = nodeLists.flatMap((nodeIds) => (nodeIds ? nodes.linesThrough(nodeIds) : []));
-    if (nodes.misses > missesBefore || nodeLists.includes(undefined)) this.flaw = 'relation_missing_members';
+    const lines = [...wayIds].flatMap((id) => {
+      const way = this.lookup.way(id);
+      if (!way || lacksNodes(way.locationsE7)) this.flaw = 'relation_missing_members';
+      return way ? linesThrough(way.locationsE7) : [];
+    });
     return joinLines(gather(lines));
   }
 
   protected override makePolygons(): Polygon[] {
-    const { nodes, ways } = this.stores;
-    const missesBefore = nodes.misses;
-    const { polygons, flaw } = assembleArea(this.members, ways, nodes);
-    this.isGuessed = flaw !== undefined || nodes.misses > missesBefore;
+    const { polygons, flaw, hasMissingNodes } = assembleArea(this.members, (id) => this.lookup.way(id));
+    this.isGuessed = flaw !== undefined || hasMissingNodes;
     if (flaw === 'open-rings') this.flaw = 'rings_not_closed';
-    else if (flaw || nodes.misses > missesBefore) this.flaw = 'relation_missing_members';
+    else if (this.isGuessed) this.flaw = 'relation_missing_members';
     return polygons;
   }
 
   private firstPoint(members: readonly Member[]): Point | undefined {
     for (const { type, id } of members) {
-      const lonLat = type === 'node' && this.stores.nodes.lonLatOf(id);
-      if (lonLat) return toWorld(lonLat);
+      const location = type === 'node' && this.lookup.node(id);
+      if (location) return toWorld([location[0] / E7, location[1] / E7]);
     }
     return undefined;
   }

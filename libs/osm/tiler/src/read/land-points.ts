@@ -1,26 +1,31 @@
 // Places that are surely dry, to try the sea against: a few hundred roads and buildings, picked by id alone.
 import type { Point } from '#libs/geo/geometry';
-import { tagValue, type TagList } from '#libs/osm/reader';
+import { pathThrough, tagValue, type LocatedWay, type TagList } from '#libs/osm/reader';
 
-const MAX_LAND_POINTS = 500;
+export const LAND_POINTS_USED = 500;
+/** More are kept than are used, so that updates may delete some. */
+export const LAND_POINTS_KEPT = 2 * LAND_POINTS_USED;
 
 export interface LandPoint {
-  /** The way's id, scrambled. The least are kept. */
-  hash: number;
+  wayId: number;
   point: Point;
 }
 
+/** The ways with the least are kept. */
+export const rankOfWay = (wayId: number) => Math.imul(wayId, 0x9e3779b1);
+
 export class LandPointSample {
   private landPoints: LandPoint[] = [];
-  private maxHash = Infinity;
 
-  offer(wayId: number, tagList: TagList, locate: () => Point | undefined): void {
-    const hash = Math.imul(wayId, 0x9e3779b1);
-    if (hash > this.maxHash || (tagValue(tagList, 'building') ?? tagValue(tagList, 'highway')) === undefined) return;
-    const point = locate();
-    if (!point) return;
-    this.landPoints.push({ hash, point });
-    if (this.landPoints.length >= 2 * MAX_LAND_POINTS) this.maxHash = this.list().at(-1)!.hash;
+  constructor(private maxRank = Infinity) {}
+
+  offer(wayId: number, tagList: TagList, geom: { located(id: number): LocatedWay }): void {
+    if (rankOfWay(wayId) > this.maxRank) return;
+    if ((tagValue(tagList, 'building') ?? tagValue(tagList, 'highway')) === undefined) return;
+    const [x, y] = pathThrough(geom.located(wayId).locationsE7);
+    if (x === undefined) return;
+    this.landPoints.push({ wayId, point: [x, y!] });
+    if (this.landPoints.length >= 2 * LAND_POINTS_KEPT) this.maxRank = rankOfWay(this.list().at(-1)!.wayId);
   }
 
   list(): LandPoint[] {
@@ -28,8 +33,9 @@ export class LandPointSample {
   }
 }
 
-/** Of several threads' samples, this gives the sample that one thread would have taken. */
+/** Of several samples, this gives the one that would have been taken of all. */
 export function sampleOf(landPoints: LandPoint[]): LandPoint[] {
-  const inOrder = landPoints.toSorted((a, b) => a.hash - b.hash || a.point[0] - b.point[0] || a.point[1] - b.point[1]);
-  return inOrder.slice(0, MAX_LAND_POINTS);
+  return landPoints
+    .toSorted((a, b) => rankOfWay(a.wayId) - rankOfWay(b.wayId) || a.wayId - b.wayId)
+    .slice(0, LAND_POINTS_KEPT);
 }

@@ -1,4 +1,6 @@
-// The QRanks of well-known things, in memory that all threads share: each is its Wikidata number × 2²⁴, plus its rank.
+// The QRanks of well-known things, in order: each is its Wikidata number × 2²⁴, plus its rank.
+import { firstAtLeast } from '#libs/osm/reader';
+
 const SCALE = 2 ** 24;
 /** The whole list has 30 million rows, and what ranks lower than this is no landmark. */
 const MIN_QRANK = 5000;
@@ -11,18 +13,11 @@ export async function readQRankTable(file: string, signal?: AbortSignal): Promis
   const keep = (wikidata: string, qrank: number) =>
     void (qrank >= MIN_QRANK && entries.push(numberOf(wikidata) * SCALE + Math.min(Math.round(qrank), SCALE - 1)));
   await readQRanks(file, keep, signal);
-  const table = new Float64Array(new SharedArrayBuffer(entries.length * Float64Array.BYTES_PER_ELEMENT));
-  table.set(entries);
-  return table.sort();
+  return Float64Array.from(entries).sort();
 }
 
 export function qrankIn(table: Float64Array, wikidata: string): number | undefined {
   const least = numberOf(wikidata) * SCALE;
-  let low = 0;
-  for (let high = table.length; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (table[middle]! < least) low = middle + 1;
-    else high = middle;
-  }
-  return table[low]! < least + SCALE ? table[low]! - least : undefined;
+  const entry = table[firstAtLeast(table, least)]!;
+  return entry < least + SCALE ? entry - least : undefined;
 }

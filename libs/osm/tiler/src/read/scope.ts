@@ -6,13 +6,16 @@ import type { TilesetSettings } from '#libs/osm/profile';
 import { MAX_LATITUDE, type Bounds } from '#libs/geo/tile';
 import type { ReadOptions } from '../options.js';
 import type { Plan } from '../plan.js';
-import { coreOf, unionOf, viewOf, type Survey } from './coverage.js';
+import type { Scope } from '../profile/layer-plans.js';
+import { boxesOfReach, unionOf, viewOf, type Reach, type Spread } from './coverage.js';
 import type { InputArea } from './sea.js';
 
 export interface InputCoverage {
   /** What the file says. */
   boxes: Bounds[];
-  surveys: Survey[];
+  reach: Reach;
+  /** Of a file that gives no box. */
+  spread?: Spread;
 }
 
 const WORLD: Box = { minX: 0, minY: 0, maxX: WORLD_UNITS, maxY: WORLD_UNITS };
@@ -25,7 +28,10 @@ function checkBounds([west, south, east, north]: Bounds): void {
 }
 
 /** The profile's settings, with the build's own box and zooms. */
-export function narrowed(tileset: TilesetSettings, options: ReadOptions): TilesetSettings {
+export function narrowed(
+  tileset: TilesetSettings,
+  options: Pick<ReadOptions, 'inputs' | 'bounds' | 'minZoom' | 'maxZoom'>,
+): TilesetSettings {
   const minZoom = Math.max(tileset.minZoom, options.minZoom ?? 0);
   const maxZoom = Math.min(tileset.maxZoom, options.maxZoom ?? Infinity);
   if (minZoom > maxZoom) {
@@ -38,28 +44,36 @@ export function narrowed(tileset: TilesetSettings, options: ReadOptions): Tilese
   return { ...tileset, name, minZoom, maxZoom, bounds };
 }
 
-function boxesOf({ boxes, surveys }: InputCoverage): Box[] {
-  return boxes.length > 0 ? boxes.map(boundsToBox) : surveys.flatMap((survey) => survey.boxes);
+function boxesOf({ boxes, reach }: InputCoverage): Box[] {
+  return boxes.length > 0 ? boxes.map(boundsToBox) : boxesOfReach(reach);
 }
 
 export function inputAreasOf(inputs: InputCoverage[]): InputArea[] {
   return inputs
-    .filter(({ surveys }) => surveys.length > 0)
-    .map(({ boxes, surveys }) => {
-      const data = unionOf(surveys.flatMap((survey) => survey.boxes));
-      const isGuessed = boxes.length === 0;
-      return { box: isGuessed ? coreOf(surveys, data) : unionOf(boxes.map(boundsToBox)), isGuessed };
+    .filter(({ reach }) => boxesOfReach(reach).length > 0)
+    .map((input) => {
+      const box = unionOf(boxesOf(input));
+      return { box: input.spread?.coreOf(box) ?? box, isGuessed: input.boxes.length === 0 };
     });
 }
 
-export function scopeOf(tileset: TilesetSettings, inputs: InputCoverage[]): Omit<Plan, 'layers'> {
+export function boxOfBuild(tileset: TilesetSettings, inputs: InputCoverage[]): Box {
   const boxes = tileset.bounds ? [boundsToBox(tileset.bounds)] : inputs.flatMap(boxesOf);
-  const box = boxes.length > 0 ? unionOf(boxes) : WORLD;
+  return boxes.length > 0 ? unionOf(boxes) : WORLD;
+}
+
+/** `spread` is that of all the nodes in the build's box. */
+export function scopeOf(tileset: TilesetSettings, inputs: InputCoverage[], spread: Spread): Omit<Plan, 'layers'> {
+  const box = boxOfBuild(tileset, inputs);
   const stated =
     tileset.bounds ?? (inputs.length === 1 && inputs[0]!.boxes.length === 1 ? inputs[0]!.boxes[0] : undefined);
   const [west, south, east, north] = stated ?? boxToBounds(box);
   const onMap = (latitude: number) => Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, latitude));
-  const surveys = inputs.flatMap((input) => input.surveys);
-  const center = tileset.center ?? viewOf(coreOf(surveys, box), tileset);
+  const center = tileset.center ?? viewOf(spread.coreOf(box), tileset);
   return { box, tileset: { name: '', ...tileset, bounds: [west, onMap(south), east, onMap(north)], center } };
+}
+
+/** What the layers are planned for. The latitude is whole, so that an edit seldom changes the rules of every tile. */
+export function layerScopeOf({ minZoom, maxZoom, center }: Plan['tileset']): Scope {
+  return { minZoom, maxZoom, latitude: Math.round(center[1]) };
 }

@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import { hasCode, messageOf, TilewrightError } from '#libs/core/errors';
 import { builtFile } from '#libs/core/files';
 import { Thread } from '#libs/core/workers';
@@ -18,9 +19,6 @@ export interface PoolOptions extends Pick<RunOptions, 'signal' | 'onLog'> {
   heapBytes: number;
   workerData: unknown;
 }
-
-/** With two tasks each, a thread has its next one ready while the main thread deals with the last. */
-const TASKS_IN_FLIGHT = 2;
 
 export function cancelled(): TilewrightError {
   return new TilewrightError('cancelled', 'cancelled', 'The build was cancelled. Any earlier output is as it was.');
@@ -53,22 +51,30 @@ export class Pool<Api> {
     return this.threads[0]!;
   }
 
-  all<Result>(call: (thread: Remote<Api>) => Promise<Result>): Promise<Result[]> {
-    return Promise.all(this.threads.map(call));
-  }
-
-  /** Gives each task to the next thread that is free. The results are in the order of the tasks. */
-  async map<Task, Result>(
+  /** Gives each task, in their order, to the next thread that is free. Once one has failed, all that follow fail too. */
+  each<Task, Result>(
     tasks: readonly Task[],
-    run: (thread: Remote<Api>, task: Task, number: number) => Promise<Result>,
-  ): Promise<Result[]> {
-    const results: Result[] = [];
-    let next = 0;
-    const work = async (thread: Remote<Api>) => {
-      for (let number; (number = next++) < tasks.length;) results[number] = await run(thread, tasks[number]!, number);
-    };
-    await Promise.all(Array.from({ length: TASKS_IN_FLIGHT }, () => this.all(work)));
-    return results;
+    run: (thread: Remote<Api>, task: Task) => Promise<Result>,
+  ): Promise<Result>[] {
+    const free = this.threads.toReversed();
+    const limit = pLimit(free.length);
+    let failure: { error: unknown } | undefined;
+    return tasks.map((task) => {
+      const result = limit(async () => {
+        if (failure) throw failure.error;
+        const thread = free.pop()!;
+        try {
+          return await run(thread, task);
+        } catch (error) {
+          throw (failure ??= { error }).error;
+        } finally {
+          free.push(thread);
+        }
+      });
+      // The caller may still be waiting for an earlier one.
+      result.catch(() => {});
+      return result;
+    });
   }
 
   async close(): Promise<void> {

@@ -1,14 +1,14 @@
 import { clip, isStrictlyInside, squareBox, transformed, type Box, type Shape } from '#libs/geo/geometry';
-import type { MvtFeature } from '#libs/geo/vector-tile';
+import type { MvtFeature, MvtLayer } from '#libs/geo/vector-tile';
 import type { TileCoord } from '#libs/geo/tile';
 import { cellUnitsAt, type Band } from '../features/cells.js';
 import { osmIdOf, readShape, typedIdOf, type StoredFeature } from '../features/record.js';
 import { extentAt, TILE_EXTENT, tileRangeAt, type LayerPlan, type Plan } from '../plan.js';
 import { finishLayer, generalise, isMerged, type LayerAtZoom, type Piece } from './finish-layer.js';
-import { encodeWithin } from './size-limit.js';
+
 import type { Style } from './style.js';
 
-type Feature = StoredFeature<Style>;
+export type Feature = StoredFeature<Style>;
 
 export interface Cell {
   coord: TileCoord;
@@ -117,11 +117,20 @@ class LayerCutter {
   }
 }
 
-/** The tiles of a cell that the build covers and that have anything in them, uncompressed. */
-export function* tilesOfCell(plan: Plan, cell: Cell): Generator<[TileCoord, Uint8Array]> {
+/** The names of the layers of a tile, in their order. */
+export function outputsOf({ layers }: Plan): string[] {
+  return [...new Set(layers.map(({ output }) => output))];
+}
+
+/** The layers of each tile of a cell that the build covers. `wanted` narrows them, for an update. */
+export function* tilesOfCell(
+  plan: Plan,
+  cell: Cell,
+  wanted?: (coord: TileCoord) => ReadonlySet<string> | undefined,
+): Generator<[TileCoord, MvtLayer[]]> {
   const { coord, band, featuresByLayer } = cell;
   const numbers = [...plan.layers.keys()].filter((number) => featuresByLayer[number]!.length > 0);
-  const outputNames = [...new Set(plan.layers.map(({ output }) => output))];
+  const outputNames = outputsOf(plan);
 
   for (let z = band.firstZoom; z <= band.lastZoom; z++) {
     const cutters = numbers.map((number) => ({
@@ -137,16 +146,16 @@ export function* tilesOfCell(plan: Plan, cell: Cell): Generator<[TileCoord, Uint
       const [column, row] = [place % side, Math.floor(place / side)];
       const [x, y] = [coord.x * side + column, coord.y * side + row];
       const isCovered = (x < range.minX ? x + 2 ** z : x) <= range.maxX && y >= range.minY && y <= range.maxY;
-      if (!isCovered) continue;
-      const layers = names.map((name) => {
+      const only = wanted?.({ z, x, y });
+      if (!isCovered || (wanted && !only)) continue;
+      const layers = (only ? names.filter((name) => only.has(name)) : names).map((name) => {
         const features: MvtFeature[] = [];
         for (const { output, cutter } of cutters) {
           if (output === name) finishLayer(cutter.piecesIn(column, row), cutter.rules, features);
         }
         return { name, extent, features };
       });
-      const tile = encodeWithin(layers, plan.maxTileBytes?.[z]);
-      if (tile.length > 0) yield [{ z, x, y }, tile];
+      yield [{ z, x, y }, layers];
     }
   }
 }

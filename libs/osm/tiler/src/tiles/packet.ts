@@ -1,4 +1,4 @@
-// Tiles travel between threads and machines in packets: for each, z, x and y as varints, then its length and bytes.
+// The tiles of a cell are stored as a packet: for each, z, x and y as varints, then its length and bytes.
 import { PbfReader, PbfWriter } from 'pbf';
 import type { TileCoord } from '#libs/geo/tile';
 
@@ -11,7 +11,7 @@ export class PacketWriter {
   }
 
   finish(): Uint8Array {
-    return this.pbf.finish().slice();
+    return this.pbf.finish();
   }
 }
 

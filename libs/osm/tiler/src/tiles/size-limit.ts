@@ -1,7 +1,5 @@
 import { boxOf } from '#libs/geo/geometry';
-import { encodeMvt, type MvtFeature } from '#libs/geo/vector-tile';
-
-type Layers = { name: string; extent: number; features: MvtFeature[] }[];
+import { encodeMvt, type MvtFeature, type MvtLayer } from '#libs/geo/vector-tile';
 
 /** Its extent in tile units, and a part of a unit that scatters those of one size. */
 function weightOf({ shape }: MvtFeature, index: number): number {
@@ -10,7 +8,7 @@ function weightOf({ shape }: MvtFeature, index: number): number {
 }
 
 /** Leaves out the smallest features, and an even sample of points, until the tile has at most `maxBytes`. */
-export function encodeWithin(layers: Layers, maxBytes = Infinity): Uint8Array {
+export function encodeWithin(layers: MvtLayer[], maxBytes = Infinity): Uint8Array {
   let tile = encodeMvt(layers);
   if (tile.length <= maxBytes) return tile;
   const weights = layers.map(({ features }) => features.map(weightOf));

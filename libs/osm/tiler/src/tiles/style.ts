@@ -10,12 +10,15 @@ export class Style {
   /** Those of the last zoom. */
   readonly attributes: MvtValue[] = [];
 
+  /** How many features have it. */
+  uses = 0;
+
   private readonly attributeMinZooms: Record<string, number> | undefined;
   private visible: MvtAttributes;
   private visibleZoom = -1;
   private key: string | undefined = undefined;
 
-  constructor(json: string) {
+  constructor(readonly json: string) {
     const [layer, minZoom, maxZoom, attributes, attributeMinZooms, group] = JSON.parse(json) as StyleRecord;
     this.layer = layer;
     this.group = group;

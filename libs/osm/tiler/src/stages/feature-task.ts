@@ -1,0 +1,65 @@
+// What the tasks that make features share.
+import { FeatureFile, type FeatureTrailer } from '../features/feature-file.js';
+import type { FeatureWriter } from '../features/feature-writer.js';
+import type { Dispatcher } from '../read/dispatcher.js';
+import type { Counts, RepairReason } from '../summary.js';
+import type { Section, WorkWriter } from '../work/exchange.js';
+import { readSurvey } from './survey.js';
+import { extrasFileOf, type TaskContext } from './task.js';
+
+export interface FeatureTaskTrailer extends FeatureTrailer {
+  /** Lists of `Place`, as JSON. */
+  places: Section[];
+  repaired?: Counts<RepairReason>;
+}
+
+/** What the sea and the settling are made from. A state keeps it, to make them again. */
+export interface Extras {
+  /** Lists of `HeldPoint`, as JSON. */
+  held: Section[];
+  /** Located ways, one after another. */
+  coast: Section[];
+  /** A list of `LandPoint`, as JSON. */
+  landPoints?: Section;
+}
+
+export class FeatureTask {
+  readonly writer: FeatureWriter;
+  readonly extras: Omit<Extras, 'held'> = { coast: [] };
+
+  private readonly places: Section[] = [];
+
+  private constructor(
+    features: FeatureFile,
+    readonly file: WorkWriter,
+    readonly extrasFile: WorkWriter,
+  ) {
+    this.writer = features.writer;
+  }
+
+  /** What `work` returns joins the trailer. */
+  static async run(
+    context: TaskContext,
+    name: string,
+    work: (task: FeatureTask) => Promise<object | void>,
+  ): Promise<void> {
+    const { exchange, setup } = context;
+    const { plan } = await readSurvey(exchange);
+    await exchange.write(name, async (file) => {
+      let trailer!: FeatureTaskTrailer;
+      await exchange.write<Extras>(extrasFileOf(name), async (extrasFile) => {
+        const features = new FeatureFile(plan, setup.runBytes, file, extrasFile);
+        const task = new FeatureTask(features, file, extrasFile);
+        const own = await work(task);
+        trailer = { ...features.finish(), places: task.places, ...own };
+        return { ...task.extras, held: trailer.held };
+      });
+      return trailer;
+    });
+  }
+
+  takePlacesOf(dispatcher: Dispatcher): void {
+    const places = dispatcher.takePlaces();
+    if (places.length > 0) this.places.push(this.file.appendJson(places));
+  }
+}

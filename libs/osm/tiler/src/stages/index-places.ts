@@ -1,0 +1,19 @@
+import { writeIndex, type Place } from '#libs/search/gazetteer';
+import type { FeatureTaskTrailer } from './feature-task.js';
+import type { Harvest } from './harvest.js';
+import { fileOf, HARVEST, SEARCH_INDEX, type TaskContext } from './task.js';
+
+export interface IndexTrailer {
+  entries: number;
+}
+
+export async function indexPlaces({ exchange, setup: { qrankFile } }: TaskContext): Promise<void> {
+  async function* places() {
+    for (const file of (await exchange.trailer<Harvest>(HARVEST)).placeFiles) {
+      for (const section of (await exchange.trailer<FeatureTaskTrailer>(file)).places)
+        yield* await exchange.readJson<Place[]>(file, section);
+    }
+  }
+  const { entries } = await exchange.put(SEARCH_INDEX, (draft) => writeIndex(draft, places(), { qrankFile }));
+  await exchange.write<IndexTrailer>(fileOf('index'), () => ({ entries }));
+}

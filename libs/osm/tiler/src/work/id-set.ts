@@ -1,0 +1,84 @@
+// Sets of ids. In a run, an entry is some ids in order, as varints of their differences, and its key is the last.
+import { PbfReader, PbfWriter } from 'pbf';
+import { firstAtLeast, type IdRange } from '#libs/osm/reader';
+import type { Exchange, Reference, Section, WorkWriter } from './exchange.js';
+import { readRun, RunWriter } from './run.js';
+
+const IDS_PER_ENTRY = 512;
+const PAGE_BYTES = 4096;
+
+/** Gathers ids in any order, and with repeats. */
+export class IdGatherer {
+  private ids = new Float64Array(1024);
+  private count = 0;
+
+  add(id: number): void {
+    if (this.count === this.ids.length) {
+      const larger = new Float64Array(2 * this.count);
+      larger.set(this.ids);
+      this.ids = larger;
+    }
+    this.ids[this.count++] = id;
+  }
+
+  /** In order, each once. */
+  finish(): Float64Array {
+    const ids = this.ids.subarray(0, this.count).sort();
+    let kept = 0;
+    for (let i = 0; i < ids.length; i++) if (i === 0 || ids[i] !== ids[kept - 1]) ids[kept++] = ids[i]!;
+    return ids.subarray(0, kept);
+  }
+}
+
+export function writeIds(file: WorkWriter, sorted: Float64Array): Section {
+  const run = new RunWriter(file, PAGE_BYTES);
+  const pbf = new PbfWriter();
+  for (let from = 0; from < sorted.length; from += IDS_PER_ENTRY) {
+    const to = Math.min(from + IDS_PER_ENTRY, sorted.length);
+    pbf.pos = 0;
+    for (let i = from + 1; i < to; i++) pbf.writeVarint(sorted[i]! - sorted[i - 1]!);
+    run.add(sorted[to - 1]!, pbf.buf.subarray(0, pbf.pos));
+  }
+  return run.finish();
+}
+
+/** They are worked back from the key, which is exact where a first id of 53 bits as a varint with a sign is not. */
+export function idsOfEntry([last, bytes]: [number, Uint8Array]): number[] {
+  const ids = [0];
+  let sum = 0;
+  for (const pbf = new PbfReader(bytes); pbf.pos < bytes.length;) ids.push((sum += pbf.readVarint()));
+  return ids.map((offset) => last - sum + offset);
+}
+
+export async function forEachId(exchange: Exchange, run: Reference, range: IdRange, visit: (id: number) => void) {
+  const [first, last] = range;
+  for await (const entries of readRun(exchange, run, range)) {
+    for (const entry of entries) for (const id of idsOfEntry(entry)) if (id >= first && id <= last) visit(id);
+  }
+}
+
+export function rangesOverlap(a: IdRange | undefined, b: IdRange | undefined): boolean {
+  return a !== undefined && b !== undefined && a[0] <= b[1] && b[0] <= a[1];
+}
+
+/** Finds ids in a sorted list. Most are not there, and fall in the same gap as the one before. */
+export class SortedIds {
+  private gapAfter = 0;
+  private gapBefore = 0;
+
+  constructor(private readonly ids: ArrayLike<number>) {}
+
+  /** The first place of `id`, or -1. */
+  placeOf(id: number): number {
+    if (id > this.gapAfter && id < this.gapBefore) return -1;
+    const { ids } = this;
+    const place = firstAtLeast(ids, id);
+    this.gapAfter = place > 0 ? ids[place - 1]! : -Infinity;
+    this.gapBefore = place < ids.length ? ids[place]! : Infinity;
+    return this.gapBefore === id ? place : -1;
+  }
+
+  has(id: number): boolean {
+    return this.placeOf(id) >= 0;
+  }
+}
