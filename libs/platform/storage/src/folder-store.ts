@@ -92,10 +92,13 @@ export class FolderStore implements ObjectStore {
     });
   }
 
-  getStream(key: string, { offset, signal }: StreamOptions = {}): Promise<AsyncIterable<Uint8Array> | undefined> {
+  getStream(
+    key: string,
+    { offset = 0, length = Infinity, signal }: StreamOptions = {},
+  ): Promise<AsyncIterable<Uint8Array> | undefined> {
     return this.explained(key, async () => {
       const handle = (await this.stat(key)) && (await unlessAbsent(fs.open(this.location(key))));
-      return handle?.createReadStream({ start: offset, signal });
+      return handle?.createReadStream({ start: offset, end: offset + length - 1, signal });
     });
   }
 

@@ -21,9 +21,13 @@ export interface UnfinishedUpload extends S3Target {
 }
 
 /** Undefined if there is no such object. It never joins the bytes of two versions. */
-export async function download(client: S3Client, target: S3Target, { offset = 0, signal }: StreamOptions) {
+export async function download(client: S3Client, target: S3Target, { offset = 0, length, signal }: StreamOptions) {
+  const last = length === undefined ? '' : offset + length - 1;
   const open = async (from: number) => {
-    const command = new GetObjectCommand({ ...target, Range: from > 0 ? `bytes=${from}-` : undefined });
+    const command = new GetObjectCommand({
+      ...target,
+      Range: from > 0 || length ? `bytes=${from}-${last}` : undefined,
+    });
     const found = await unlessAbsent(client.send(command, { abortSignal: signal }));
     const start = Number(/\d+/.exec(found?.ContentRange ?? '0')?.[0]);
     return found && { body: found.Body as Readable, etag: found.ETag, start };

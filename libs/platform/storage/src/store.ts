@@ -18,6 +18,8 @@ export interface TransferOptions {
 export interface StreamOptions extends TransferOptions {
   /** The first byte to give. Past the end, the stream is empty. */
   offset?: number;
+  /** The most bytes to give, from 1. */
+  length?: number;
 }
 
 /** What S3 sends with an object. A folder keeps none. */
