@@ -52,7 +52,7 @@ describe.each([
     const from = async (offset) => String(await buffer(await store.getStream('log', { offset })));
     expect([await from(0), await from(6), await from(12)]).toEqual(['first second', 'second', '']);
     const some = async (offset, length) => String(await buffer(await store.getStream('log', { offset, length })));
-    expect([await some(0, 1), await some(6, 3), await some(10, 5)]).toEqual(['f', 'sec', 'nd']);
+    expect([await some(0, 2), await some(6, 3), await some(10, 5)]).toEqual(['fi', 'sec', 'nd']);
   });
 
   it('keeps the old object when a stream fails or is cancelled', async () => {
