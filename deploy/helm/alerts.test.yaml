@@ -130,3 +130,17 @@ tests:
         exp_alerts:
           - exp_labels: { job: tilewright, severity: warning }
             exp_annotations: { summary: 'Jobs wait, and no worker takes them.' }
+
+  - name: old data matters only where it should be current, and until it has caught up
+    interval: 1m
+    input_series:
+      - { series: 'tileset_data_age_seconds{job="tilewright",tileset="plain",follows="false"}', values: 900000+60x100 }
+      - { series: 'tileset_data_age_seconds{job="tilewright",tileset="malta",follows="true"}', values: 171000+60x80 9000x20 }
+    alert_rule_test:
+      - { alertname: TilewrightDataStale, eval_time: 50m }
+      - alertname: TilewrightDataStale
+        eval_time: 70m
+        exp_alerts:
+          - exp_labels: { job: tilewright, tileset: malta, severity: warning }
+            exp_annotations: { summary: 'The data of malta is over two days old, though it follows replication.' }
+      - { alertname: TilewrightDataStale, eval_time: 85m }

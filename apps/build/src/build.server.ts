@@ -1,11 +1,15 @@
+import { createReadStream } from 'node:fs';
+import fs from 'node:fs/promises';
+import path from 'node:path';
 import { Inject, Injectable } from '@nestjs/common';
 import type * as Api from '#libs/service/contracts';
 import { TilewrightError } from '#libs/core/errors';
 import { JOB_STATES } from '#libs/platform/jobs';
 import { Lifecycle, LiveConfig } from '#libs/service/runtime';
 import { log } from '#libs/core/telemetry';
-import { fileKey } from '#libs/tiles/tilesets';
-import { BuildStores, invalidRequest, storeUpload, submissionOf } from '#libs/osm/jobs';
+import { fileKey, type Manifest, type TilesetState } from '#libs/tiles/tilesets';
+import { BuildStores, downloadsFolderOf, invalidRequest, storeUpload, submissionOf } from '#libs/osm/jobs';
+import { followingOf, readFollowRecord, standaloneNamesOf, whyPaused, writeStandalone } from '#libs/osm/jobs';
 import { jobMessage, scheduleMessage, tilesetMessage } from './messages.js';
 
 @Injectable()
@@ -74,11 +78,12 @@ export class BuildServer implements Api.BuildService {
   async listTilesets(): Promise<Api.ListTilesetsResponse> {
     const { tilesets } = this.stores;
     const states = await Promise.all((await tilesets.ids()).map((id) => tilesets.state(id)));
-    return { tilesets: states.filter(({ versions }) => versions.length > 0).map(tilesetMessage) };
+    const built = states.filter(({ versions }) => versions.length > 0);
+    return { tilesets: await Promise.all(built.map((state) => this.describe(state))) };
   }
 
   async getTileset({ id }: Api.TilesetRef): Promise<Api.Tileset> {
-    return tilesetMessage(await this.stores.tilesets.existing(id));
+    return this.describe(await this.stores.tilesets.existing(id));
   }
 
   async promoteTileset({ id, version }: Api.TilesetRef): Promise<Api.Tileset> {
@@ -107,10 +112,32 @@ export class BuildServer implements Api.BuildService {
     const { id, version, name } = request;
     const { tilesets } = this.stores;
     const manifest = await tilesets.manifest(id, version);
+    if (manifest && standaloneNamesOf(manifest).includes(name)) return yield* this.readStandalone(manifest, name, signal);
     const isListed = manifest?.files.some((file) => file.name === name);
     const body = manifest && isListed && (await tilesets.objects.getStream(fileKey(manifest, name), { signal }));
     if (!body) throw new TilewrightError('not-found', 'file_not_found', `"${id}@${version}" has no file "${name}".`);
     for await (const data of body) yield { data };
+  }
+
+  private async *readStandalone(manifest: Manifest, name: string, signal?: AbortSignal): AsyncIterable<Api.TilesetFileChunk> {
+    const downloads = downloadsFolderOf(this.stores);
+    await fs.mkdir(downloads, { recursive: true });
+    const folder = await fs.mkdtemp(downloads + path.sep);
+    try {
+      const file = await writeStandalone(this.stores.tilesets, manifest, name, { folder, signal });
+      for await (const data of createReadStream(file, { signal })) yield { data: data as Buffer };
+    } finally {
+      await fs.rm(folder, { recursive: true, force: true });
+    }
+  }
+
+  private async describe(state: TilesetState): Promise<Api.Tileset> {
+    const live = state.versions.find(({ version }) => version === state.live);
+    if (!live || !followingOf(live, this.config.current)) return tilesetMessage(state);
+    const { problem, latest } = (await readFollowRecord(this.stores.tilesets.objects, state.id)).record;
+    const pause = whyPaused(state);
+    const how = pause ? 'paused' : problem ? 'failing' : 'following';
+    return { ...tilesetMessage(state), following: { state: how, reason: pause ?? problem, latestSequence: latest } };
   }
 
   private async switched(id: string, how: string): Promise<Api.Tileset> {

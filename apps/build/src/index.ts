@@ -5,6 +5,7 @@ import { EventBus } from '#libs/platform/events';
 import { LiveConfig, Platform, type ServiceDefinition } from '#libs/service/runtime';
 import { BuildServer } from './build.server.js';
 import { ExtractBuilder } from './extract-builder.js';
+import { Follower } from './follower.js';
 import { WorkerHost } from './worker-host.js';
 
 @Module({
@@ -17,6 +18,7 @@ import { WorkerHost } from './worker-host.js';
     },
     WorkerHost,
     ExtractBuilder,
+    Follower,
     { provide: BUILD.token, useClass: BuildServer },
   ],
   exports: [BUILD.token],

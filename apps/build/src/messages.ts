@@ -3,7 +3,8 @@ import { exportedMetadata } from '#libs/geo/tile';
 import type { Job, JobSchedule, Tileset } from '#libs/service/contracts';
 import { redact } from '#libs/core/errors';
 import { partNames, type JobRecord, type Schedule } from '#libs/platform/jobs';
-import { sizeOf, type TilesetState } from '#libs/tiles/tilesets';
+import { standaloneNamesOf } from '#libs/osm/jobs';
+import { baseOf, sizeOf, type TilesetState } from '#libs/tiles/tilesets';
 
 function redactedJson(value: unknown): string {
   return JSON.stringify(value, (_key, member: unknown) => (typeof member === 'string' ? redact(member) : member));
@@ -42,6 +43,12 @@ export function tilesetMessage({ id, live, previous, versions }: TilesetState): 
         files,
         sizeBytes,
         hasSearch: !!search,
+        dataTimestamp: manifest.replication?.timestamp,
+        dataSequence: manifest.replication?.sequence,
+        hasState: !!manifest.lineage,
+        parent: manifest.lineage?.parent,
+        base: manifest.changes && baseOf(manifest).version,
+        standaloneFiles: standaloneNamesOf(manifest),
         summaryJson: JSON.stringify(summary && exportedMetadata(summary)),
       };
     }),

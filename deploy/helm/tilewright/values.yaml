@@ -28,7 +28,8 @@ image:
   pullSecrets: []
 
 # OpenStreetMap extracts to build and serve. Each has an `id` and a `url`, and may have a `profile`, a cron `schedule` on
-# which it is built again, and that schedule's `timezone`.
+# which it is built again, and that schedule's `timezone`. With `follow: true` it is kept current from replication,
+# whose host must be in `config.build.allowed_hosts`; `replication_url` and `replication_sequence` overrule its header.
 extracts: []
 
 # Mutual TLS between the six services, for a cluster with no mesh. See docs/operations/secure.md.

@@ -1,7 +1,7 @@
 // From the flags of `jobs submit` and `jobs schedule` to a request, with the local files that they name uploaded.
 import fs from 'node:fs';
 import path from 'node:path';
-import { idOf } from '#libs/platform/config';
+import { fileNameOf, idOf } from '#libs/platform/config';
 import { messageOf, TilewrightError } from '#libs/core/errors';
 import { decodeText, formatBytes } from '#libs/core/text';
 import { workingFolder } from '../options.js';
@@ -20,6 +20,8 @@ export interface RequestOptions {
   world?: boolean;
   qrank?: string;
   search: boolean;
+  state?: boolean;
+  follow?: boolean;
   promote?: string;
   parts?: number;
   upload: boolean;
@@ -61,6 +63,9 @@ export async function jobRequest(client: AdminClient, inputs: string[], options:
   const isLua = Boolean(options.process ?? options.config ?? options.file);
   if (isLua && options.profile) throw invalid('Give either --profile or --process, not both.');
 
+  const isUpdate = inputs.every((given) => /\.osc(\.gz)?$/i.test(fileNameOf(given)));
+  if (isUpdate && !options.tileset) throw invalid('Name the tileset that the changes are for, with --tileset.');
+
   const isRemote = (given: string) => !options.upload || /^(\w+:\/\/|upload:)/.test(given);
   const refer = async (given: string) => (isRemote(given) ? given : upload(client, given));
   const profile = isLua ? await luaProfile(options, refer) : options.profile;
@@ -68,7 +73,12 @@ export async function jobRequest(client: AdminClient, inputs: string[], options:
   for (const given of inputs) input.push(await refer(given));
   const { tileset = idOf(inputs[0]!), bbox, minzoom, maxzoom, search, promote, parts, waterPolygons, qrank } = options;
   return {
-    ...{ tileset, input, profile, bbox, minzoom, maxzoom, search, promote, parts },
+    // The server names a flag that an update does not take.
+    ...(isUpdate && { kind: 'update' }),
+    ...{ tileset, input, profile, bbox, minzoom, maxzoom, promote, parts },
+    search: isUpdate && search ? undefined : search,
+    state: options.state,
+    follow: options.follow,
     water_polygons: waterPolygons && (await refer(waterPolygons)),
     world: options.world,
     qrank: qrank && (await refer(qrank)),

@@ -8,19 +8,29 @@ import { print, shortTime, table } from './print.js';
 interface TilesetView {
   id: string;
   live: string | null;
-  versions: { version: string; state: string; created_at: string; size_bytes: number; has_search: boolean }[];
+  following?: { reason?: string };
+  versions: {
+    version: string;
+    state: string;
+    created_at: string;
+    size_bytes: number;
+    has_search: boolean;
+    data_timestamp?: string;
+  }[];
 }
 
 const pathOf = (id: string) => `/tilesets/${encodeURIComponent(id)}`;
 
 function versionTable(tilesets: TilesetView[]): string {
   const rows = tilesets.flatMap(({ id, versions }) =>
-    versions.map(({ version, state, size_bytes, has_search, created_at }) => [
+    versions.map(({ version, state, size_bytes, has_search, created_at, data_timestamp }) => [
       ...[id, version, state, formatBytes(size_bytes), has_search ? 'yes' : 'no', shortTime(created_at)],
+      data_timestamp ? shortTime(data_timestamp) : '',
     ]),
   );
-  const heads = ['TILESET', 'VERSION', 'STATE', 'SIZE', 'SEARCH', 'BUILT'];
-  return rows.length > 0 ? table([heads, ...rows]) : 'No tileset has been built.';
+  const heads = ['TILESET', 'VERSION', 'STATE', 'SIZE', 'SEARCH', 'BUILT', 'DATA OF'];
+  const notes = tilesets.flatMap(({ id, following }) => (following?.reason ? `${id} is not following. ${following.reason}` : []));
+  return rows.length > 0 ? [table([heads, ...rows]), ...notes].join('\n') : 'No tileset has been built.';
 }
 
 export async function list(options: AdminOptions): Promise<void> {

@@ -10,7 +10,7 @@ function addRequestOptions(command: Command): Command {
   const promote = new Option('--promote <when>', 'auto holds a result that is far smaller than the live one');
   const append = (file: string, files: string[] = []) => [...files, file];
   return command
-    .argument('[inputs...]', 'OSM files to upload, or http, https or s3 URLs for the server to fetch')
+    .argument('[inputs...]', 'OSM files to upload, or http, https or s3 URLs for the server to fetch; .osc files make an update')
     .option('--tileset <id>', "the tileset to build (default: the first input's name up to its first dot)")
     .option('--profile <name>', "basemap (the default), or one of the server's [[build.profiles]]")
     .option('--process <file>', 'a tilemaker Lua profile')
@@ -23,6 +23,8 @@ function addRequestOptions(command: Command): Command {
     .option('--water-polygons <file>', 'the sea, in place of the coastline ways')
     .option('--qrank <file>', 'a QRank CSV, to rank search results')
     .option('--no-search', 'make no search index')
+    .option('--state', 'keep what updates need')
+    .option('--follow', 'also keep it current from the replication that its header names')
     .addOption(promote.choices(['auto', 'always', 'never']))
     .option('--parts <count>', 'split the build over workers (default: by size)', wholeNumber(1))
     .option('--no-upload', 'paths are on the server, under its [build] allowed_roots')

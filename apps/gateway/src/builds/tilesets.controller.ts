@@ -52,13 +52,13 @@ export class TilesetsController {
   async download(call: Call): Promise<Content> {
     const request = { id: call.param('id'), version: call.param('version'), name: call.param('name') };
     const { versions } = await this.service.getTileset({ id: request.id });
-    const files = versions.find(({ version }) => version === request.version)?.files;
-    const file = files?.find(({ name }) => name === request.name);
-    if (!file) {
+    const version = versions.find((one) => one.version === request.version);
+    const file = version?.files.find(({ name }) => name === request.name);
+    if (!file && !version?.standaloneFiles.includes(request.name)) {
       const message = `There is no such version or file. ${api.tilesets.list.path}/${request.id} lists them.`;
       throw new TilewrightError('not-found', 'file_not_found', message);
     }
-    const headers = { 'content-length': String(file.sizeBytes), 'x-content-type-options': 'nosniff' };
+    const headers = { ...(file && { 'content-length': String(file.sizeBytes) }), 'x-content-type-options': 'nosniff' };
     const chunks = this.service.readTilesetFile(request, call.signal);
     const stream = (async function* () {
       for await (const { data } of chunks) yield data;

@@ -49,17 +49,27 @@ function versionView(id: string, version: TilesetVersion): VersionView {
     job_id: version.jobId,
     size_bytes: version.sizeBytes,
     has_search: version.hasSearch,
+    has_state: version.hasState,
+    data_timestamp: version.dataTimestamp,
+    data_sequence: version.dataSequence,
+    parent: version.parent,
+    base: version.base,
     preview: `/data/${segment(id)}@${version.version}.json`,
     files: version.files.map(({ name, sizeBytes, sha256 }) => ({ name, size_bytes: sizeBytes, sha256 })),
     summary: parsed(version.summaryJson),
   };
 }
 
-export function tilesetView({ id, live, previous, versions }: Tileset): Http.Tileset {
+export function tilesetView({ id, live, previous, versions, following }: Tileset): Http.Tileset {
   return {
     id,
     live: live ?? null,
     previous: previous ?? null,
+    following: following && {
+      state: following.state as NonNullable<Http.Tileset['following']>['state'],
+      reason: following.reason,
+      latest_sequence: following.latestSequence,
+    },
     versions: versions.map((version) => versionView(id, version)),
   };
 }

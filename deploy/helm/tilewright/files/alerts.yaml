@@ -73,3 +73,10 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Jobs wait, and no worker takes them.
+      - alert: TilewrightDataStale
+        # Geofabrik publishes once a day, and some hours after the time of its data.
+        expr: min by (namespace, job, tileset) (tileset_data_age_seconds{job="tilewright",follows="true"}) > 48 * 3600
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: The data of {{ $labels.tileset }} is over two days old, though it follows replication.

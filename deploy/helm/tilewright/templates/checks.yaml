@@ -46,7 +46,11 @@
   {{- range dig "build" "profiles" list .values.config }}
     {{- $profiles = append $profiles .id }}
   {{- end }}
+  {{- $hosts := dig "build" "allowed_hosts" list .values.config }}
   {{- range .values.extracts }}
+    {{- if and .follow (not $hosts) }}
+      {{- fail (printf "The extract %s follows replication, so config.build.allowed_hosts must name that server." .id) }}
+    {{- end }}
     {{- if not (has (.profile | default "basemap") $profiles) }}
       {{- fail (printf "The extract %s names the profile %s, which is not in config.build.profiles." .id .profile) }}
     {{- end }}

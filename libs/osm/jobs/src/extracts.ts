@@ -24,18 +24,19 @@ async function identityOf(file: string): Promise<string> {
   }
 }
 
-/** Changes when the extract or its profile does. */
+/** Changes when the extract or its profile does, and when it begins to follow, for which it needs a state. */
 async function extractStampOf(extract: Extract, { build }: Config): Promise<string> {
   const profile = build.profiles.find(({ id }) => id === extract.profile);
   const files = [extract.path, profile?.process, profile?.config].filter((file) => file !== undefined);
   const identities = await Promise.all(files.map(identityOf));
-  return hash('sha256', JSON.stringify([extract.profile, ...identities])).slice(0, 32);
+  return hash('sha256', JSON.stringify([extract.profile, ...identities, ...(extract.follow ? ['state'] : [])])).slice(0, 32);
 }
 
 export async function extractSpecOf(extract: Extract, config: Config): Promise<BuildSpec> {
   const { id: tileset, path, profile } = extract;
   const stamp = await extractStampOf(extract, config);
-  return { tileset, input: [path], profile, search: true, promote: 'always', extract_stamp: stamp };
+  const state = extract.follow ? { state: true } : {};
+  return { tileset, input: [path], profile, ...state, search: true, promote: 'always', extract_stamp: stamp };
 }
 
 /** Gives the job that builds an extract, or undefined if its tileset is up to date. */

@@ -2,7 +2,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { isFinished, WORK_PREFIX, workPrefixOf } from '#libs/platform/jobs';
 import { spoolFolderOf, UPLOAD_PREFIX, uploadNameOf } from './inputs/uploads.js';
-import type { BuildStores } from './stores.js';
+import { downloadsFolderOf, type BuildStores } from './stores.js';
 
 /** The bucket may hold other programs' objects too, whose uploads are not ours to end. */
 const OWN_PREFIXES = ['jobs/', 'tilesets/', 'uploads/'];
@@ -25,10 +25,11 @@ export async function removeLeftovers(stores: BuildStores, keepUploadsMs: number
   for (const { key, modifiedMs } of uploads) {
     if (isOld(modifiedMs) && !requests.includes(uploadNameOf(key))) await objects.delete(key);
   }
-  const spool = spoolFolderOf(stores);
-  for (const name of await fs.readdir(spool).catch(() => [])) {
-    const stats = await fs.stat(path.join(spool, name)).catch(() => undefined);
-    if (stats && isOld(stats.mtimeMs)) await fs.rm(path.join(spool, name), { force: true });
+  for (const spool of [spoolFolderOf(stores), downloadsFolderOf(stores)]) {
+    for (const name of await fs.readdir(spool).catch(() => [])) {
+      const stats = await fs.stat(path.join(spool, name)).catch(() => undefined);
+      if (stats && isOld(stats.mtimeMs)) await fs.rm(path.join(spool, name), { recursive: true, force: true });
+    }
   }
   for (const prefix of OWN_PREFIXES) await objects.removeUnfinished(prefix, Date.now() - ABANDONED_AFTER_MS);
 }

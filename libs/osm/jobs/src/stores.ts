@@ -21,6 +21,9 @@ export class BuildStores {
   }
 }
 
+/** For files that are put together to be downloaded, each in a folder of its own. */
+export const downloadsFolderOf = ({ scratchFolder }: BuildStores) => path.join(scratchFolder, 'downloads');
+
 export async function openBuildStores(
   config: Config,
   events: EventBus,

@@ -59,7 +59,7 @@ export function originRefused(name: string, status: number, retryAfter?: string 
 }
 
 /** The header holds either seconds or a date. */
-function parseRetryAfter(header?: string | null): number | undefined {
+export function parseRetryAfter(header?: string | null): number | undefined {
   if (!header) return undefined;
   const secs = /^\d+$/.test(header) ? Number(header) : Math.ceil((Date.parse(header) - Date.now()) / 1000);
   return secs > 0 ? secs : undefined;

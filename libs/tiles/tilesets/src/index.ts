@@ -9,6 +9,7 @@ export {
   isTilesetId,
   layersOf,
   sizeOf,
+  tilesetPrefix,
   tilesFileOf,
   versionName,
   type Layer,

@@ -13,6 +13,14 @@ const Version = model('TilesetVersion', () =>
     job_id: z.string().optional(),
     size_bytes: z.int(),
     has_search: z.boolean(),
+    has_state: z.boolean().optional().describe('Whether it takes updates'),
+    data_timestamp: timestamp().optional().describe('The time of its OpenStreetMap data'),
+    data_sequence: z.int().optional().describe('The last replication file that it holds'),
+    parent: z.string().optional().describe('The version that it is an update of'),
+    base: z
+      .string()
+      .optional()
+      .describe('If it is stored as changes, the version that they lie over. `tiles.pmtiles` and `search.sqlite` are then not among its files, but can be downloaded'),
     preview: z.string().describe('The path of its TileJSON'),
     files: z.array(z.object({ name: z.string(), size_bytes: z.int(), sha256: z.string() })),
     summary: Summary.optional(),
@@ -25,6 +33,14 @@ const Tileset = model('Tileset', () =>
     id: z.string(),
     live: z.string().nullable(),
     previous: z.string().nullable().describe('Where a rollback would go'),
+    following: z
+      .object({
+        state: z.enum(['following', 'paused', 'failing']),
+        reason: z.string().optional(),
+        latest_sequence: z.int().optional().describe("The server's, when it was last asked"),
+      })
+      .optional()
+      .describe('Present if it follows replication'),
     versions: z.array(Version).describe('The newest first'),
   }),
 );
