@@ -14,6 +14,8 @@ function fieldFor({ name }: File): string {
   return /\.json$/i.test(name) ? 'config' : 'input';
 }
 
+const isChangeFile = (name: string) => /\.osc(\.gz)?(\?|$)/i.test(name);
+
 /** As the command line names a source: up to the first dot. */
 function tilesetNameOf(location: string): string {
   return location.replace(/^.*[/\\]|\..*$/g, '').replace(/[^\p{L}\p{N}_-]+/gu, '-');
@@ -32,6 +34,7 @@ export function BuildForm({ onSubmitted }: { onSubmitted: (job: Job) => void }) 
   const [files, setFiles] = useState<File[]>([]);
   const [location, setLocation] = useState('');
   const [typedName, setTypedName] = useState<string>();
+  const [updates, setUpdates] = useState('');
   const [sent, setSent] = useState(0);
   const sending = useRef<AbortController>(undefined);
   const { run, isBusy, error } = useAction();
@@ -40,6 +43,8 @@ export function BuildForm({ onSubmitted }: { onSubmitted: (job: Job) => void }) 
   async function submit(element: HTMLFormElement): Promise<void> {
     const form = new FormData(element);
     for (const file of files) form.append(fieldFor(file), file);
+    if (isChangeFile(extract?.name ?? location)) form.append('kind', 'update');
+    else if (updates) form.append(updates, 'true');
     const { signal } = (sending.current = new AbortController());
     setSent(0);
     onSubmitted(await sendForm('POST /admin/v1/builds', form, { signal, onProgress: setSent }));
@@ -66,7 +71,7 @@ export function BuildForm({ onSubmitted }: { onSubmitted: (job: Job) => void }) 
             {name} ({formatBytes(size)})
           </strong>
         ))}
-        <span class="muted small">For a Lua profile, add its .lua and .json.</span>
+        <span class="muted small">For a Lua profile, add its .lua and .json. An .osc.gz updates a tileset.</span>
       </FilePicker>
       {!extract && (
         <Field
@@ -102,6 +107,14 @@ export function BuildForm({ onSubmitted }: { onSubmitted: (job: Job) => void }) 
             <Field label="Highest zoom" name="maxzoom" type="number" min={0} max={22} placeholder="the profile's" />
           </div>
           <Field label="Only this box" name="bbox" placeholder="west,south,east,north" />
+          <label class="field">
+            <span>Updates</span>
+            <select value={updates} onChange={({ currentTarget }) => setUpdates(currentTarget.value)}>
+              <option value="">None</option>
+              <option value="state">From change files that I send</option>
+              <option value="follow">Follow OpenStreetMap</option>
+            </select>
+          </label>
         </div>
       </details>
       <Failure error={error} />

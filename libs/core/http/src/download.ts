@@ -21,6 +21,8 @@ export interface DownloadOptions extends Pick<GetOptions, 'maxBytes' | 'idleTime
   checksMd5?: boolean;
   /** Hears whether the sum was checked. */
   onLog?: (line: string) => void;
+  /** The error for an answer whose status is not 200. */
+  refusal?: (answer: HttpAnswer) => TilewrightError;
 }
 
 export type GuardedDownloadOptions = AllowedHosts & DownloadOptions;
@@ -97,12 +99,12 @@ function resumable(first: Download, urls: string[], get: Get, signal?: AbortSign
   return resuming(first.body, reopen, { ...TRANSFER_RETRIES, signal, retryIf });
 }
 
-async function open(given: URL, get: Get, kept?: KeptStart): Promise<HttpAnswer> {
+async function open(given: URL, get: Get, { refusal }: DownloadOptions, kept?: KeptStart): Promise<HttpAnswer> {
   const answer = await get(given, kept && askForRest(kept));
   if (answer.status === 200 || (kept && isRest(answer, kept))) return answer;
   answer.discard();
-  if (kept && [206, 412, 416].includes(answer.status)) return open(given, get);
-  throw new Error(`the server answered ${answer.status}`);
+  if (kept && [206, 412, 416].includes(answer.status)) return open(given, get, { refusal });
+  throw refusal?.(answer) ?? new Error(`the server answered ${answer.status}`);
 }
 
 /** Without `allowed` it reaches any host, so the URL must be the user's own. With `kept` it may give only the rest. */
@@ -125,7 +127,7 @@ export async function download(
     }
   }
   try {
-    const answer = await open(given, get, kept);
+    const answer = await open(given, get, options, kept);
     const rest = answer.status === 206 ? kept : undefined;
     // A name such as "-latest" may lead elsewhere by now, while a signed URL that it led to may have expired.
     const reached = new URL(answer.url);

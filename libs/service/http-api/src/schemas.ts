@@ -69,6 +69,7 @@ export const TileJson = model('TileJson', () =>
       encoding: text('`mlt` for MapLibre Tiles; `mapbox` or `terrarium` for elevation'),
       tileSize: z.int().optional(),
       vector_layers: z.array(VectorLayer).optional(),
+      data_timestamp: text('The time of its OpenStreetMap data, in ISO 8601. Of a composite, the oldest'),
     })
     .describe("TileJSON 3.0. A source's other fields are passed on"),
 );

@@ -29,11 +29,11 @@ interface Round {
   signal?: AbortSignal;
 }
 
-async function submit({ stores, id }: Round, spec: UpdateSpec, failuresSoFar: number): Promise<string> {
-  // A replica that outlived its claim arrives at the same job. One that failed is not the job to wait for.
-  let idempotencyKey = JSON.stringify([spec, failuresSoFar]);
+async function submit({ stores, id }: Round, spec: UpdateSpec): Promise<string> {
+  // A replica that outlived its claim arrives at the same job. One that has ended is not the job to wait for.
+  let idempotencyKey = JSON.stringify(spec);
   for (;;) {
-    const { job } = await stores.jobs.submit({ kind: 'update', subject: id, spec }, { idempotencyKey, schedule: 'follow' });
+    const { job } = await stores.jobs.submit({ kind: 'update', subject: id, spec }, { idempotencyKey });
     if (!isFinished(job)) return job.id;
     idempotencyKey = `after ${job.id}`;
   }
@@ -60,7 +60,7 @@ async function catchUp(round: Round, live: Manifest, record: FollowRecord): Prom
   if (inputs.length > 0) {
     const followed = { url: server.name, parent: live.version };
     const spec: UpdateSpec = { tileset: id, input: inputs, promote: 'auto', sequence, timestamp, followed };
-    record.jobId = await submit(round, spec, record.failures);
+    record.jobId = await submit(round, spec);
   }
   if (failure) throw failure as Error;
 }
@@ -74,6 +74,7 @@ async function follow(round: Round, record: FollowRecord): Promise<number> {
   if (last && !isFinished(last)) return soonMs;
   record.jobId = undefined;
   if (last?.error) throw fromErrorRecord({ ...last.error, message: `Job ${last.id} failed: ${last.error.message}` });
+  if (last) Object.assign(record, { failures: 0, problem: undefined });
 
   // Read after the job's end, so that it has what the job published.
   const state = await stores.tilesets.state(id);
