@@ -135,7 +135,10 @@ tests:
     interval: 1m
     input_series:
       - { series: 'tileset_data_age_seconds{job="tilewright",tileset="plain",follows="false"}', values: 900000+60x100 }
-      - { series: 'tileset_data_age_seconds{job="tilewright",tileset="malta",follows="true"}', values: 171000+60x80 9000x20 }
+      - {
+          series: 'tileset_data_age_seconds{job="tilewright",tileset="malta",follows="true"}',
+          values: 171000+60x80 9000x20,
+        }
     alert_rule_test:
       - { alertname: TilewrightDataStale, eval_time: 50m }
       - alertname: TilewrightDataStale

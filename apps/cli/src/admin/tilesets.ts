@@ -29,7 +29,9 @@ function versionTable(tilesets: TilesetView[]): string {
     ]),
   );
   const heads = ['TILESET', 'VERSION', 'STATE', 'SIZE', 'SEARCH', 'BUILT', 'DATA OF'];
-  const notes = tilesets.flatMap(({ id, following }) => (following?.reason ? `${id} is not following. ${following.reason}` : []));
+  const notes = tilesets.flatMap(({ id, following }) =>
+    following?.reason ? `${id} is not following. ${following.reason}` : [],
+  );
   return rows.length > 0 ? [table([heads, ...rows]), ...notes].join('\n') : 'No tileset has been built.';
 }
 

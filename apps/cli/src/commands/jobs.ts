@@ -10,7 +10,10 @@ function addRequestOptions(command: Command): Command {
   const promote = new Option('--promote <when>', 'auto holds a result that is far smaller than the live one');
   const append = (file: string, files: string[] = []) => [...files, file];
   return command
-    .argument('[inputs...]', 'OSM files to upload, or http, https or s3 URLs for the server to fetch; .osc files make an update')
+    .argument(
+      '[inputs...]',
+      'OSM files to upload, or http, https or s3 URLs for the server to fetch; .osc files make an update',
+    )
     .option('--tileset <id>', "the tileset to build (default: the first input's name up to its first dot)")
     .option('--profile <name>', "basemap (the default), or one of the server's [[build.profiles]]")
     .option('--process <file>', 'a tilemaker Lua profile')

@@ -14,7 +14,11 @@ function detailOf({ created_at, size_bytes, summary }: Version): string {
 }
 
 function dataOf({ data_timestamp: time, data_sequence: sequence, parent }: Version): string {
-  const parts = [parent && 'update', time && `data of ${formatTime(time)}`, sequence !== undefined && `sequence ${sequence}`];
+  const parts = [
+    parent && 'update',
+    time && `data of ${formatTime(time)}`,
+    sequence !== undefined && `sequence ${sequence}`,
+  ];
   return parts.filter(Boolean).join(' · ');
 }
 

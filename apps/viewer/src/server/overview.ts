@@ -7,7 +7,10 @@ export type Bounds = [west: number, south: number, east: number, north: number];
 type DrawnFields = 'tiles' | 'format' | 'minzoom' | 'maxzoom' | 'bounds' | 'center' | 'encoding' | 'tileSize';
 
 /** What the viewer reads of a TileJSON. It makes its own for a dropped file. */
-export type TileJson = Pick<Api.TileJson, DrawnFields | 'description' | 'attribution' | 'vector_layers'> & {
+export type TileJson = Pick<
+  Api.TileJson,
+  DrawnFields | 'description' | 'attribution' | 'vector_layers' | 'data_timestamp'
+> & {
   name?: string;
 };
 export type VectorLayer = NonNullable<TileJson['vector_layers']>[number];

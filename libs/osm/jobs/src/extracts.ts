@@ -29,7 +29,10 @@ async function extractStampOf(extract: Extract, { build }: Config): Promise<stri
   const profile = build.profiles.find(({ id }) => id === extract.profile);
   const files = [extract.path, profile?.process, profile?.config].filter((file) => file !== undefined);
   const identities = await Promise.all(files.map(identityOf));
-  return hash('sha256', JSON.stringify([extract.profile, ...identities, ...(extract.follow ? ['state'] : [])])).slice(0, 32);
+  return hash('sha256', JSON.stringify([extract.profile, ...identities, ...(extract.follow ? ['state'] : [])])).slice(
+    0,
+    32,
+  );
 }
 
 export async function extractSpecOf(extract: Extract, config: Config): Promise<BuildSpec> {

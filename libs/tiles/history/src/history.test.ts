@@ -52,13 +52,18 @@ describe('a change log', () => {
       const parent = versions[random(4) === 0 ? random(versions.length) : versions.length - 1];
       const changed = Array.from({ length: random(6) }, () => someTile(random));
       const log = ChangeLog.decode(parent.log.after(changed, maxTiles).encode(), 'it');
-      versions.push({ log, tiles: new Map([...parent.tiles, ...changed.map((coord) => [nameOf(coord), [coord, update]])]) });
+      versions.push({
+        log,
+        tiles: new Map([...parent.tiles, ...changed.map((coord) => [nameOf(coord), [coord, update]])]),
+      });
     }
     for (let trial = 0; trial < 100; trial++) {
       const range = someRange(random);
       const seen = new Map();
       for (const { log, tiles } of versions) {
-        const content = [...tiles].flatMap(([name, [coord, update]]) => (isIn(range, coord) ? `${name}=${update}` : []));
+        const content = [...tiles].flatMap(([name, [coord, update]]) =>
+          isIn(range, coord) ? `${name}=${update}` : [],
+        );
         const stamp = log.stampIn(range);
         expect(seen.get(stamp) ?? content.sort()).toEqual(content.sort());
         seen.set(stamp, content);
@@ -81,7 +86,8 @@ describe('stamps', () => {
     { z: 4, x: 5, y: 6 },
     { z: 2, x: 0, y: 0 },
   ]);
-  const differs = (given, coord) => new Stamps(given, [before]).ofTile(coord) !== new Stamps(given, [after]).ofTile(coord);
+  const differs = (given, coord) =>
+    new Stamps(given, [before]).ofTile(coord) !== new Stamps(given, [after]).ofTile(coord);
 
   it('of a magnified tile are those of its ancestor', () => {
     expect([19, 20, 23, 24].map((x) => differs(history, { z: 6, x, y: 24 }))).toEqual([false, true, true, false]);
@@ -98,7 +104,10 @@ describe('stamps', () => {
   it('hold the surroundings everywhere but inside', () => {
     // The square 8..10 × 8..9 of zoom 4, without its last corner.
     const inside = { z: 4, minX: 8, minY: 8, maxX: 10, maxY: 9, bits: Buffer.of(0b011111).toString('base64') };
-    const stamps = new Stamps({ base: 'b', logs: [], surroundings: [{ version: 'w', inside, minzoom: 3, maxzoom: 9 }] }, []);
+    const stamps = new Stamps(
+      { base: 'b', logs: [], surroundings: [{ version: 'w', inside, minzoom: 3, maxzoom: 9 }] },
+      [],
+    );
     const of = (z, x, y) => stamps.ofTile({ z, x, y });
     expect([of(4, 10, 8), of(6, 39, 39), of(3, 4, 4)]).toEqual(['b.', 'b.', 'b.']);
     expect([of(4, 10, 9), of(4, 7, 8), of(3, 5, 4), of(2, 2, 2)]).toEqual(['b.w', 'b.w', 'b.w', 'b.w']);

@@ -35,7 +35,8 @@ export async function sequenceOf(
 ): Promise<number> {
   const { url, sequence, timestamp } = replication;
   const own = isSameServer(url, server.name) ? sequence : undefined;
-  const known = (lineage?.isFollowed ? own : undefined) ?? configured ?? own ?? (url || timestamp ? undefined : sequence);
+  const known =
+    (lineage?.isFollowed ? own : undefined) ?? configured ?? own ?? (url || timestamp ? undefined : sequence);
   if (known !== undefined) return known;
   if (!timestamp) {
     const message = `The data has no sequence number of ${server.name}, and no time by which to find one. Set replication_sequence.`;
@@ -47,14 +48,18 @@ export async function sequenceOf(
 }
 
 /** Passes a file on, and fails at its end unless it is whole. A server may be still writing it. */
-async function* whole(name: string, body: AsyncIterable<Uint8Array>): AsyncIterable<{ name: string; data: Uint8Array }> {
+async function* whole(
+  name: string,
+  body: AsyncIterable<Uint8Array>,
+): AsyncIterable<{ name: string; data: Uint8Array }> {
   const gunzip = createGunzip().resume();
   const failure = finished(gunzip).then(() => undefined, messageOf);
   let bytes = 0;
   try {
     for await (const data of body) {
       bytes += data.length;
-      if (!gunzip.destroyed && !gunzip.write(data)) await Promise.race([once(gunzip, 'drain').catch(() => []), failure]);
+      if (!gunzip.destroyed && !gunzip.write(data))
+        await Promise.race([once(gunzip, 'drain').catch(() => []), failure]);
       yield { name, data };
     }
     gunzip.end();
@@ -75,7 +80,10 @@ export async function fetchChanges(
 ): Promise<Batch> {
   const batch: Batch = { inputs: [], sequence };
   try {
-    for (let bytes = 0; batch.sequence < latest.sequence && batch.inputs.length < MAX_FILES && bytes < FULL_BATCH_BYTES; ) {
+    for (
+      let bytes = 0;
+      batch.sequence < latest.sequence && batch.inputs.length < MAX_FILES && bytes < FULL_BATCH_BYTES;
+    ) {
       const next = batch.sequence + 1;
       const body = await server.changes(next);
       if (!body) throw tooOld(`${server.name} is at ${latest.sequence}, but has no change file ${next}.`);

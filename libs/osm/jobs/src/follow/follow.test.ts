@@ -15,7 +15,9 @@ import { parseState } from './replication-server.js';
 const timeOf = (sequence) => new Date(Date.UTC(2020, 0, 1, sequence)).toISOString().replace('.000', '');
 const pathOf = (sequence) => `updates/000/00${Math.floor(sequence / 1000)}/${String(sequence).slice(-3)}`;
 const stateOf = (sequence) =>
-  Buffer.from(`# original OSM minutely replication sequence number 99\ntimestamp=${timeOf(sequence).replaceAll(':', '\\:')}\nsequenceNumber=${sequence}\n`);
+  Buffer.from(
+    `# original OSM minutely replication sequence number 99\ntimestamp=${timeOf(sequence).replaceAll(':', '\\:')}\nsequenceNumber=${sequence}\n`,
+  );
 
 /** The server has the files from 3990 to `latest`. No worker runs: `finish` does what an update would. */
 async function rig({ latest = 4002, header = { sequence: 3998 }, tileset = () => ({}), build = {} } = {}) {
@@ -62,7 +64,8 @@ async function rig({ latest = 4002, header = { sequence: 3998 }, tileset = () =>
 }
 
 it('reads a state file as Osmosis writes it, and nothing else', () => {
-  const planet = '#Sat Jan 06 10:02:03 UTC 2024\r\nsequenceNumber=5912345\r\ntxnMax=9\r\ntimestamp=2024-01-06T10\\:01\\:58Z\r\n';
+  const planet =
+    '#Sat Jan 06 10:02:03 UTC 2024\r\nsequenceNumber=5912345\r\ntxnMax=9\r\ntimestamp=2024-01-06T10\\:01\\:58Z\r\n';
   expect(parseState(planet)).toEqual({ sequence: 5912345, timestamp: '2024-01-06T10:01:58Z' });
   for (const text of ['', '<html>', planet.slice(0, -8), 'sequenceNumber=1']) expect(parseState(text)).toBeUndefined();
 });
@@ -172,9 +175,12 @@ describe('a follower', () => {
   });
 
   it('is off unless the config or the build asks for it', () => {
-    const following = (lineage, tilesets) => !!followingOf({ tileset: 'a', lineage }, parseConfig({ build: { tilesets } }));
-    expect([following({}, []), following({ follows: true }, []), following({ follows: true }, [{ id: 'a', follow: false }])]).toEqual([
-      false, true, false,
-    ]);
+    const following = (lineage, tilesets) =>
+      !!followingOf({ tileset: 'a', lineage }, parseConfig({ build: { tilesets } }));
+    expect([
+      following({}, []),
+      following({ follows: true }, []),
+      following({ follows: true }, [{ id: 'a', follow: false }]),
+    ]).toEqual([false, true, false]);
   });
 });

@@ -56,7 +56,11 @@ async function catchUp(round: Round, live: Manifest, record: FollowRecord): Prom
     const message = `The data is at sequence ${from}, and ${server.name} only at ${latest.sequence}. If that lasts, the numbers are another server's: check replication_url and replication_sequence.`;
     throw new TilewrightError('upstream', 'replication_behind', message);
   }
-  const { inputs, sequence, timestamp, failure } = await fetchChanges(stores, server, { sequence: from, latest, maxMb });
+  const { inputs, sequence, timestamp, failure } = await fetchChanges(stores, server, {
+    sequence: from,
+    latest,
+    maxMb,
+  });
   if (inputs.length > 0) {
     const followed = { url: server.name, parent: live.version };
     const spec: UpdateSpec = { tileset: id, input: inputs, promote: 'auto', sequence, timestamp, followed };

@@ -47,13 +47,23 @@ export function whyPaused({ id, live, versions }: TilesetState): string | undefi
 }
 
 /** One that cannot be read counts as a new one. */
-export async function readFollowRecord(objects: ObjectStore, id: string): Promise<{ record: FollowRecord; etag?: string }> {
+export async function readFollowRecord(
+  objects: ObjectStore,
+  id: string,
+): Promise<{ record: FollowRecord; etag?: string }> {
   const stored = await objects.get(recordKey(id));
-  const { format, ...record } = (parseJsonOrNothing(stored?.data.toString()) ?? {}) as FollowRecord & { format?: number };
+  const { format, ...record } = (parseJsonOrNothing(stored?.data.toString()) ?? {}) as FollowRecord & {
+    format?: number;
+  };
   return { record: format === FORMAT ? record : { nextAtMs: 0, failures: 0 }, etag: stored?.etag };
 }
 
 /** Says whether it wrote, which it does not if another has since `etag`. */
-export function writeFollowRecord(objects: ObjectStore, id: string, record: FollowRecord, etag?: string): Promise<boolean> {
+export function writeFollowRecord(
+  objects: ObjectStore,
+  id: string,
+  record: FollowRecord,
+  etag?: string,
+): Promise<boolean> {
   return objects.putIf(recordKey(id), JSON.stringify({ format: FORMAT, ...record }), etag);
 }

@@ -39,7 +39,8 @@ export function parseState(text: string): ReplicationState | undefined {
   const valueOf = (key: string) =>
     new RegExp(`^\\s*${key}\\s*[=:]\\s*(\\S+)`, 'm').exec(text)?.[1]?.replaceAll('\\', '') ?? '';
   const [sequence, timestamp] = [valueOf('sequenceNumber'), valueOf('timestamp')];
-  const isWhole = /^\d{1,15}$/.test(sequence) && /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/.test(timestamp);
+  const isWhole =
+    /^\d{1,15}$/.test(sequence) && /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/.test(timestamp);
   if (!isWhole || Number.isNaN(Date.parse(timestamp))) return undefined;
   return { sequence: Number(sequence), timestamp: new Date(timestamp).toISOString().replace('.000Z', 'Z') };
 }
@@ -73,7 +74,7 @@ export class ReplicationServer {
     const isInData = (state: ReplicationState) => Date.parse(state.timestamp) <= Date.parse(timestamp);
     if (isInData(latest)) return latest.sequence;
     let found: number | undefined;
-    for (let low = 0, high = latest.sequence - 1; low <= high; ) {
+    for (let low = 0, high = latest.sequence - 1; low <= high;) {
       const middle = Math.floor((low + high) / 2);
       let [at, state] = [middle, await this.stateAt(middle)];
       while (!state && at < Math.min(high, middle + MAX_HOLE)) state = await this.stateAt(++at);
@@ -100,10 +101,13 @@ export class ReplicationServer {
     const url = new URL(this.url);
     url.pathname = `${url.pathname.replace(/\/(state\.txt)?$/, '')}/${name}`;
     const refusal = ({ status, headers }: HttpAnswer) => {
-      const code = status === 404 || status === 410 ? ABSENT : status === 429 ? 'replication_rate_limited' : 'download_failed';
+      const code =
+        status === 404 || status === 410 ? ABSENT : status === 429 ? 'replication_rate_limited' : 'download_failed';
       const remedy = code === ABSENT ? 'Check replication_url.' : 'It will be asked again later.';
       const retryAfterSecs = parseRetryAfter(headers['retry-after']);
-      return new TilewrightError('upstream', code, `${this.name}/${name} answered ${status}. ${remedy}`, { retryAfterSecs });
+      return new TilewrightError('upstream', code, `${this.name}/${name} answered ${status}. ${remedy}`, {
+        retryAfterSecs,
+      });
     };
     return guardedDownload(url, { ...this.options, maxBytes, resumes: true, refusal });
   }

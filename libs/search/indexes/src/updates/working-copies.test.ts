@@ -42,7 +42,9 @@ it('answers from each update with two copies that take turns, and still from eve
     for (const id of gone) places.delete(id);
     await writeFresh(day);
     const changes = { places: changed, deleted: gone.map((id) => ({ type: 'N', id })) };
-    await updateOn(store, 'a', day, [], { fill: (folder) => writeIndexChanges(path.join(folder, CHANGED_PLACES), changes) });
+    await updateOn(store, 'a', day, [], {
+      fill: (folder) => writeIndexChanges(path.join(folder, CHANGED_PLACES), changes),
+    });
     await expectServed('a', day);
   }
   const copying = vi.spyOn(fs.promises, 'copyFile');

@@ -20,7 +20,9 @@ const Version = model('TilesetVersion', () =>
     base: z
       .string()
       .optional()
-      .describe('If it is stored as changes, the version that they lie over. `tiles.pmtiles` and `search.sqlite` are then not among its files, but can be downloaded'),
+      .describe(
+        'If it is stored as changes, the version that they lie over. `tiles.pmtiles` and `search.sqlite` are then not among its files, but can be downloaded',
+      ),
     preview: z.string().describe('The path of its TileJSON'),
     files: z.array(z.object({ name: z.string(), size_bytes: z.int(), sha256: z.string() })),
     summary: Summary.optional(),

@@ -37,7 +37,13 @@ export async function publishOn(
 }
 
 /** Publishes `tiles`, as `[coord, bytes or undefined]`, as changes over the live version. `share` scales its size. */
-export async function updateOn(store, tileset, day, tiles, { share = 1, fill, parent: given, replication, ...options } = {}) {
+export async function updateOn(
+  store,
+  tileset,
+  day,
+  tiles,
+  { share = 1, fill, parent: given, replication, ...options } = {},
+) {
   const parent = await store.manifest(tileset, given ?? (await store.liveVersion(tileset)));
   const folder = scratchFolder();
   const metadata = { format: 'pbf', minzoom: 0, maxzoom: 2, name: `day ${day}` };

@@ -65,7 +65,10 @@ export const buildRequest = z
     parts: z.int().min(1).max(MAX_PARTS).optional(),
   })
   .refine(({ minzoom = 0, maxzoom = MAX_ZOOM }) => minzoom <= maxzoom, 'minzoom is above maxzoom')
-  .refine(({ state, follow, input }) => !(state || follow) || input.length === 1, 'a build that keeps a state takes one input: merge them first, as with "osmium merge"');
+  .refine(
+    ({ state, follow, input }) => !(state || follow) || input.length === 1,
+    'a build that keeps a state takes one input: merge them first, as with "osmium merge"',
+  );
 
 export type ProfileFile = z.output<typeof profileFile>;
 export type LuaProfile = z.output<typeof luaProfile>;

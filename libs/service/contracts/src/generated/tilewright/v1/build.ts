@@ -157,6 +157,19 @@ export interface Tileset {
     | undefined;
   /** The newest first. */
   versions: TilesetVersion[];
+  /** Present if it follows replication. */
+  following?: TilesetFollowing | undefined;
+}
+
+export interface TilesetFollowing {
+  /** `following`, `paused` or `failing`. */
+  state: string;
+  /** Why it is paused or failing, with the remedy. */
+  reason?:
+    | string
+    | undefined;
+  /** The server's newest sequence number, when it was last asked. */
+  latestSequence?: number | undefined;
 }
 
 export interface TilesetVersion {
@@ -172,6 +185,23 @@ export interface TilesetVersion {
   hasSearch: boolean;
   files: TilesetFile[];
   summaryJson: string;
+  /** How far its data has come: an ISO 8601 time, and a sequence number of OpenStreetMap's replication. */
+  dataTimestamp?: string | undefined;
+  dataSequence?:
+    | number
+    | undefined;
+  /** Whether it takes updates. */
+  hasState: boolean;
+  /** The version that it is an update of. */
+  parent?:
+    | string
+    | undefined;
+  /** If it is stored as changes, the version that they lie over. */
+  base?:
+    | string
+    | undefined;
+  /** Files that are not stored, but put together when they are read. */
+  standaloneFiles: string[];
 }
 
 export interface TilesetFile {
@@ -2320,7 +2350,7 @@ export const ListTilesetsResponse: MessageFns<ListTilesetsResponse> = {
 };
 
 function createBaseTileset(): Tileset {
-  return { id: "", live: undefined, previous: undefined, versions: [] };
+  return { id: "", live: undefined, previous: undefined, versions: [], following: undefined };
 }
 
 export const Tileset: MessageFns<Tileset> = {
@@ -2336,6 +2366,9 @@ export const Tileset: MessageFns<Tileset> = {
     }
     for (const v of message.versions) {
       TilesetVersion.encode(v!, writer.uint32(34).fork()).join();
+    }
+    if (message.following !== undefined) {
+      TilesetFollowing.encode(message.following, writer.uint32(42).fork()).join();
     }
     return writer;
   },
@@ -2385,6 +2418,14 @@ export const Tileset: MessageFns<Tileset> = {
             message.versions.push(TilesetVersion.decode(reader, reader.uint32()));
             continue;
           }
+          case 5: {
+            if (tag !== 42) {
+              break;
+            }
+
+            message.following = TilesetFollowing.decode(reader, reader.uint32());
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -2430,6 +2471,106 @@ export const Tileset: MessageFns<Tileset> = {
   },
 };
 
+function createBaseTilesetFollowing(): TilesetFollowing {
+  return { state: "", reason: undefined, latestSequence: undefined };
+}
+
+export const TilesetFollowing: MessageFns<TilesetFollowing> = {
+  encode(message: TilesetFollowing, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.state !== "") {
+      writer.uint32(10).string(message.state);
+    }
+    if (message.reason !== undefined) {
+      writer.uint32(18).string(message.reason);
+    }
+    if (message.latestSequence !== undefined) {
+      writer.uint32(24).uint64(message.latestSequence);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): TilesetFollowing {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseTilesetFollowing();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.state = reader.string();
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.reason = reader.string();
+            continue;
+          }
+          case 3: {
+            if (tag !== 24) {
+              break;
+            }
+
+            message.latestSequence = longToNumber(reader.uint64());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  // encodeTransform encodes a source of message objects.
+  // Transform<TilesetFollowing, Uint8Array>
+  async *encodeTransform(
+    source: AsyncIterable<TilesetFollowing | TilesetFollowing[]> | Iterable<TilesetFollowing | TilesetFollowing[]>,
+  ): AsyncIterable<Uint8Array> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [TilesetFollowing.encode(p).finish()];
+        }
+      } else {
+        yield* [TilesetFollowing.encode(pkt as any).finish()];
+      }
+    }
+  },
+
+  // decodeTransform decodes a source of encoded messages.
+  // Transform<Uint8Array, TilesetFollowing>
+  async *decodeTransform(
+    source: AsyncIterable<Uint8Array | Uint8Array[]> | Iterable<Uint8Array | Uint8Array[]>,
+  ): AsyncIterable<TilesetFollowing> {
+    for await (const pkt of source) {
+      if (globalThis.Array.isArray(pkt)) {
+        for (const p of (pkt as any)) {
+          yield* [TilesetFollowing.decode(p)];
+        }
+      } else {
+        yield* [TilesetFollowing.decode(pkt as any)];
+      }
+    }
+  },
+};
+
 function createBaseTilesetVersion(): TilesetVersion {
   return {
     version: "",
@@ -2440,6 +2581,12 @@ function createBaseTilesetVersion(): TilesetVersion {
     hasSearch: false,
     files: [],
     summaryJson: "",
+    dataTimestamp: undefined,
+    dataSequence: undefined,
+    hasState: false,
+    parent: undefined,
+    base: undefined,
+    standaloneFiles: [],
   };
 }
 
@@ -2468,6 +2615,24 @@ export const TilesetVersion: MessageFns<TilesetVersion> = {
     }
     if (message.summaryJson !== "") {
       writer.uint32(66).string(message.summaryJson);
+    }
+    if (message.dataTimestamp !== undefined) {
+      writer.uint32(74).string(message.dataTimestamp);
+    }
+    if (message.dataSequence !== undefined) {
+      writer.uint32(80).uint64(message.dataSequence);
+    }
+    if (message.hasState !== false) {
+      writer.uint32(88).bool(message.hasState);
+    }
+    if (message.parent !== undefined) {
+      writer.uint32(98).string(message.parent);
+    }
+    if (message.base !== undefined) {
+      writer.uint32(106).string(message.base);
+    }
+    for (const v of message.standaloneFiles) {
+      writer.uint32(114).string(v!);
     }
     return writer;
   },
@@ -2547,6 +2712,54 @@ export const TilesetVersion: MessageFns<TilesetVersion> = {
             }
 
             message.summaryJson = reader.string();
+            continue;
+          }
+          case 9: {
+            if (tag !== 74) {
+              break;
+            }
+
+            message.dataTimestamp = reader.string();
+            continue;
+          }
+          case 10: {
+            if (tag !== 80) {
+              break;
+            }
+
+            message.dataSequence = longToNumber(reader.uint64());
+            continue;
+          }
+          case 11: {
+            if (tag !== 88) {
+              break;
+            }
+
+            message.hasState = reader.bool();
+            continue;
+          }
+          case 12: {
+            if (tag !== 98) {
+              break;
+            }
+
+            message.parent = reader.string();
+            continue;
+          }
+          case 13: {
+            if (tag !== 106) {
+              break;
+            }
+
+            message.base = reader.string();
+            continue;
+          }
+          case 14: {
+            if (tag !== 114) {
+              break;
+            }
+
+            message.standaloneFiles.push(reader.string());
             continue;
           }
         }
