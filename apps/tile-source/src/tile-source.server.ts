@@ -14,7 +14,7 @@ import type {
 import { TilewrightError, toTilewrightError } from '#libs/core/errors';
 import { isRecord, parseJsonOrNothing, tileConverter } from '#libs/tiles/sources';
 import { histogram, isMetering, isTracing, traced } from '#libs/core/telemetry';
-import { formatCoord, isValidCoord, type TileCoord } from '#libs/geo/tile';
+import { coordRule, formatCoord, isValidCoord, type TileCoord, type TileGrid } from '#libs/geo/tile';
 import { TileCheck, type OpenedSource, type SourceSlot } from '#libs/tiles/catalog';
 import { SourcesService } from './sources.service.js';
 
@@ -30,9 +30,9 @@ function parseParams(json: string | undefined): Record<string, unknown> | undefi
   throw new TilewrightError('invalid', 'invalid_params', 'The parameters of a tile must be a JSON object.');
 }
 
-function requireValidCoord(coord: TileCoord): void {
-  if (isValidCoord(coord)) return;
-  const message = `There is no tile ${formatCoord(coord)}: x and y run from 0 to 2^z - 1.`;
+function requireValidCoord(coord: TileCoord, grid: TileGrid | undefined): void {
+  if (isValidCoord(coord, grid)) return;
+  const message = `There is no tile ${formatCoord(coord)}: give ${coordRule(grid)}.`;
   throw new TilewrightError('invalid', 'invalid_tile', message);
 }
 
@@ -52,7 +52,6 @@ export class TileSourceServer implements TileSourceService {
   }
 
   async getTile(request: GetTileRequest, signal?: AbortSignal): Promise<GetTileResponse> {
-    requireValidCoord(request);
     const slot = await this.sources.pool.slotOf(request.source);
     const read = () => slot.use((opened) => this.read(opened, request, signal));
     return isTracing() || isMetering() ? observed(slot, request, read) : read();
@@ -64,10 +63,10 @@ export class TileSourceServer implements TileSourceService {
 
   async getGrid({ source: id, z, x, y }: GetGridRequest, signal?: AbortSignal): Promise<GetGridResponse> {
     const coord = { z, x, y };
-    requireValidCoord(coord);
     const attributes = { 'source.id': id, 'tile.coord': formatCoord(coord) };
     return traced('source.grid', { attributes }, () =>
       this.sources.pool.use(id, async (source, { version }) => {
+        requireValidCoord(coord, source.metadata.tileGrid);
         const grid = await source.getGrid?.(coord, { signal });
         return { json: grid && JSON.stringify(grid), version };
       }),
@@ -79,6 +78,7 @@ export class TileSourceServer implements TileSourceService {
     const { z, x, y, format } = request;
     const convert = format ? tileConverter(source.metadata.format, format) : undefined;
     const coord = { z, x, y };
+    requireValidCoord(coord, source.metadata.tileGrid);
     const params = info.takesParams ? parseParams(request.paramsJson) : undefined;
     const stored = await source.getTile(coord, { signal, params, paramsJson: params && request.paramsJson });
     if (stored) await this.check.verify(info.version, coord, stored);

@@ -3,6 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { StandaloneCatalog } from '#libs/tiles/catalog';
 import { TilewrightError } from '#libs/core/errors';
+import { gridName, sameGrid, type TileGrid } from '#libs/geo/tile-grid';
+import { gridNamed, isGridFile } from '#libs/geo/tile-grid/settings';
 import { sourceTypeNamed } from '#libs/platform/config/source-types';
 import type { RenderedSourceOptions } from '#libs/render/pool';
 import { loadPlugins, openSource, splitTileTemplate, type SourceSpec, type TileSource } from '#libs/tiles/sources';
@@ -45,6 +47,11 @@ export class NamedSources {
     if (config) await this.catalog();
     const { type, source } = await this.find(name);
     this.opened.push(source);
+    const grid = await this.grid();
+    if (grid && !sameGrid(grid, source.metadata.tileGrid)) {
+      const message = `${name} is on the tile grid ${gridName(source.metadata.tileGrid)}, and --tile-grid does not move a style or a source of the config. Set "tile_grid" there.`;
+      throw new TilewrightError('invalid', 'tile_grids_differ', message);
+    }
     return { type, source: format ? (await import('#libs/tiles/catalog')).converted(source, format) : source };
   }
 
@@ -96,18 +103,25 @@ export class NamedSources {
     return catalog.config.styles.some((style) => style.id === id) ? this.draw(catalog, id) : undefined;
   }
 
-  private specOf(location: SourceSpec): SourceSpec & { type: string } {
+  private async grid(): Promise<TileGrid | undefined> {
+    const { tileGrid: name, config } = this.options;
+    if (name === undefined) return undefined;
+    const defined = config ? (await this.catalog()).config.tile_grids : {};
+    return gridNamed(isGridFile(name) ? path.resolve(this.cwd, name) : name, defined);
+  }
+
+  private async specOf(location: SourceSpec): Promise<SourceSpec & { type: string }> {
     const { sourceType, tileSize, dpi, maxzoom, crs, table } = this.options;
     const spec = sourceAt({ type: sourceType, ...location });
     const settings = {
-      ...{ format: this.imageFormat, tile_size: tileSize, dpi, crs, table },
+      ...{ format: this.imageFormat, tile_size: tileSize, dpi, crs, table, tile_grid: await this.grid() },
       ...(sourceTypeNamed(spec.type)?.makesTiles && { maxzoom }),
     };
     return { ...Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)), ...spec };
   }
 
   private async openLocation(location: SourceSpec): Promise<NamedSource> {
-    const spec = this.specOf(location);
+    const spec = await this.specOf(location);
     return { type: spec.type, source: await openSource(spec, { signal: this.signal }) };
   }
 

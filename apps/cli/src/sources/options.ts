@@ -11,6 +11,7 @@ export interface SourceOptions extends ConfigOptions {
   lang?: string;
   dpi?: number;
   crs?: string;
+  tileGrid?: string;
   table?: string;
 }
 
@@ -38,6 +39,7 @@ export function addSourceOptions(command: Command): Command {
     .option('--scale <ratio>', "the pixel ratio of a style's tiles", wholeNumber(1))
     .option('--lang <code>', "the language of a style's labels")
     .option('--crs <system>', 'the coordinate system of a file, in place of its own, such as EPSG:27700')
+    .option('--tile-grid <name>', 'the grid to cut data on, or that stored tiles are on: a name or an OGC file')
     .option('--table <name>', 'the one table of a GeoPackage, or shapefile of a zip, to read')
     .option('--dpi <number>', 'the resolution at which a GeoPDF is drawn', wholeNumber(1));
 }

@@ -2,7 +2,7 @@
 import type { Finding, Inspection, Problems, Sample } from '#libs/ops/check';
 import { counted, formatBytes } from '#libs/core/text';
 import { isRecord } from '#libs/tiles/sources';
-import type { VectorLayer } from '#libs/geo/tile';
+import type { TileGrid, VectorLayer } from '#libs/geo/tile';
 
 const MAX_CELL_CHARS = 160;
 
@@ -54,13 +54,18 @@ function zoomTable({ zooms, samples }: Inspection): string {
   ]);
 }
 
+function describeGrid({ id, crs, origin, extentAtZoom0, matrixAtZoom0 = [1, 1] }: TileGrid): string {
+  return `${id} (${crs}; zoom 0 is ${matrixAtZoom0.join(' × ')} of ${extentAtZoom0} from ${origin.join(', ')})`;
+}
+
 export function describeInspection(report: Inspection & { source: string; type: string }): string {
-  const { name, format, minzoom, maxzoom, bounds, center, vector_layers: layers, ...others } = report.metadata;
+  const { name, format, minzoom, maxzoom, bounds, center, vector_layers: layers, tileGrid, ...others } = report.metadata;
   const { verified } = report;
   const degrees = (values: unknown) =>
     Array.isArray(values) ? values.map((value) => +Number(value).toFixed(6)).join(', ') : values;
   const facts = {
     ...{ source: report.source, type: report.type, name, format },
+    'tile grid': tileGrid && describeGrid(tileGrid),
     zooms: `${minzoom} to ${maxzoom}`,
     bounds: degrees(bounds),
     center: degrees(center),

@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Controller, Inject } from '@nestjs/common';
 import { hasCode } from '#libs/core/errors';
 import { decompress, type TileCoord } from '#libs/geo/tile';
+import { earthProjectionOf } from '#libs/geo/tile-grid';
 import { ElevationReader } from '#libs/geo/tile/elevation';
 import { api } from '#libs/service/http-api';
 import { json, Route, type Call } from '../http/index.js';
@@ -36,7 +37,8 @@ export class ElevationController {
     const id = call.param('source');
     call.grant.requireSource(id);
     const source = await this.knownSources.describe(id);
-    return { source, terrain: new ElevationReader(source, (coord) => this.imageOf(call, id, coord)) };
+    const placeOnGrid = earthProjectionOf(source.metadata.tileGrid)?.fromLonLat;
+    return { source, terrain: new ElevationReader(source, (coord) => this.imageOf(call, id, coord), placeOnGrid) };
   }
 
   private async imageOf(call: Call, id: string, coord: TileCoord): Promise<Uint8Array | undefined> {

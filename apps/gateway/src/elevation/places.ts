@@ -1,6 +1,7 @@
 // How a path names a place, as tileserver-gl has it.
 import { TilewrightError } from '#libs/core/errors';
 import { formatCoord, isValidCoord, tileBounds } from '#libs/geo/tile';
+import { projectionOf } from '#libs/geo/tile-grid';
 import type { ElevationPoint } from '#libs/geo/tile/elevation';
 import type { Call } from '../http/index.js';
 import type { KnownSource } from '../tiles/index.js';
@@ -21,9 +22,13 @@ export function placeInPath(call: Call, { id, metadata }: KnownSource): Elevatio
   if (!texts.every((text) => WHOLE_NUMBER.test(text))) return checked({ lon: x, lat: y, z }, texts.join('/'));
 
   const coord = { z, x, y };
-  if (!isValidCoord(coord) || z < metadata.minzoom || z > metadata.maxzoom) {
+  if (!isValidCoord(coord, metadata.tileGrid) || z < metadata.minzoom || z > metadata.maxzoom) {
     const message = `"${id}" has no tile ${formatCoord(coord)}. For a longitude and latitude, write a decimal point, as in 9.0.`;
     throw new TilewrightError('not-found', 'tile_not_found', message);
+  }
+  if (metadata.tileGrid) {
+    const [lon, lat] = projectionOf(metadata.tileGrid).toLonLat((x + 0.5) / 2 ** z, (y + 0.5) / 2 ** z);
+    return checked({ lon, lat, z }, `The middle of tile ${formatCoord(coord)}`);
   }
   const [west, south, east, north] = tileBounds(coord);
   return { lon: (west + east) / 2, lat: (south + north) / 2, z };

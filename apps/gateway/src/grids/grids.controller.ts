@@ -19,8 +19,8 @@ export class GridsController {
   async grid(call: Call): Promise<Content> {
     const id = call.param('source');
     call.grant.requireSource(id);
-    const coord = coordOf(call);
     const source = await this.knownSources.describe(id);
+    const coord = coordOf(call, 'invalid', source.metadata.tileGrid);
     if (!source.hasGrids) {
       throw new TilewrightError(
         'not-found',

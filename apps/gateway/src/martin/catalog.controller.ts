@@ -14,8 +14,8 @@ import { routeNotFound } from '../http/problem.js';
 const FONT_STYLE =
   /^(.+?)(?: ((?:(?:Extra|Semi) ?)?(?:Thin|Light|Regular|Medium|Bold|Black)?(?: ?(?:Italic|Oblique))?))?$/i;
 
-function tileEntry({ id, metadata: { format, name, description, attribution } }: KnownSource) {
-  return { content_type: mediaTypeOf(format), name: name === id ? undefined : name, description, attribution };
+function tileEntry({ id, metadata: { format, name, description, attribution, tileGrid } }: KnownSource) {
+  return { content_type: mediaTypeOf(format), name: name === id ? undefined : name, description, attribution, tile_grid: tileGrid?.id };
 }
 
 function fontEntry(name: string) {

@@ -6,7 +6,7 @@ import { hasCode, TilewrightError, toTilewrightError } from '#libs/core/errors';
 import { api } from '#libs/service/http-api';
 import { Dispatcher, json, Route, segment, type Call } from '../http/index.js';
 import { routeNotFound } from '../http/problem.js';
-import { coordOf, KnownSources, tileJsonOf, Tiles, type KnownSource } from '../tiles/index.js';
+import { addressOf, KnownSources, tileJsonOf, Tiles, type KnownSource } from '../tiles/index.js';
 
 /** The usual form of a tile's path. `/files/1/2/3` is the one other route that can look like it. */
 const PLAIN_TILE_PATH = /^\/(?!files\/)([^/%]+)\/(\d+)\/(\d+)\/(\d+(?:\.\w+)?)$/;
@@ -69,7 +69,7 @@ export class SourcesController implements OnModuleInit {
   private serve(call: Call, id: string) {
     const name = call.param('y');
     const dot = name.indexOf('.');
-    const coord = coordOf({ params: { z: call.params.z, x: call.params.x, y: dot < 0 ? name : name.slice(0, dot) } });
+    const coord = addressOf({ params: { z: call.params.z, x: call.params.x, y: dot < 0 ? name : name.slice(0, dot) } });
     return dot < 0 ? this.tiles.negotiate(call, id, coord) : this.tiles.serve(call, id, coord, name.slice(dot + 1));
   }
 

@@ -5,12 +5,15 @@ import { LRUCache } from 'lru-cache';
 import type { Purged } from '#libs/platform/cache';
 import { coalesce, EventBus, type Expiry } from '#libs/platform/events';
 import { counter, warnOnce } from '#libs/core/telemetry';
+import type { TileGrid } from '#libs/geo/tile';
 import { ResponseCache } from '../http/index.js';
 import { expiredKeys } from './expired-keys.js';
 import type { Config } from '#libs/platform/config';
 import { LiveConfig } from '#libs/service/runtime';
+import { KnownSources } from '../tiles/index.js';
 
 const REDIS_RETRY_MS = 2000;
+const DESCRIBE_WAIT_MS = 3000;
 const MAX_REMEMBERED = 10_000;
 
 const purgedEntries = counter('cache_purged_total', 'Cache entries that edits and purges removed, by tier');
@@ -41,6 +44,7 @@ export class Purger {
     @Inject(ResponseCache) private readonly cache: ResponseCache,
     @Inject(EventBus) events: EventBus,
     @Inject(LiveConfig) private readonly config: LiveConfig,
+    @Inject(KnownSources) private readonly knownSources: KnownSources,
   ) {
     events.subscribe('tiles-expired', (expiry) => this.receive([expiry]));
   }
@@ -69,11 +73,24 @@ export class Purger {
     const expiries = withDerived(given, this.config.current);
     const mark = { mark: randomUUID(), order: ++this.purges };
     for (const { source } of expiries) this.marks.set(source, mark);
-    const purged = await this.cache.purgeAll(expiredKeys(coalesce(expiries)));
+    const purged = await this.cache.purgeAll(await this.keysOf(coalesce(expiries)));
     purgedEntries.add(purged.memory, { tier: 'memory' });
     purgedEntries.add(purged.redis ?? 0, { tier: 'redis' });
     if (purged.redis === undefined) this.tryAgainLater(given);
     return purged;
+  }
+
+  /** A box names tiles only on a known grid, so a source that cannot be described in time expires as a whole. */
+  private async keysOf(expiries: Expiry[]): Promise<(key: string) => boolean> {
+    const grids = new Map<string, TileGrid>();
+    const unknown = new Set(expiries.filter(({ bounds }) => bounds).map(({ source }) => source));
+    const describing = [...unknown].map(async (id) => {
+      const { tileGrid } = (await this.knownSources.describe(id)).metadata;
+      if (tileGrid) grids.set(id, tileGrid);
+      unknown.delete(id);
+    });
+    await Promise.race([Promise.allSettled(describing), sleep(DESCRIBE_WAIT_MS, undefined, { ref: false })]);
+    return expiredKeys([...expiries, ...[...unknown].map((source) => ({ source }))], grids);
   }
 
   private isNew({ id, source }: Expiry): boolean {

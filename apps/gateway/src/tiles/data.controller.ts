@@ -2,7 +2,7 @@ import { Controller, Inject, type OnModuleInit } from '@nestjs/common';
 import { warnOnce } from '#libs/core/telemetry';
 import { api, type TileJson } from '#libs/service/http-api';
 import { Dispatcher, json, Route, type Call } from '../http/index.js';
-import { coordOf } from './coord.js';
+import { addressOf } from './coord.js';
 import { KnownSources } from './known-sources.js';
 import { TileJsonIndex } from './tilejson-index.js';
 import { tileJsonOf } from './tilejson.js';
@@ -61,7 +61,7 @@ export class DataController implements OnModuleInit {
   @Route(api.tiles.tile)
   tile(call: Call) {
     const absent = call.config.server.compat === 'tileserver-gl' ? 'not-found' : 'invalid';
-    return this.tiles.serve(call, call.param('source'), coordOf(call, absent), call.param('format'));
+    return this.tiles.serve(call, call.param('source'), addressOf(call, absent), call.param('format'));
   }
 
   private async everything(call: Call, sizePx?: number): Promise<TileJson[]> {

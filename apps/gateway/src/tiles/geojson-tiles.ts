@@ -1,7 +1,7 @@
 import { TilewrightError } from '#libs/core/errors';
 import { builtFile } from '#libs/core/files';
 import { SideThread } from '#libs/core/workers';
-import type { Packed, TileCoord } from '#libs/geo/tile';
+import type { Packed, TileCoord, TileGrid } from '#libs/geo/tile';
 import type { GeoJsonCrs } from '#libs/geo/vector-tile';
 import type { CacheEntry, TieredCache } from '#libs/platform/cache';
 import { api } from '#libs/service/http-api';
@@ -10,6 +10,7 @@ import { clientHas, type Call, type Content } from '../http/index.js';
 export interface Conversion {
   tile: Packed;
   coord: TileCoord;
+  tileGrid?: TileGrid;
   crs: GeoJsonCrs;
   layerKeys: string[];
 }
@@ -17,6 +18,7 @@ export interface Conversion {
 interface StoredTile {
   entry: CacheEntry;
   coord: TileCoord;
+  tileGrid?: TileGrid;
   /** Where `entry` is kept, and for how long. */
   cache: TieredCache;
   key: string;
@@ -34,7 +36,7 @@ const thread = new SideThread<Conversion, Packed>(builtFile('apps/gateway/src/ti
 });
 
 /** It is converted once, on a side thread. Its ETag follows from the stored tile's, so a 304 needs no conversion. */
-export async function asGeoJson(call: Call, { entry, coord, cache, key, ttlSecs }: StoredTile): Promise<Content> {
+export async function asGeoJson(call: Call, { entry, coord, tileGrid, cache, key, ttlSecs }: StoredTile): Promise<Content> {
   const isTileserverGl = call.config.server.compat === 'tileserver-gl';
   const { crs = isTileserverGl ? 'wgs84' : 'tile' } = call.args(api.tiles.tile);
   const { data, compression, uncacheable } = entry;
@@ -44,7 +46,7 @@ export async function asGeoJson(call: Call, { entry, coord, cache, key, ttlSecs 
   if (clientHas(call, described.etag)) return { ...described, data: '' };
 
   const convert = async (signal: AbortSignal): Promise<CacheEntry> => {
-    const packed = await thread.run({ tile: { data, compression }, coord, crs, layerKeys }, signal);
+    const packed = await thread.run({ tile: { data, compression }, coord, tileGrid, crs, layerKeys }, signal);
     return { ...packed, ...described, uncacheable };
   };
   return {

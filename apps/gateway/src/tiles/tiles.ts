@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import { Inject, Injectable } from '@nestjs/common';
 import type { CacheEntry } from '#libs/platform/cache';
 import { TILE_SOURCE, type GetTileRequest, type TileSourceService } from '#libs/service/contracts';
-import { TilewrightError } from '#libs/core/errors';
+import { TilewrightError, type ErrorKind } from '#libs/core/errors';
 import { isMetering } from '#libs/core/telemetry';
 import {
   formatCoord,
@@ -12,13 +12,14 @@ import {
   sniffImageFormat,
   sourceParamsJson,
 } from '#libs/geo/tile';
-import type { Compression, TileCoord, TileFormat } from '#libs/geo/tile';
+import type { Compression, TileCoord, TileFormat, TileGrid } from '#libs/geo/tile';
 import type { api, Answer } from '#libs/service/http-api';
 import { etagOf, ResponseCache, weightsOf, type Call, type Content } from '../http/index.js';
 import { asGeoJson } from './geojson-tiles.js';
 import { KnownSources, type KnownSource } from './known-sources.js';
 import { tileKey } from './tile-key.js';
 import { recordTile } from './tile-metrics.js';
+import { requireTile } from './coord.js';
 
 type TileContent = Content<Answer<typeof api.tiles.tile>>;
 
@@ -40,6 +41,12 @@ function isNotFound({ config, settings }: Call, { id, metadata }: KnownSource, z
   const { compat } = config.server;
   if (compat !== 'default' && (z < metadata.minzoom || z > metadata.maxzoom)) return true;
   return settings.sparseSources.get(id) ?? (compat === 'tileserver-gl' && !isVectorFormat(metadata.format));
+}
+
+/** How a tile beyond the edge of the grid is refused. Martin, whose grids these are, says 404. */
+function beyondGrid({ config }: Call, grid: TileGrid | undefined): ErrorKind {
+  const { compat } = config.server;
+  return compat === 'tileserver-gl' || (compat === 'martin' && grid) ? 'not-found' : 'invalid';
 }
 
 /** The type of vector tile that `Accept` likes best. A wildcard asks for no change. */
@@ -80,6 +87,8 @@ export class Tiles {
     const startMs = isMetering() ? performance.now() : 0;
     const described = this.knownSources.describe(id);
     const source = described instanceof Promise ? await described : described;
+    const { tileGrid } = source.metadata;
+    requireTile(coord, tileGrid, beyondGrid(call, tileGrid));
     const format = formatFor(source, extension, call.config.server.pbf_alias);
     const paramsJson = source.takesParams ? sourceParamsJson(call.query) : undefined;
     const version = source.stamps?.ofTile(coord) ?? source.version;
@@ -107,7 +116,7 @@ export class Tiles {
     const maxAgeSecs = Math.min(call.config.server.tile_max_age_secs, source.cacheTtlSecs ?? Infinity);
     const cacheControl = cacheRules.cacheControlOf(source);
     if (extension === 'geojson')
-      return { ...(await asGeoJson(call, { entry, coord, cache, key, ttlSecs })), maxAgeSecs, cacheControl };
+      return { ...(await asGeoJson(call, { entry, coord, tileGrid, cache, key, ttlSecs })), maxAgeSecs, cacheControl };
     return {
       data: entry.data,
       compression: entry.compression,

@@ -118,7 +118,8 @@ export function shapeProjector(grid: TileGrid, maxzoom = 14): ShapeProjector {
   }
 
   function imagesOf(kind: ShapeKind, path: Path, system?: Crs | 'grid'): Path[] {
-    if (!crs || (system === 'grid' && !crs.isPlainDegrees)) return [mapped(path, fromOwn)];
+    const isOwn = system === 'grid' ? !crs?.isPlainDegrees : system && projection.isOwnSystem(system);
+    if (!crs || isOwn) return [mapped(path, fromOwn)];
     if (system && system !== 'grid' && !system.isPlainDegrees) {
       const inDegrees = pathInDegrees(path, kind, system, (tolerance / scale) * (crs.metresPerUnit / 111_320));
       return inDegrees.length > 0 ? fromGlobe(kind, inDegrees) : [];

@@ -9,12 +9,25 @@ import type { GeoFeature } from './geo-file.js';
 import { areDegrees, misplacedWarning, notDegrees, projectionOf } from './projection.js';
 
 export interface CheckedFeature extends GeoFeature {
+  /** In the units of its geometry. */
   bounds: Bounds;
+  /** Set where its geometry has been kept in a system other than degrees. */
+  crs?: Crs;
 }
+
+/** `own` leaves them in the file's system. With `plane` they are nowhere, so any numbers will do. */
+export type Coordinates = 'degrees' | 'own' | 'plane';
 
 const MAX_LISTED = 3;
 /** If so many are off the globe before any is on it, the rest need not be read. */
 const STRAYS_TO_GIVE_UP = 1000;
+
+/** For a feature in its own system, just the place of its middle. */
+function boundsInDegrees({ bounds, crs }: Pick<CheckedFeature, 'bounds' | 'crs'>): Bounds {
+  if (!crs) return bounds;
+  const middle = crs.toLonLat((bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2);
+  return [...middle, ...middle];
+}
 
 /** For one reading of one table. */
 export class FeatureCheck {
@@ -30,11 +43,12 @@ export class FeatureCheck {
   constructor(
     private readonly name: string,
     private readonly givenSystem?: string,
+    private readonly coordinates: Coordinates = 'degrees',
   ) {}
 
   /** A feature with no geometry is not a fault, and is left out unsaid. */
   take({ system: ownSystem, features }: RawBatch): CheckedFeature[] {
-    const system = this.givenSystem ?? ownSystem;
+    const system = this.coordinates === 'plane' ? undefined : (this.givenSystem ?? ownSystem);
     if (!this.systems.has(system)) this.systems.set(system, projectionOf(this.name, system));
     const crs = this.systems.get(system);
     const checked: CheckedFeature[] = [];
@@ -44,7 +58,7 @@ export class FeatureCheck {
       else if (result && this.skipped++ < MAX_LISTED) this.listed.push(`${placeOf(feature)}: ${result}`);
     }
     this.good += checked.length;
-    if (crs && checked[0]) this.doubt ??= misplacedWarning(this.name, crs, checked[0].bounds);
+    if (crs && checked[0]) this.doubt ??= misplacedWarning(this.name, crs, boundsInDegrees(checked[0]));
     if (this.good === 0 && this.strays >= STRAYS_TO_GIVE_UP) this.finish();
     return checked;
   }
@@ -72,9 +86,10 @@ export class FeatureCheck {
         : `it has the geometry type ${geometry.type}, which GeoJSON lacks`;
     }
     if (positions.length === 0) return undefined;
-    if (crs) unproject(positions, crs);
+    const kept = this.coordinates === 'own' ? crs : undefined;
+    if (crs && !kept) unproject(positions, crs);
     const bounds = crs && positions.some(([lon]) => Number.isNaN(lon)) ? undefined : boundsOfPositions(positions);
-    if (!bounds || !areDegrees(bounds)) {
+    if (!bounds || !(this.coordinates === 'plane' || areDegrees(boundsInDegrees({ bounds, crs: kept })))) {
       this.strays++;
       return crs ? 'its projection cannot hold its coordinates' : 'its coordinates are not degrees';
     }
@@ -83,6 +98,7 @@ export class FeatureCheck {
       geometry,
       properties: typeof properties === 'object' ? (properties ?? {}) : {},
       bounds,
+      crs: kept,
     };
   }
 }

@@ -2,6 +2,7 @@
 export { gridBox, matrixSize, tileBox, WEB_MERCATOR, type Box, type TileGrid } from '#libs/geo/tile/browser';
 export { BUILT_IN_GRID_NAMES, builtInGrid, knownGrid } from './built-in.js';
 export { documentOfGrid, gridOfDocument, type TileMatrixSet } from './document.js';
+export { boundsOfBox, halvesOf } from './extents.js';
 export {
   checkedGrid,
   commonGrid,
@@ -14,4 +15,5 @@ export {
   squareZoomOf,
   unlessWebMercator,
 } from './grid.js';
+export { boundsOfRange, earthProjectionOf, tileNear, wholeRange, wrapsAround } from './places.js';
 export { loadProjection, projectionOf, type GridProjection } from './projection.js';

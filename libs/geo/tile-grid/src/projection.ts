@@ -1,6 +1,6 @@
 import { messageOf } from '#libs/core/errors';
 import { crsOf, loadCrs, type Crs, type Position } from '#libs/geo/crs';
-import { gridBox, tileBox, unionOfBounds, WEB_MERCATOR, WORLD_BOUNDS } from '#libs/geo/tile/browser';
+import { gridBox, pointsOver, tileBox, unionOfBounds, WEB_MERCATOR, WORLD_BOUNDS } from '#libs/geo/tile/browser';
 import { latToWorldY, lonToWorldX, tileBounds, tileRanges, worldXToLon, worldYToLat } from '#libs/geo/tile/browser';
 import type { Bounds, Box, TileCoord, TileGrid, TileRange } from '#libs/geo/tile/browser';
 import { boundsOfBox, boxOfBounds, halvesOf, intersectionOf, placeAt } from './extents.js';
@@ -17,9 +17,11 @@ export interface GridProjection {
   /** Of the whole grid. They may cross 180°. */
   readonly bounds: Bounds;
   /** NaN where the system cannot hold the place. It may lie outside the grid. */
-  fromLonLat(lon: number, lat: number): Position;
+  fromLonLat: (lon: number, lat: number) => Position;
   /** NaN where the plane has no place. */
-  toLonLat(x: number, y: number): Position;
+  toLonLat: (x: number, y: number) => Position;
+  /** Whether coordinates in a projected system are the grid's own, however that system was written. */
+  isOwnSystem(other: Crs): boolean;
   /** They hold all of the tile, and may cross 180°. `margin` is a share of its width. */
   tileBounds(coord: TileCoord, margin?: number): Bounds | undefined;
   /** As `tileBounds`, for a box in the system's units. */
@@ -45,6 +47,7 @@ const ON_WEB_MERCATOR: GridProjection = {
   bounds: [...WORLD_BOUNDS],
   fromLonLat: (lon, lat) => [lonToWorldX(lon), latToWorldY(lat)],
   toLonLat: (x, y) => [worldXToLon(x), worldYToLat(y)],
+  isOwnSystem: (other) => isSameSystem(other, ON_WEB_MERCATOR.crs, gridBox()),
   tileBounds,
   boundsOf([minX, minY, maxX, maxY]) {
     const world = (metres: number) => metres / WEB_MERCATOR.extentAtZoom0 + 0.5;
@@ -53,6 +56,18 @@ const ON_WEB_MERCATOR: GridProjection = {
   boxOf: metresOfWebMercator,
   tileRanges,
 };
+
+/** Within a centimetre, at places all over `box`. */
+function isSameSystem(one: Crs, other: Crs | undefined, box: Box): boolean {
+  if (!other || one.isGeographic || other.isGeographic) return false;
+  if (one.projString === other.projString) return true;
+  const gaps = [...pointsOver(box, 6)].flatMap((point) => {
+    const place = placeAt(other, ...point);
+    const [[x, y], [otherX, otherY]] = [one.fromLonLat(...place), other.fromLonLat(...place)];
+    return Number.isNaN(otherX) ? [] : [Math.hypot(x - otherX, y - otherY) * other.metresPerUnit];
+  });
+  return gaps.length > 2 && gaps.every((gap) => gap < 0.01);
+}
 
 function disjoint(ranges: TileRange[]): TileRange[] {
   const boxes = ranges.map(({ minX, minY, maxX, maxY }): Box => [minX, minY, maxX, maxY]);
@@ -81,6 +96,7 @@ function project(grid: TileGrid, crs: Crs | undefined): GridProjection {
   };
   /** A grid in degrees may run from 0 to 360. */
   const turned = (x: number) => (x < whole[0] && x + 360 <= whole[2] ? x + 360 : x);
+  const sameness = new WeakMap<Crs, boolean>();
   return {
     grid,
     crs,
@@ -93,6 +109,10 @@ function project(grid: TileGrid, crs: Crs | undefined): GridProjection {
       const [x, y] = [origin[0] + gridX * side, origin[1] - gridY * side];
       return crs ? placeAt(crs, x, y) : [x, y];
     },
+    isOwnSystem(other) {
+      if (!sameness.has(other)) sameness.set(other, isSameSystem(other, crs, whole));
+      return sameness.get(other)!;
+    },
     tileBounds: (coord, margin) => boundsOf(tileBox(coord, grid, margin)),
     boundsOf,
     boxOf: (asked) => (boxesOf(asked).length > 0 ? unionOfBounds(boxesOf(asked)) : undefined),
@@ -100,14 +120,20 @@ function project(grid: TileGrid, crs: Crs | undefined): GridProjection {
   };
 }
 
+/** By a grid's JSON, since grids come in messages, and then by the object, which is quicker. */
+const projectionsByJson = new Map<string, GridProjection>();
 const projections = new WeakMap<TileGrid, GridProjection>();
+const MAX_KEPT = 256;
 
 /** Throws `tile_grid_invalid` if the grid's system cannot be converted. A browser must use `loadProjection`. */
 export function projectionOf(grid?: TileGrid): GridProjection {
   if (!grid) return ON_WEB_MERCATOR;
   let projection = projections.get(grid);
   if (!projection) {
-    projection = isWebMercator(grid) ? ON_WEB_MERCATOR : project(grid, systemOf(grid));
+    const json = JSON.stringify(grid);
+    projection = projectionsByJson.get(json) ?? (isWebMercator(grid) ? ON_WEB_MERCATOR : project(grid, systemOf(grid)));
+    if (projectionsByJson.size >= MAX_KEPT) projectionsByJson.clear();
+    projectionsByJson.set(json, projection);
     projections.set(grid, projection);
   }
   return projection;

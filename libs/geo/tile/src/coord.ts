@@ -16,6 +16,12 @@ export function isValidCoord({ z, x, y }: TileCoord, grid?: TileGrid): boolean {
   return x >= 0 && y >= 0 && x < side * (matrix?.[0] ?? 1) && y < side * (matrix?.[1] ?? 1);
 }
 
+/** For messages. */
+export function coordRule(grid?: TileGrid): string {
+  const [columns, rows] = (grid?.matrixAtZoom0 ?? [1, 1]).map((count) => `${count > 1 ? `${count} * ` : ''}2^z - 1`);
+  return columns === rows ? `x and y from 0 to ${columns}` : `x from 0 to ${columns} and y from 0 to ${rows}`;
+}
+
 /** Turns an XYZ row into a TMS row, which grows north, and back. */
 export function flipRow(z: number, row: number, grid?: TileGrid): number {
   return 2 ** z * (grid?.matrixAtZoom0?.[1] ?? 1) - 1 - row;

@@ -1,14 +1,16 @@
 import { flipRow, quadkeyOf, type TileCoord } from './coord.js';
 import { WORLD_METRES } from './mercator.js';
+import type { TileGrid } from './grid.js';
 
 export interface TemplateOptions {
   /** With `tms`, `{y}` counts from the south. */
   scheme?: unknown;
   pixelRatio?: number;
+  grid?: TileGrid;
 }
 
 export function isTileTemplate(location: string): boolean {
-  return /\{(z|quadkey)\}/.test(location);
+  return /\{(z|quadkey|bbox|bbox-epsg-3857)\}/.test(location);
 }
 
 function mercatorBoxOf({ z, x, y }: TileCoord): number[] {
@@ -23,8 +25,8 @@ export function fillTileTemplate(template: string, coord: TileCoord, options: Te
   const fields: Record<string, () => string | number> = {
     z: () => z,
     x: () => x,
-    y: () => (options.scheme === 'tms' ? flipRow(z, y) : y),
-    '-y': () => flipRow(z, y),
+    y: () => (options.scheme === 'tms' ? flipRow(z, y, options.grid) : y),
+    '-y': () => flipRow(z, y, options.grid),
     r: () => ratio,
     ratio: () => ratio,
     prefix: () => (x % 16).toString(16) + (y % 16).toString(16),

@@ -1,13 +1,7 @@
 import { messageOf } from '#libs/core/errors';
 import { listsTiles, type ListsTiles, type TileSource } from '#libs/tiles/sources';
-import {
-  exportedMetadata,
-  MAX_ZOOM,
-  tileRanges,
-  WORLD_BOUNDS,
-  type TileCoord,
-  type TileMetadata,
-} from '#libs/geo/tile';
+import { exportedMetadata, MAX_ZOOM, type TileCoord, type TileMetadata } from '#libs/geo/tile';
+import { wholeRange } from '#libs/geo/tile-grid';
 import type { Problems } from './finding.js';
 import { likelyTiles, readSamples, type Sample } from './samples.js';
 import { checkTileJson } from './tilejson.js';
@@ -32,12 +26,12 @@ export interface Inspection extends Problems {
 }
 
 /** Gives a tile of each zoom that has any. Without `countsAll` it stops at the first batch of each. */
-async function survey(source: ListsTiles, countsAll: boolean): Promise<(ZoomCount & { sample: TileCoord })[]> {
+async function survey(source: TileSource & ListsTiles, countsAll: boolean): Promise<(ZoomCount & { sample: TileCoord })[]> {
   const zooms = [];
   for (let zoom = 0; zoom <= MAX_ZOOM; zoom++) {
     let sample: TileCoord | undefined;
     let tiles = 0;
-    for await (const coords of source.listTiles(tileRanges(WORLD_BOUNDS, zoom)[0]!)) {
+    for await (const coords of source.listTiles(wholeRange(zoom, source.metadata.tileGrid))) {
       sample ??= coords[coords.length >> 1];
       tiles += coords.length;
       if (!countsAll) break;

@@ -3,15 +3,8 @@ import { VectorTile } from '@mapbox/vector-tile';
 import { PbfReader } from 'pbf';
 import { messageOf } from '#libs/core/errors';
 import { sniffTileFormat, type TileSource } from '#libs/tiles/sources';
-import {
-  decompress,
-  formatCoord,
-  isVectorFormat,
-  tileAt,
-  type Compression,
-  type TileCoord,
-  type TileMetadata,
-} from '#libs/geo/tile';
+import { decompress, formatCoord, isVectorFormat, type Compression, type TileCoord, type TileMetadata } from '#libs/geo/tile';
+import { tileNear } from '#libs/geo/tile-grid';
 import type { Problems } from './finding.js';
 
 export interface Sample {
@@ -27,10 +20,10 @@ export interface Sample {
 }
 
 /** For a source that does not list its tiles: its centre, at its own zoom and at a deep one. */
-export function likelyTiles({ center, bounds = [0, 0, 0, 0], minzoom, maxzoom }: TileMetadata): TileCoord[] {
+export function likelyTiles({ center, bounds = [0, 0, 0, 0], minzoom, maxzoom, tileGrid }: TileMetadata): TileCoord[] {
   const [lon, lat, zoom] = center ?? [(bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2, minzoom];
   const zooms = [Math.round(zoom), 14].map((z) => Math.max(minzoom, Math.min(maxzoom, z)));
-  return [...new Set(zooms)].map((z) => tileAt([lon, lat], z));
+  return [...new Set(zooms)].map((z) => tileNear([lon, lat], z, tileGrid));
 }
 
 async function contentOf(bytes: Uint8Array, { format }: TileMetadata): Promise<Partial<Sample>> {

@@ -2,7 +2,8 @@
 import { createHash } from 'node:crypto';
 import { messageOf } from '#libs/core/errors';
 import { counted } from '#libs/core/text';
-import { formatCoord, MAX_ZOOM, tileRanges, WORLD_BOUNDS, type TileCoord } from '#libs/geo/tile';
+import { formatCoord, MAX_ZOOM, type TileCoord } from '#libs/geo/tile';
+import { earthProjectionOf, wholeRange } from '#libs/geo/tile-grid';
 import { listsTiles, type TileSource } from '#libs/tiles/sources';
 import type { Problems } from './finding.js';
 import { readSample } from './samples.js';
@@ -23,12 +24,13 @@ const MAX_UNLISTED_TILES = 1_000_000;
 async function* everyPlace(source: TileSource): AsyncIterable<TileCoord> {
   if (listsTiles(source)) {
     for (let z = 0; z <= MAX_ZOOM; z++) {
-      for await (const coords of source.listTiles(tileRanges(WORLD_BOUNDS, z)[0]!)) yield* coords;
+      for await (const coords of source.listTiles(wholeRange(z, source.metadata.tileGrid))) yield* coords;
     }
     return;
   }
-  const { bounds = WORLD_BOUNDS, minzoom, maxzoom } = source.metadata;
-  const ranges = Array.from({ length: maxzoom - minzoom + 1 }, (_, i) => tileRanges(bounds, minzoom + i)).flat();
+  const { bounds, minzoom, maxzoom, tileGrid } = source.metadata;
+  const rangesAt = (z: number) => (bounds && earthProjectionOf(tileGrid)?.tileRanges(bounds, z)) ?? [wholeRange(z, tileGrid)];
+  const ranges = Array.from({ length: maxzoom - minzoom + 1 }, (_, i) => rangesAt(minzoom + i)).flat();
   const count = ranges.reduce((sum, { minX, minY, maxX, maxY }) => sum + (maxX - minX + 1) * (maxY - minY + 1), 0);
   if (count > MAX_UNLISTED_TILES) {
     const limit = counted(MAX_UNLISTED_TILES, 'tile');

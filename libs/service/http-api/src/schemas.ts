@@ -68,6 +68,16 @@ export const TileJson = model('TileJson', () =>
       attribution: z.string().optional(),
       encoding: text('`mlt` for MapLibre Tiles; `mapbox` or `terrarium` for elevation'),
       tileSize: z.int().optional(),
+      tileGrid: z
+        .looseObject({
+          id: z.string(),
+          crs: z.string(),
+          origin: z.tuple([z.number(), z.number()]).describe('The top left corner, east before north'),
+          extentAtZoom0: z.number().describe('The side of a tile of zoom 0'),
+          matrixAtZoom0: z.tuple([z.int(), z.int()]).optional().describe('Columns and rows of zoom 0, if not one tile'),
+        })
+        .optional()
+        .describe('Absent for Web Mercator'),
       vector_layers: z.array(VectorLayer).optional(),
       data_timestamp: text('The time of its OpenStreetMap data, in ISO 8601. Of a composite, the oldest'),
     })

@@ -9,6 +9,7 @@ import {
   type TileSource,
 } from '#libs/tiles/sources';
 import type { TileMetadata } from '#libs/geo/tile';
+import { commonGrid } from '#libs/geo/tile-grid';
 import { checkOptions, invalidCopy, type CopyOptions, type CopyResult } from './options.js';
 import { Run, type Input } from './run.js';
 import { digestOfList } from './schemes/list.js';
@@ -29,6 +30,7 @@ function planOf(sources: TileSource[], options: CopyOptions): Plan {
   const formats = [...new Set(sources.map(({ metadata }) => metadata.format))];
   if (formats.length === 0) throw invalidCopy('Name a source to copy.');
   if (formats.length > 1) throw invalidCopy(`The sources hold ${formats.join(' and ')} tiles. Copy each format apart.`);
+  commonGrid('The copy', sources.map(({ metadata }, index) => [metadata.name ?? `source ${index + 1}`, metadata.tileGrid]));
   const inputs = sources.map((source) => ({ source, ...selectFrom(source, options) }));
   return { inputs, metadata: inputs.map(({ metadata }) => metadata).reduce(joinMetadata) };
 }
@@ -79,6 +81,7 @@ async function openSink(location: string, plan: Plan, options: CopyOptions, stat
     return await createSink(location, {
       type: options.sinkType,
       format: plan.metadata.format,
+      tileGrid: plan.metadata.tileGrid,
       compression: options.compression,
       keepsExisting: !options.overwrite,
       workFolder: state.sinkFolder,

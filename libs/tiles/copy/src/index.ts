@@ -1,3 +1,3 @@
 export * from './copy.js';
 export * from './options.js';
-export { countTiles, narrowedMetadata, selectFrom } from './selection.js';
+export { checkBoundsApply, countTiles, narrowedMetadata, selectFrom } from './selection.js';

@@ -1,6 +1,7 @@
 // What becomes of a tile that an earlier source of the same copy has too.
 import { hasCode } from '#libs/core/errors';
-import { boundsIntersect, decompress, tileBounds, type TileCoord } from '#libs/geo/tile';
+import { boundsIntersect, decompress, type TileCoord } from '#libs/geo/tile';
+import { earthProjectionOf, halvesOf } from '#libs/geo/tile-grid';
 import { joinTiles, type Tile, type TileSource } from '#libs/tiles/sources';
 import type { Input } from './run.js';
 import { isInRanges } from './selection.js';
@@ -14,8 +15,10 @@ function isVersionOf(one: TileSource, other: TileSource): boolean {
 }
 
 function mayHave({ source, ranges }: Input, coord: TileCoord): boolean {
-  const { bounds } = source.metadata;
-  return isInRanges(ranges, coord) && (!bounds || boundsIntersect(tileBounds(coord, 1), bounds));
+  if (!isInRanges(ranges, coord)) return false;
+  const { bounds, tileGrid } = source.metadata;
+  const around = bounds && earthProjectionOf(tileGrid)?.tileBounds(coord, 1);
+  return !around || halvesOf(around).some((half) => boundsIntersect(half, bounds));
 }
 
 export interface Outcome {

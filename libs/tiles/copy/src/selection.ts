@@ -1,15 +1,7 @@
 // Which of a source's tiles a copy takes, and what describes them.
 import { listsTiles, type TileSource } from '#libs/tiles/sources';
-import {
-  MAX_ZOOM,
-  tileRanges,
-  WORLD_BOUNDS,
-  type Bounds,
-  type TileCoord,
-  type TileMetadata,
-  type TileRange,
-  type VectorLayer,
-} from '#libs/geo/tile';
+import { MAX_ZOOM, WORLD_BOUNDS, type Bounds, type TileCoord, type TileGrid, type TileMetadata, type TileRange, type VectorLayer } from '#libs/geo/tile';
+import { earthProjectionOf, gridName, wholeRange } from '#libs/geo/tile-grid';
 import { invalidCopy, type CopyOptions } from './options.js';
 
 type Limits = Pick<CopyOptions, 'bounds' | 'minzoom' | 'maxzoom' | 'scheme' | 'list'>;
@@ -19,6 +11,8 @@ const MAX_UNASKED_TILES = 10_000_000;
 
 /** A thirtieth of a tile at zoom 30. */
 const EDGE_DEGREES = 1e-8;
+
+const allOf = (grid?: TileGrid): Readonly<Bounds> => (grid ? [-180, -90, 180, 90] : WORLD_BOUNDS);
 
 export interface Selection {
   /** By zoom, from the lowest. A zoom has two where the box crosses 180°. */
@@ -85,29 +79,40 @@ export function narrowedMetadata(own: TileMetadata, limits: Limits): TileMetadat
     metadata.vector_layers = layersWithin(own.vector_layers, metadata.minzoom, metadata.maxzoom);
   }
   if (limits.bounds) {
-    metadata.bounds = intersect(limits.bounds, own.bounds ?? WORLD_BOUNDS) ?? limits.bounds;
+    metadata.bounds = intersect(limits.bounds, own.bounds ?? allOf(own.tileGrid)) ?? limits.bounds;
     const [lon = NaN, lat = NaN] = own.center ?? [];
     if (!intersect([lon, lat, lon, lat], metadata.bounds)) delete metadata.center;
   }
   return metadata;
 }
 
-function rangesOf(bounds: Readonly<Bounds>, minzoom: number, maxzoom: number): TileRange[] {
+/** With no bounds, or none that have a meaning on the grid, all its tiles. */
+function rangesOf(bounds: Readonly<Bounds> | undefined, minzoom: number, maxzoom: number, grid?: TileGrid): TileRange[] {
   const zooms = Array.from({ length: Math.max(0, maxzoom - minzoom + 1) }, (_, i) => minzoom + i);
-  return zooms.flatMap((z) => tileRanges(justInside(bounds), z));
+  const projection = earthProjectionOf(grid);
+  if (grid && !(bounds && projection)) return zooms.map((z) => wholeRange(z, grid));
+  return zooms.flatMap((z) => projection!.tileRanges(justInside(bounds ?? WORLD_BOUNDS), z));
+}
+
+export function checkBoundsApply({ bounds }: Limits, grid: TileGrid | undefined): void {
+  if (!bounds || earthProjectionOf(grid)) return;
+  throw invalidCopy(`Bounds are in degrees, which the tile grid ${gridName(grid)} does not have. Give zooms or a list.`);
 }
 
 export function selectFrom(source: TileSource, limits: Limits): Selection {
   const { metadata: own } = source;
   const { bounds, minzoom = 0, maxzoom = MAX_ZOOM } = limits;
+  const { tileGrid } = own;
+  checkBoundsApply(limits, tileGrid);
   const metadata = narrowedMetadata(own, limits);
   // Archives often hold tiles outside the bounds and zooms that they declare, and a copy should not lose those.
   if (limits.list || (listsTiles(source) && limits.scheme !== 'pyramid')) {
-    return { metadata, ranges: rangesOf(bounds ?? WORLD_BOUNDS, minzoom, maxzoom) };
+    return { metadata, ranges: rangesOf(bounds, minzoom, maxzoom, tileGrid) };
   }
 
-  const box = intersect(bounds ?? WORLD_BOUNDS, own.bounds ?? WORLD_BOUNDS);
-  const ranges = box ? rangesOf(box, Math.max(minzoom, own.minzoom), Math.min(maxzoom, own.maxzoom)) : [];
+  const box = intersect(bounds ?? allOf(tileGrid), own.bounds ?? allOf(tileGrid));
+  const zooms = [Math.max(minzoom, own.minzoom), Math.min(maxzoom, own.maxzoom)] as const;
+  const ranges = box ? rangesOf((bounds ?? own.bounds) && box, ...zooms, tileGrid) : [];
   if (limits.maxzoom === undefined && !listsTiles(source) && countTiles(ranges) > MAX_UNASKED_TILES) {
     const count = BigInt(countTiles(ranges)).toLocaleString('en');
     throw invalidCopy(

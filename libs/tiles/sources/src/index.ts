@@ -13,6 +13,7 @@ export type * from './ranges/reader.js';
 export * from './registry.js';
 export type * from './sink.js';
 export * from './source.js';
+export { gridOfSpec } from './tile-grid.js';
 export { isVector, tileConverter } from './vector/convert.js';
 export * from './version.js';
 export * from './writing/failures.js';

@@ -1,4 +1,4 @@
-import type { Compression, Packed, TileCoord, TileFormat, TileMetadata } from '#libs/geo/tile';
+import type { Compression, Packed, TileCoord, TileFormat, TileGrid, TileMetadata } from '#libs/geo/tile';
 import type { UtfGrid } from './source.js';
 
 /** Where tiles are written. An archive replaces an earlier one only at `finish`. */
@@ -24,6 +24,8 @@ export interface SinkOptions {
   type?: string;
   /** That of the tiles to come. A copy always gives it, and a folder needs it. */
   format?: TileFormat;
+  /** That of the tiles to come, which the metadata must name too. Web Mercator by default. */
+  tileGrid?: TileGrid;
   /** How every tile is stored. By default gzip for vector tiles, except in a local folder, and none for images. */
   compression?: Extract<Compression, 'gzip' | 'identity'>;
   /** Keeps the tiles and metadata that are at the location already, where no new ones take their place. */

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { TileGrid } from '#libs/geo/tile';
 
 /** A short `TileSource.version` made of everything that the content depends on. */
 export function versionOf(...parts: (string | number | Uint8Array)[]): string {
@@ -10,4 +11,9 @@ export function versionOf(...parts: (string | number | Uint8Array)[]): string {
 /** The settings of a source as a part of its version. Its path is left out, as it may differ between replicas. */
 export function settingsOf(spec: object): string {
   return JSON.stringify({ ...spec, path: undefined });
+}
+
+/** The same stored bytes are other content on another grid. */
+export function versionOnGrid(version: string, grid: TileGrid | undefined): string {
+  return grid ? versionOf(version, JSON.stringify(grid)) : version;
 }

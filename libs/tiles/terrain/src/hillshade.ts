@@ -1,5 +1,6 @@
 import sharp from 'sharp';
-import { WORLD_METRES, worldYToLat, type TerrainEncoding, type TileCoord } from '#libs/geo/tile';
+import { WORLD_METRES, worldYToLat, type LonLat, type TerrainEncoding, type TileCoord } from '#libs/geo/tile';
+import { earthProjectionOf, type TileGrid } from '#libs/geo/tile-grid';
 import type { HillshadeConfig } from '#libs/platform/config';
 import { heightsOf, MARGIN, type Grid } from './grid.js';
 
@@ -8,20 +9,42 @@ const RADIANS = Math.PI / 180;
 /** Writes how steeply the ground rises to the east and to the north at a pixel of the grid, in a row of the tile. */
 type Slope = (at: number, row: number, rise: Float64Array) => void;
 
+/** The width and height on the ground of a pixel in each row of a tile. Light comes from the grid's north. */
+function pixelMetresOf({ z, x, y }: TileCoord, size: number, tileGrid?: TileGrid): [number, number][] {
+  const step = 1 / 2 ** z / size;
+  const projection = earthProjectionOf(tileGrid);
+  return Array.from({ length: size }, (_, row) => {
+    const [across, down] = [(x + 0.5) / 2 ** z, (y + (row + 0.5) / size) / 2 ** z];
+    if (!tileGrid) {
+      const metres = (WORLD_METRES / 2 ** z / size) * Math.cos(worldYToLat(down) * RADIANS);
+      return [metres, metres];
+    }
+    // Where the grid has no place on the earth, its units are taken for those of the heights.
+    const metresAlong = (right: number, below: number) => {
+      const ends = [-0.5, 0.5].map((half) => projection?.toLonLat(across + half * right, down + half * below));
+      return (ends[0] && ends[1] && metresBetween(ends[0], ends[1])) || step * tileGrid.extentAtZoom0;
+    };
+    return [metresAlong(step, 0), metresAlong(0, step)];
+  });
+}
+
+function metresBetween([lon, lat]: LonLat, [otherLon, otherLat]: LonLat): number {
+  const haversine = (degrees: number) => Math.sin((degrees * RADIANS) / 2) ** 2;
+  const across = Math.cos(lat * RADIANS) * Math.cos(otherLat * RADIANS) * haversine(otherLon - lon);
+  return (WORLD_METRES / Math.PI) * Math.asin(Math.sqrt(haversine(otherLat - lat) + across));
+}
+
 /** Horn's method, as in `gdaldem`. */
-function slopeOfHeights(grid: Grid, encoding: TerrainEncoding, { z, y }: TileCoord): Slope {
+function slopeOfHeights(grid: Grid, encoding: TerrainEncoding, coord: TileCoord, tileGrid?: TileGrid): Slope {
   const { size } = grid;
   const side = size + 2 * MARGIN;
   const heights = heightsOf(grid, encoding);
-  const pixelMetres = Array.from(
-    { length: size },
-    (_, row) => (WORLD_METRES / 2 ** z / size) * Math.cos(worldYToLat((y + (row + 0.5) / size) / 2 ** z) * RADIANS),
-  );
+  const pixelMetres = pixelMetresOf(coord, size, tileGrid);
   const weighted = (at: number, step: number) => heights[at - step]! + 2 * heights[at]! + heights[at + step]!;
   return (at, row, rise) => {
     // Beside a pixel with no height, the ground counts as flat.
-    rise[0] = (weighted(at + 1, side) - weighted(at - 1, side)) / (8 * pixelMetres[row]!) || 0;
-    rise[1] = (weighted(at - side, 1) - weighted(at + side, 1)) / (8 * pixelMetres[row]!) || 0;
+    rise[0] = (weighted(at + 1, side) - weighted(at - 1, side)) / (8 * pixelMetres[row]![0]) || 0;
+    rise[1] = (weighted(at - side, 1) - weighted(at + side, 1)) / (8 * pixelMetres[row]![1]) || 0;
   };
 }
 
@@ -40,6 +63,7 @@ export function drawHillshade(
   encoding: TerrainEncoding | 'normal',
   coord: TileCoord,
   settings: HillshadeConfig,
+  tileGrid?: TileGrid,
 ): Promise<Buffer> {
   const { size } = grid;
   const { exaggeration, contrast, ambient, bands, tile_size = size } = settings;
@@ -49,7 +73,7 @@ export function drawHillshade(
     Math.cos(azimuth) * Math.cos(altitude),
     Math.sin(altitude),
   ];
-  const slope = encoding === 'normal' ? slopeOfNormals(grid) : slopeOfHeights(grid, encoding, coord);
+  const slope = encoding === 'normal' ? slopeOfNormals(grid) : slopeOfHeights(grid, encoding, coord, tileGrid);
   const shades = Buffer.alloc(size * size);
   const rise = new Float64Array(2);
   for (let y = 0; y < size; y++) {

@@ -2,14 +2,15 @@ import { LRUCache } from 'lru-cache';
 import { TilewrightError } from '#libs/core/errors';
 import { builtFile } from '#libs/core/files';
 import { SideThread } from '#libs/core/workers';
-import { decompress, formatCoord, isTerrainEncoding, isVectorFormat } from '#libs/geo/tile';
+import { decompress, formatCoord, isTerrainEncoding, isValidCoord, isVectorFormat, matrixSize, type TileGrid } from '#libs/geo/tile';
 import type { TerrainEncoding, TileCoord, TileMetadata } from '#libs/geo/tile';
+import { wrapsAround } from '#libs/geo/tile-grid';
 import type { ContoursConfig, HillshadeConfig } from '#libs/platform/config';
 import { versionOf, type CompositeMember, type Tile, type TileSource } from '#libs/tiles/sources';
 
 type Work =
   | { kind: 'contours'; encoding: TerrainEncoding; interval: number; settings: ContoursConfig }
-  | { kind: 'hillshade'; encoding: TerrainEncoding | 'normal'; settings: HillshadeConfig };
+  | { kind: 'hillshade'; encoding: TerrainEncoding | 'normal'; settings: HillshadeConfig; tileGrid?: TileGrid };
 
 export interface Task {
   /** The tile and its neighbours, in rows from the north-west. */
@@ -53,7 +54,8 @@ function derive(
   own: Partial<TileMetadata> & Pick<TileMetadata, 'format'>,
   workAt: (z: number) => Work | undefined,
 ): TileSource {
-  const { minzoom, maxzoom, bounds, center, attribution } = terrain.metadata;
+  const { minzoom, maxzoom, bounds, center, attribution, tileGrid } = terrain.metadata;
+  const wraps = wrapsAround(tileGrid);
   const recent = new LRUCache<string, Promise<Uint8Array | undefined>>(RECENT);
   const imageAt = (coord: TileCoord) => {
     const key = formatCoord(coord);
@@ -65,7 +67,7 @@ function derive(
     return image;
   };
   return {
-    metadata: { name: settings.id, minzoom, maxzoom, bounds, center, attribution, ...own },
+    metadata: { name: settings.id, minzoom, maxzoom, bounds, center, attribution, tileGrid, ...own },
     version: versionOf(METHOD_VERSION, terrain.version, JSON.stringify(settings)),
     cacheTtlSecs: terrain.cacheTtlSecs,
     openFiles: 0,
@@ -73,10 +75,12 @@ function derive(
       const { z, x, y } = coord;
       const work = workAt(z);
       if (!work || z < minzoom || z > maxzoom || !(await imageAt(coord))) return undefined;
+      const [columns] = matrixSize(z, tileGrid);
       const around = [y - 1, y, y + 1].flatMap((row) =>
-        [x - 1, x, x + 1].map(async (column) =>
-          row < 0 || row >= 2 ** z ? undefined : imageAt({ z, x: (column + 2 ** z) % 2 ** z, y: row }),
-        ),
+        [x - 1, x, x + 1].map(async (column) => {
+          const neighbour = { z, x: wraps ? (column + columns) % columns : column, y: row };
+          return isValidCoord(neighbour, tileGrid) ? imageAt(neighbour) : undefined;
+        }),
       );
       return thread.run({ images: await Promise.all(around), coord, work }, signal);
     },
@@ -97,7 +101,8 @@ export function contoursOf(terrain: CompositeMember, settings: ContoursConfig): 
 }
 
 export function hillshadeOf(terrain: CompositeMember, settings: HillshadeConfig): TileSource {
-  const work = { kind: 'hillshade', encoding: encodingOf(terrain, settings.encoding), settings } as const;
+  const { tileGrid } = terrain.metadata;
+  const work = { kind: 'hillshade', encoding: encodingOf(terrain, settings.encoding), settings, tileGrid } as const;
   return derive(
     terrain,
     settings,

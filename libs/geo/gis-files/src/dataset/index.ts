@@ -1,6 +1,6 @@
 // A file of features in any format, read as a stream, so that its size does not matter.
 import { messageOf, TilewrightError } from '#libs/core/errors';
-import { FeatureCheck, type CheckedFeature } from '../check.js';
+import { FeatureCheck, type CheckedFeature, type Coordinates } from '../check.js';
 import { unreadable } from '../formats/bytes.js';
 import type { DatasetOptions, RawTable } from './table.js';
 
@@ -17,7 +17,7 @@ export type DatasetFormat = keyof typeof FORMATS;
 export interface FeatureTable {
   /** Absent in a format that has one layer to a file. */
   name?: string;
-  /** Its good features in degrees, in batches, in the file's order. It can be called again. */
+  /** Its good features, by default in degrees, in batches, in the file's order. It can be called again. */
   read(): AsyncGenerator<CheckedFeature[]>;
 }
 
@@ -36,7 +36,7 @@ function named(error: unknown, name: string): unknown {
   return lacksName ? unreadable(name, messageOf(error).replace(/^Line/, 'line')) : error;
 }
 
-export async function openDataset(file: string, format: DatasetFormat, options: DatasetOptions): Promise<Dataset> {
+export async function openDataset(file: string, format: DatasetFormat, options: DatasetOptions & { coordinates?: Coordinates }): Promise<Dataset> {
   const { name, crs, table: wanted } = options;
   const raw = await FORMATS[format]()
     .then(({ open }) => open(file, options))
@@ -54,7 +54,7 @@ export async function openDataset(file: string, format: DatasetFormat, options: 
   const warnings = new Set<string>();
   const warn = (warning: string) => void warnings.add(warning);
   async function* read(table: RawTable): AsyncGenerator<CheckedFeature[]> {
-    const check = new FeatureCheck(raw.tables.length > 1 ? `${table.name} in ${name}` : name, crs);
+    const check = new FeatureCheck(raw.tables.length > 1 ? `${table.name} in ${name}` : name, crs, options.coordinates);
     try {
       for await (const batch of table.read(warn)) yield check.take(batch);
     } catch (error) {

@@ -4,9 +4,10 @@ import pLimit from 'p-limit';
 import { messageOf, TilewrightError } from '#libs/core/errors';
 import { wrapLon } from '../bounds.js';
 import { formatCoord, type TileCoord } from '../coord.js';
-import { latToWorldY, lonToWorldX, tileAt } from '../mercator.js';
+import { latToWorldY, lonToWorldX } from '../mercator.js';
 import type { TileMetadata } from '../metadata.js';
 import { decodeHeight, isTerrainEncoding, type TerrainEncoding } from '../terrain.js';
+import { matrixSize } from '../grid.js';
 
 export interface ElevationPoint {
   lon: number;
@@ -24,6 +25,11 @@ export interface ElevationReading extends TileCoord {
 
 /** The unpacked image of a tile, or undefined where there is none. */
 export type LoadTile = (coord: TileCoord) => Promise<Uint8Array | undefined>;
+
+/** From degrees to tiles of zoom 0, as a grid's projection has it. */
+export type PlaceOnGrid = (lon: number, lat: number) => [x: number, y: number];
+
+const onWebMercator: PlaceOnGrid = (lon, lat) => [lonToWorldX(lon), latToWorldY(lat)];
 
 const MAX_TILES = 1000;
 const CONCURRENT_TILES = 2;
@@ -51,7 +57,13 @@ export class ElevationReader {
   constructor(
     private readonly source: { id: string; metadata: TileMetadata },
     private readonly load: LoadTile,
+    private readonly placeOnGrid = onWebMercator,
   ) {
+    const { tileGrid } = source.metadata;
+    if (tileGrid && placeOnGrid === onWebMercator) {
+      const message = `"${source.id}" is on the tile grid ${tileGrid.id}, where heights cannot be found by degrees.`;
+      throw new TilewrightError('invalid', 'not_terrain', message);
+    }
     const { encoding, format } = source.metadata;
     const isLossless = format === 'png' || format === 'webp';
     if (!isLossless || !isTerrainEncoding(encoding)) {
@@ -69,6 +81,7 @@ export class ElevationReader {
     for (const [index, place] of points.entries()) {
       if (index % POINTS_PER_TURN === POINTS_PER_TURN - 1) await nextTurn();
       const coord = this.tileOf(place);
+      if (!coord) continue;
       const key = formatCoord(coord);
       if (!tiles.has(key)) tiles.set(key, { coord, indexes: [] });
       tiles.get(key)!.indexes.push(index);
@@ -88,8 +101,9 @@ export class ElevationReader {
       for (const [count, index] of indexes.entries()) {
         if (count % POINTS_PER_TURN === POINTS_PER_TURN - 1) await nextTurn();
         const { lon, lat } = points[index]!;
-        const pixelX = pixelOf(lonToWorldX(wrapLon(lon)), coord.x, info.width);
-        const pixelY = pixelOf(latToWorldY(lat), coord.y, info.height);
+        const [x, y] = this.placeOnGrid(wrapLon(lon), lat);
+        const pixelX = pixelOf(x, coord.x, info.width);
+        const pixelY = pixelOf(y, coord.y, info.height);
         const at = 4 * (pixelY * info.width + pixelX);
         if (data[at + 3] === 0) continue;
         readings[index] = { elevation: decodeHeight(data.readUIntBE(at, 3), this.encoding), ...coord, pixelX, pixelY };
@@ -98,8 +112,13 @@ export class ElevationReader {
     return readings;
   }
 
-  private tileOf({ lon, lat, z = Infinity }: ElevationPoint): TileCoord {
-    const { minzoom, maxzoom } = this.source.metadata;
-    return tileAt([wrapLon(lon), lat], Math.max(minzoom, Math.min(maxzoom, Math.floor(z))));
+  /** Undefined outside the grid. */
+  private tileOf({ lon, lat, z: wanted = Infinity }: ElevationPoint): TileCoord | undefined {
+    const { minzoom, maxzoom, tileGrid } = this.source.metadata;
+    const z = Math.max(minzoom, Math.min(maxzoom, Math.floor(wanted)));
+    const [columns, rows] = matrixSize(z, tileGrid);
+    const [x = NaN, y = NaN] = this.placeOnGrid(wrapLon(lon), lat).map((at) => at * 2 ** z);
+    if (!(x >= 0 && x <= columns && y >= 0 && y <= rows)) return undefined;
+    return { z, x: Math.min(columns - 1, Math.floor(x)), y: Math.min(rows - 1, Math.floor(y)) };
   }
 }

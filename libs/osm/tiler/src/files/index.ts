@@ -11,16 +11,7 @@ import {
   type CopySource,
 } from '#libs/tiles/copy';
 import { sourceTypeNamed } from '#libs/platform/config/source-types';
-import {
-  createSink,
-  openSource,
-  sinkTypeOf,
-  sourceTypeOf,
-  versionOf,
-  type SourceSpec,
-  type TileSink,
-  type TileSource,
-} from '#libs/tiles/sources';
+import { createSink, gridOfSpec, openSource, sinkTypeOf, sourceTypeOf, versionOf, type SourceSpec, type TileSink, type TileSource } from '#libs/tiles/sources';
 import type { FeatureFile } from '#libs/tiles/sources/features';
 import type { RunOptions } from '../options.js';
 
@@ -37,7 +28,7 @@ const TILING_SHARE = 0.8;
 /** A list of tiles, a limit on features and zooms past the tiler's are left to the source, which cuts tile by tile. */
 export async function suitsTiler(spec: SourceSpec, { list }: Pick<CopyOptions, 'list'> = {}): Promise<boolean> {
   const zoom = Math.max(Number(spec.maxzoom ?? 0), Number(spec.minzoom ?? 0));
-  if (list || spec.max_features !== undefined || zoom > MAX_TILER_ZOOM) return false;
+  if (list || gridOfSpec(spec) || spec.max_features !== undefined || zoom > MAX_TILER_ZOOM) return false;
   if (!sourceTypeNamed(sourceTypeOf(spec))?.holdsFeatures) return false;
   return (await import('#libs/tiles/sources/features')).featureFormatOf(spec) !== undefined;
 }

@@ -214,11 +214,11 @@ export const SOURCE_TYPES = {
 
   upstream: {
     // A tile URL template, or the address of a TileJSON.
-    url: /^https?:(.*\{(z|quadkey)\}|[^?#]*\.json([?#]|$))/i,
+    url: /^https?:(.*\{(z|quadkey|bbox|bbox-epsg-3857)\}|[^?#]*\.json([?#]|$))/i,
     config: {
       description: 'Tiles from another server.',
       keys: ({ z, secret, url, zoom }) => ({
-        path: url('http', 'https').describe('A TileJSON URL, or a template with `{z}`, `{x}` and `{y}`.'),
+        path: url('http', 'https').describe('A TileJSON URL, a template with `{z}`, `{x}` and `{y}`, or that of a WMS with `{bbox}`.'),
         format: z.enum(['pbf', 'mlt', 'png', 'jpg', 'webp', 'avif']).optional().describe('By default, it is detected.'),
         scheme: z
           .enum(['xyz', 'tms'])

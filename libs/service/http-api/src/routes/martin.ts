@@ -10,7 +10,7 @@ const Catalog = model('MartinCatalog', () => {
   const byId = <Shape extends z.ZodRawShape>(shape: Shape) => z.record(z.string(), z.object(shape));
   const text = z.string().optional();
   return z.object({
-    tiles: byId({ content_type: z.string(), name: text, description: text, attribution: text }),
+    tiles: byId({ content_type: z.string(), name: text, description: text, attribution: text, tile_grid: text }),
     sprites: byId({ images: z.array(z.string()) }),
     fonts: byId({ family: text, style: text }),
     styles: byId({ path: z.string() }),

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf, TilewrightError } from '#libs/core/errors';
 import { decodeStream } from '#libs/core/text';
-import { isValidCoord, type TileCoord } from '#libs/geo/tile';
+import { coordRule, isValidCoord, type TileCoord, type TileGrid } from '#libs/geo/tile';
 import { isInRanges } from '../selection.js';
 import { walkListing, type Count, type Walk } from './walk.js';
 
@@ -35,16 +35,16 @@ async function* linesOf(file: string): AsyncIterable<string[]> {
   yield [rest];
 }
 
-export async function* readTileList(file: string): AsyncIterable<TileCoord[]> {
+export async function* readTileList(file: string, grid?: TileGrid): AsyncIterable<TileCoord[]> {
   let number = 0;
   const parse = (text: string): TileCoord[] => {
     number++;
     const line = text.replaceAll('"', '').trim();
     if (SKIPPED_LINE.test(line) && text.length <= MAX_LINE_CHARS) return [];
     const [, z = NaN, x = NaN, y = NaN] = (TILE_LINE.exec(line) ?? []).map(Number);
-    if (isValidCoord({ z, x, y })) return [{ z, x, y }];
+    if (isValidCoord({ z, x, y }, grid)) return [{ z, x, y }];
     const where = `Line ${number} of ${path.basename(file)}, ${JSON.stringify(line.slice(0, 40))},`;
-    throw invalidList(`${where} is not a tile. Write z/x/y, with x and y from 0 to 2^z - 1.`);
+    throw invalidList(`${where} is not a tile. Write z/x/y, with ${coordRule(grid)}.`);
   };
   for await (const lines of linesOf(file)) yield lines.flatMap(parse);
 }
@@ -57,6 +57,6 @@ export async function digestOfList(file: string): Promise<string> {
 
 export function list(walk: Walk<Count>, file: string): Promise<void> {
   return walkListing(walk, async function* () {
-    for await (const coords of readTileList(file)) yield coords.filter((coord) => isInRanges(walk.ranges, coord));
+    for await (const coords of readTileList(file, walk.source.metadata.tileGrid)) yield coords.filter((coord) => isInRanges(walk.ranges, coord));
   });
 }

@@ -8,7 +8,7 @@ import { tidyMetadata, type RawMetadata } from './metadata.js';
 import { terrainEncodingOf } from './terrain.js';
 import { detectCompression, sniffTileFormat } from './tile-bytes.js';
 
-export interface ArchiveSurvey extends Pick<TileMetadata, 'minzoom' | 'maxzoom' | 'bounds'> {
+export interface ArchiveSurvey extends Pick<TileMetadata, 'minzoom' | 'maxzoom' | 'bounds' | 'tileGrid'> {
   name: string;
   raw: RawMetadata;
   /** A few tiles as they are stored. They are read only as far as needed. */
@@ -79,6 +79,10 @@ export async function describeArchive(survey: ArchiveSurvey): Promise<ArchiveCon
   const warnings: string[] = [];
   if (found && declared && found !== declared) {
     warnings.push(`${name} says that its tiles are ${declared}, but they are ${found}. Correct its "format".`);
+  }
+  if (!survey.tileGrid && /^EPSG:(?!3857$|900913$|3785$)\d+$/i.test(String(metadata.crs))) {
+    const remedy = 'If they are not, set "tile_grid".';
+    warnings.push(`${name} names ${String(metadata.crs)} but no grid, so its tiles are taken for Web Mercator. ${remedy}`);
   }
   if (metadata.format === 'pbf' && !metadata.vector_layers) {
     metadata.vector_layers = (await import('./vector-layers.js')).vectorLayersIn(vectorTiles);

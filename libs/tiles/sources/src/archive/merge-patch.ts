@@ -12,9 +12,9 @@ export function mergePatch(target: unknown, patch: unknown): unknown {
   return Object.fromEntries(merged);
 }
 
-/** Applies a merge patch, which can neither change the format nor take the zooms away. */
+/** Applies a merge patch, which can change neither the format nor the grid, nor take the zooms away. */
 export function patchMetadata(metadata: TileMetadata, patch: RawMetadata): TileMetadata {
-  const patched = mergePatch(metadata, patch) as RawMetadata;
+  const patched = mergePatch(metadata, { ...patch, tileGrid: undefined }) as RawMetadata;
   const zoom = (key: 'minzoom' | 'maxzoom') => parseZoom(patched[key]) ?? metadata[key];
   return { ...patched, format: metadata.format, minzoom: zoom('minzoom'), maxzoom: zoom('maxzoom') };
 }

@@ -1,15 +1,5 @@
-import {
-  boundsWithArea,
-  importedMetadata,
-  latToWorldY,
-  lonSpanOf,
-  MAX_LATITUDE,
-  MAX_ZOOM,
-  wrapLon,
-  type Bounds,
-  type TileMetadata,
-  type VectorLayer,
-} from '#libs/geo/tile';
+import { boundsWithArea, importedMetadata, latToWorldY, lonSpanOf, MAX_LATITUDE, MAX_ZOOM, wrapLon, type Bounds, type TileGrid, type TileMetadata, type VectorLayer } from '#libs/geo/tile';
+import { earthProjectionOf, isOnEarth } from '#libs/geo/tile-grid';
 
 export type RawMetadata = Record<string, unknown>;
 
@@ -18,6 +8,8 @@ export type RawMetadata = Record<string, unknown>;
  * the password of the database that the tiles came from.
  */
 const STALE_KEYS = ['tilejson', 'tiles', 'grids', 'scheme', 'compression', 'json', 'Layer'];
+/** `tileGrid` says the same. */
+const GDAL_GRID_KEY = /^tile_(origin_upper_left_[xy]|(dimension|matrix_width|matrix_height)_zoom_0)$/;
 const TEXT_KEYS = ['name', 'description', 'attribution', 'version', 'legend', 'template', 'encoding'];
 
 /** The zoom at which a whole world fills a usual window. */
@@ -70,9 +62,23 @@ function centreOf([west, south, east, north]: Bounds): [lon: number, lat: number
   return [wrapLon(lon), lat, Math.floor(WORLD_VIEW_ZOOM - Math.log2(shareOfWorld))];
 }
 
-function parseCenter(value: unknown, { bounds, minzoom, maxzoom }: TileMetadata): TileMetadata['center'] {
+function centreOnGrid(bounds: Bounds, grid: TileGrid): [lon: number, lat: number, zoom: number] {
+  const projection = earthProjectionOf(grid);
+  const box = projection?.boxOf(bounds);
+  if (!box) return centreOf(bounds);
+  const zoom = Math.floor(WORLD_VIEW_ZOOM - Math.log2(Math.max(box[2] - box[0], box[3] - box[1]) / grid.extentAtZoom0));
+  const [lon, lat] = projection!.crs!.toLonLat((box[0] + box[2]) / 2, (box[1] + box[3]) / 2);
+  const plain: [number, number] = [bounds[0] + lonSpanOf(bounds) / 2, (bounds[1] + bounds[3]) / 2];
+  // Bounds that go all round are those of a pole, or of the whole grid.
+  return lonSpanOf(bounds) === 360 && lat >= bounds[1] && lat <= bounds[3]
+    ? [wrapLon(lon), lat, zoom]
+    : [wrapLon(plain[0]), plain[1], zoom];
+}
+
+function parseCenter(value: unknown, { bounds, minzoom, maxzoom, tileGrid }: TileMetadata): TileMetadata['center'] {
   const [lon = NaN, lat = NaN, zoom] = parseNumbers(value);
-  const fitted = bounds && centreOf(bounds);
+  if (!bounds && !isOnEarth(tileGrid)) return undefined;
+  const fitted = bounds && (tileGrid ? centreOnGrid(bounds, tileGrid) : centreOf(bounds));
   // Writers that were given no centre store zeros.
   const isUnset =
     lon === 0 && lat === 0 && bounds && (bounds[0] > 0 || bounds[1] > 0 || bounds[2] < 0 || bounds[3] < 0);
@@ -94,12 +100,12 @@ function parseVectorLayers(value: unknown): VectorLayer[] | undefined {
 }
 
 /**
- * Makes valid TileJSON of metadata as archives have it. `facts` are what the tiles themselves show: the format always
- * wins, and the rest stand in for what is missing or makes no sense.
+ * Makes valid TileJSON of metadata as archives have it. `facts` are what the tiles themselves show: the format and
+ * the grid always win, and the rest stand in for what is missing or makes no sense.
  */
 export function tidyMetadata(
   raw: RawMetadata,
-  facts: Pick<TileMetadata, 'format' | 'minzoom' | 'maxzoom' | 'bounds'>,
+  facts: Pick<TileMetadata, 'format' | 'minzoom' | 'maxzoom' | 'bounds' | 'tileGrid'>,
 ): TileMetadata {
   let minzoom = parseZoom(raw.minzoom) ?? facts.minzoom;
   let maxzoom = parseZoom(raw.maxzoom) ?? facts.maxzoom;
@@ -107,7 +113,8 @@ export function tidyMetadata(
 
   const given = parseBounds(raw.bounds) ?? facts.bounds;
   const bounds = given && boundsWithArea(given);
-  const metadata = importedMetadata({ ...raw, format: facts.format, minzoom, maxzoom, bounds });
+  const metadata = importedMetadata({ ...raw, format: facts.format, minzoom, maxzoom, bounds, tileGrid: facts.tileGrid });
+  if (raw.tile_dimension_zoom_0 !== undefined) delete metadata.crs;
   metadata.center = parseCenter(raw.center, metadata);
   // Every value in an MBTiles file is text, and MapLibre refuses a source whose size is.
   metadata.tileSize = Number(raw.tileSize) > 0 ? Number(raw.tileSize) : undefined;
@@ -120,7 +127,7 @@ export function tidyMetadata(
   else if (metadata.encoding === 'mlt') delete metadata.encoding;
 
   for (const [key, value] of Object.entries(metadata)) {
-    if (value == null || STALE_KEYS.includes(key)) delete metadata[key];
+    if (value == null || STALE_KEYS.includes(key) || GDAL_GRID_KEY.test(key)) delete metadata[key];
   }
   return metadata;
 }

@@ -1,6 +1,7 @@
 // Where a picture's pixels lie on the earth: its affine transform and its coordinate system.
-import { boundsOfPositions, latToWorldY, MAX_LATITUDE, nearLongitude, pointsOver, type Bounds } from '#libs/geo/tile';
+import { boundsOfPositions, latToWorldY, nearLongitude, pointsOver, type Bounds, type Box, type TileGrid } from '#libs/geo/tile';
 import type { Crs, Position } from '#libs/geo/crs';
+import { isOnEarth } from '#libs/geo/tile-grid';
 import { crsWarnings, requireCrs } from '../crs.js';
 import { sourceUnsupported } from '../failures.js';
 import type { GdalMetadata } from './gdal-metadata.js';
@@ -15,6 +16,11 @@ export interface Placement {
   pixelSize: number;
   /** From the corner of the first pixel. It may be outside the picture, or NaN. */
   pixelAt(lon: number, lat: number): Position;
+  /** Undefined on a plane that is nowhere, whose own units stand in for degrees. */
+  crs?: Crs;
+  /** In the units of `crs`. */
+  box: Box;
+  pixelOfOwn(x: number, y: number): Position;
   warnings: string[];
 }
 
@@ -30,6 +36,18 @@ export interface OwnPlacement {
 }
 
 export const WARP = 'Set "crs", or reproject it: gdalwarp -of COG -t_srs EPSG:3857.';
+
+/** The picture in its own units, wherever those are. */
+export function placeOnPlane([a, b, c, d, e, f]: Affine, window: Bounds): Placement {
+  const determinant = a * e - b * d;
+  const corners = [...pointsOver(window, 1)].map(([column, row]) => [a * column + b * row + c, d * column + e * row + f]);
+  const box = boundsOfPositions(corners) ?? [NaN, NaN, NaN, NaN];
+  const pixelOfOwn = (x: number, y: number): Position => [
+    (e * (x - c) - b * (y - f)) / determinant,
+    (a * (y - f) - d * (x - c)) / determinant,
+  ];
+  return { window, box, bounds: box, pixelSize: 1, pixelAt: pixelOfOwn, pixelOfOwn, warnings: [] };
+}
 
 export function place({
   name,
@@ -47,12 +65,12 @@ export function place({
   const misfit = () => sourceUnsupported(name, `has coordinates that do not fit its coordinate system. ${WARP}`);
   const determinant = a * e - b * d;
   const lonLatAt = ([column, row]: Position) => crs.toLonLat(a * column + b * row + c, d * column + e * row + f);
+  const own = placeOnPlane(affine, window);
   const middleX = a * centre[0] + b * centre[1] + c;
   const pixelAt = (lon: number, lat: number): Position => {
     const [givenX, y] = crs.fromLonLat(lon, lat);
     // Grids of the whole earth often run from 0° to 360°.
-    const x = crs.isGeographic ? nearLongitude(givenX, middleX) : givenX;
-    return [(e * (x - c) - b * (y - f)) / determinant, (a * (y - f) - d * (x - c)) / determinant];
+    return own.pixelOfOwn(crs.isGeographic ? nearLongitude(givenX, middleX) : givenX, y);
   };
 
   const middle = lonLatAt(centre);
@@ -81,7 +99,7 @@ export function place({
     sizeAlong(latToWorldY(lat) - latToWorldY(lat + stepDegrees), north),
   );
   if (!(pixelSize > 0)) throw misfit();
-  return { window, bounds, pixelSize, pixelAt, warnings: crsWarnings(crs, bounds, name) };
+  return { ...own, crs, bounds, pixelSize, pixelAt, warnings: crsWarnings(crs, bounds, name) };
 }
 
 interface PlacementFacts {
@@ -92,13 +110,16 @@ interface PlacementFacts {
   metadata: GdalMetadata;
   sidecars: Sidecars;
   own?: OwnPlacement;
+  grid?: TileGrid;
 }
 
 /** As in GDAL, an `.aux.xml` overrules the file itself, and a world file or a `.prj` only fills a gap. */
-export function placementOf({ name, width, height, givenCrs, metadata, sidecars, own }: PlacementFacts): Placement {
+export function placementOf({ name, width, height, givenCrs, metadata, sidecars, own, grid }: PlacementFacts): Placement {
   const { transform } = metadata;
   const noted = transform?.length === 6 ? ([1, 2, 0, 4, 5, 3].map((i) => transform[i]!) as Affine) : undefined;
   const affine = noted ?? own?.affine ?? sidecars.worldAffine();
+  // A plan that says nothing has a unit to a pixel, and its bottom left corner at 0, 0.
+  if (!isOnEarth(grid)) return placeOnPlane(affine ?? [1, 0, 0, 0, -1, height], [0, 0, width, height]);
   if (!affine) {
     throw own?.hasControlPoints
       ? sourceUnsupported(name, 'is placed only by control points. Rectify it: gdalwarp -of COG.')
@@ -108,11 +129,4 @@ export function placementOf({ name, width, height, givenCrs, metadata, sidecars,
   const crs = named(givenCrs ?? metadata.system) ?? own?.crs() ?? named(sidecars.system());
   if (crs) return place({ name, affine, crs, window: [0, 0, width, height] });
   throw sourceUnsupported(name, 'names no coordinate system. Set "crs" (--crs), as in crs = "EPSG:32632".');
-}
-
-/** As a source's metadata has them: within the map, and with west greater than east across 180°. */
-export function tileJsonBounds([west, south, east, north]: Bounds): Bounds {
-  const lat = (degrees: number) => Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, degrees));
-  const [left, right] = east - west > 359.9 ? [-180, 180] : [nearLongitude(west, 0), nearLongitude(east, 0)];
-  return [left, lat(south), right, lat(north)];
 }

@@ -7,10 +7,12 @@ import type { TileSource } from '../source.js';
 import type { Colouring } from './colouring.js';
 import { encodeImage } from './encode.js';
 import { KERNELS } from './kernels.js';
-import { tileJsonBounds, type Placement } from './placement.js';
+import type { Placement } from './placement.js';
 import { Pyramid, type StoredLevel } from './pyramid.js';
 import type { CogSettings } from './settings.js';
 import { warp } from './warp.js';
+import { viewOf, type View } from './view.js';
+import { gridOfSpec } from '../tile-grid.js';
 
 export interface PlacedRaster {
   name: string;
@@ -30,7 +32,7 @@ const MAX_ZOOMS_OUT = 4;
 
 const areaOf = ([left, top, right, bottom]: Bounds) => (right - left) * (bottom - top);
 
-function zoomsOf({ name, placement: { pixelSize, window }, levels }: PlacedRaster, sizePx: number) {
+function zoomsOf({ name, placement: { window }, levels }: PlacedRaster, { pixelSize }: View, sizePx: number) {
   // A hair's tolerance keeps a picture that was cut for one zoom from being given the next.
   const zoomFor = (scale: number) =>
     Math.min(MAX_ZOOM, Math.max(0, Math.ceil(-Math.log2(pixelSize * scale * sizePx) - 0.1)));
@@ -53,14 +55,15 @@ export function rasterTiles(
     throw sourceUnsupported(name, 'cannot give heights as JPEG. Set "format" to png or webp.');
 
   const pyramid = new Pyramid(levels, colouring, placement.window);
-  const picture = { placement, pyramid, kind: colouring.kind, kernel: KERNELS[resampling] };
-  const natural = zoomsOf(raster, sizePx);
+  const tileGrid = gridOfSpec(settings);
+  const view = viewOf(name, placement, tileGrid);
+  const picture = { view, window: placement.window, pyramid, kind: colouring.kind, kernel: KERNELS[resampling] };
+  const natural = zoomsOf(raster, view, sizePx);
   const minzoom = settings.minzoom ?? Math.min(natural.minzoom, settings.maxzoom ?? MAX_ZOOM);
   const maxzoom = settings.maxzoom ?? Math.max(natural.maxzoom, minzoom);
-  const bounds = tileJsonBounds(placement.bounds);
   const inTurn = pLimit(CONCURRENT_TILES);
   return {
-    metadata: tidyMetadata({ tileSize: sizePx, encoding }, { format, minzoom, maxzoom, bounds }),
+    metadata: tidyMetadata({ tileSize: sizePx, encoding }, { format, minzoom, maxzoom, bounds: view.bounds, tileGrid }),
     warnings: [...placement.warnings, ...(colouring.warnings ?? []), ...natural.warnings],
     async getTile(coord, options) {
       if (coord.z < minzoom || coord.z > maxzoom) return undefined;

@@ -1,30 +1,19 @@
 // Reprojects: finds where each pixel of a tile lies in the picture, and takes it from the level that fits.
-import { nearLongitude, tileBounds, worldXToLon, worldYToLat, type Bounds, type TileCoord } from '#libs/geo/tile';
+import type { Bounds, TileCoord } from '#libs/geo/tile';
 import type { Position } from '#libs/geo/crs';
 import type { Colouring } from './colouring.js';
 import type { Kernel } from './kernels.js';
-import type { Placement } from './placement.js';
 import type { Level, Pyramid } from './pyramid.js';
 import { sample } from './resample.js';
+import type { View } from './view.js';
 
 /** Projecting is slow, so it is done at the corners of cells, and a cell is split until its inside is straight enough. */
 const CELL_PX = 32;
 const MAX_ERROR_PX = 0.125;
 
-/** Bounds come from samples, so the picture may bulge a little past them. */
-const BOUNDS_SLACK = 0.02;
-
 /** A level is good enough if its pixels are no more than this much larger than the tile's. */
 const LEVEL_SLACK = 1.2;
 const MAX_WINDOW_PIXELS = 2048 * 2048;
-
-function mayOverlap([west, south, east, north]: Bounds, picture: Bounds): boolean {
-  const [centreLon, centreLat] = [(picture[0] + picture[2]) / 2, (picture[1] + picture[3]) / 2];
-  const reachLon = ((picture[2] - picture[0]) * (1 + 2 * BOUNDS_SLACK) + east - west) / 2;
-  const reachLat = ((picture[3] - picture[1]) * (1 + 2 * BOUNDS_SLACK) + north - south) / 2;
-  const lon = nearLongitude((west + east) / 2, centreLon);
-  return Math.abs(lon - centreLon) <= reachLon && Math.abs((south + north) / 2 - centreLat) <= reachLat;
-}
 
 /** For each pixel of a tile, its x and y in the full picture, or NaN outside it. */
 class Lookup {
@@ -35,7 +24,7 @@ class Lookup {
   scale = Infinity;
 
   constructor(
-    private readonly placement: Placement,
+    private readonly picture: Picture,
     private readonly coord: TileCoord,
     private readonly sizePx: number,
   ) {
@@ -47,12 +36,12 @@ class Lookup {
 
   private fillCell(left: number, top: number, side: number): void {
     const { z, x, y } = this.coord;
-    const lonAt = (share: number) => worldXToLon((x + (left + share * side) / this.sizePx) / 2 ** z);
-    const latAt = (share: number) => worldYToLat((y + (top + share * side) / this.sizePx) / 2 ** z);
-    // Far from their own area, projections give nonsense that may even fall inside the picture.
-    if (!mayOverlap([lonAt(0), latAt(1), lonAt(1), latAt(0)], this.placement.bounds)) return;
+    const { view } = this.picture;
+    const xAt = (share: number) => (x + (left + share * side) / this.sizePx) / 2 ** z;
+    const yAt = (share: number) => (y + (top + share * side) / this.sizePx) / 2 ** z;
+    if (!view.mayShow(xAt(0), yAt(0), side / this.sizePx / 2 ** z)) return;
 
-    const at = (right: number, down: number) => this.placement.pixelAt(lonAt(right), latAt(down));
+    const at = (right: number, down: number) => view.pixelAt(xAt(right), yAt(down));
     const [a, b, c, d, middle] = [at(0, 0), at(1, 0), at(0, 1), at(1, 1), at(0.5, 0.5)];
     const distance = (p: Position, q: Position) => Math.hypot(p[0] - q[0], p[1] - q[1]);
     const scale = Math.min(distance(a, b), distance(a, c)) / side;
@@ -95,7 +84,7 @@ class Lookup {
   }
 
   private set(column: number, row: number, x: number, y: number): boolean {
-    const { window } = this.placement;
+    const { window } = this.picture;
     if (!(x >= window[0] && y >= window[1] && x < window[2] && y < window[3])) return false;
     const { places, box } = this;
     const at = 2 * (row * this.sizePx + column);
@@ -116,7 +105,9 @@ function levelFor({ levels }: Pyramid, { scale, box: [minX, minY, maxX, maxY] }:
 }
 
 export interface Picture {
-  placement: Placement;
+  view: View;
+  /** The pixels that hold the picture. */
+  window: Bounds;
   pyramid: Pyramid;
   kind: Colouring['kind'];
   kernel?: Kernel;
@@ -124,12 +115,14 @@ export interface Picture {
 
 /** The pixels of a tile. Undefined when it misses the picture. */
 export async function warp(
-  { placement, pyramid, kind, kernel }: Picture,
+  picture: Picture,
   coord: TileCoord,
   sizePx: number,
 ): Promise<Uint32Array | undefined> {
-  if (!mayOverlap(tileBounds(coord), placement.bounds)) return undefined;
-  const lookup = new Lookup(placement, coord, sizePx);
+  const { view, pyramid, kind, kernel } = picture;
+  const side = 2 ** -coord.z;
+  if (!view.mayShow(coord.x * side, coord.y * side, side)) return undefined;
+  const lookup = new Lookup(picture, coord, sizePx);
   const { places, box } = lookup;
   if (box[0] === Infinity) return undefined;
 

@@ -1,4 +1,4 @@
-import { unionOfBounds, unwrappedBounds, type Bounds, type TileMetadata, type VectorLayer } from '#libs/geo/tile';
+import { unionOfBounds, unwrappedBounds, type Bounds, type TileGrid, type TileMetadata, type VectorLayer } from '#libs/geo/tile';
 import { tidyMetadata } from '../archive/metadata.js';
 
 function joinedTexts(texts: (string | undefined)[], separator: string): string | undefined {
@@ -31,7 +31,7 @@ function boundsOfMembers(members: TileMetadata[]): Bounds | undefined {
   return unionOfBounds(all.map(unwrappedBounds));
 }
 
-export function compositeMetadata(members: TileMetadata[]): TileMetadata {
+export function compositeMetadata(members: TileMetadata[], tileGrid?: TileGrid): TileMetadata {
   const minzoom = Math.min(...members.map((member) => member.minzoom));
   const maxzoom = Math.max(...members.map((member) => member.maxzoom));
   const raw = {
@@ -49,5 +49,5 @@ export function compositeMetadata(members: TileMetadata[]): TileMetadata {
     data_timestamp: members.flatMap(({ data_timestamp: time }) => (typeof time === 'string' ? time : [])).sort()[0],
   };
   const format = members.every((member) => member.format === 'mlt') ? 'mlt' : 'pbf';
-  return tidyMetadata(raw, { format, minzoom, maxzoom, bounds: boundsOfMembers(members) });
+  return tidyMetadata(raw, { format, minzoom, maxzoom, tileGrid, bounds: boundsOfMembers(members) });
 }

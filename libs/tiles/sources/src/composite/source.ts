@@ -2,6 +2,7 @@
 import { TilewrightError } from '#libs/core/errors';
 import { decompress, type TileCoord, type TileFormat } from '#libs/geo/tile';
 import { joinHistories } from '#libs/tiles/history';
+import { commonGrid } from '#libs/geo/tile-grid';
 import type { Tile, TileOptions, TileSource } from '../source.js';
 import { isVector } from '../vector/convert.js';
 import type { TilePart, VectorFormat } from '../vector/recode.js';
@@ -16,7 +17,7 @@ export async function partOf(member: CompositeMember, wanted: TileCoord, options
   const { minzoom, maxzoom, format } = member.metadata;
   if (wanted.z < minzoom) return [];
   const z = Math.min(wanted.z, maxzoom);
-  const coord = { z, x: wanted.x >> (wanted.z - z), y: wanted.y >> (wanted.z - z) };
+  const coord = { z, x: Math.floor(wanted.x / 2 ** (wanted.z - z)), y: Math.floor(wanted.y / 2 ** (wanted.z - z)) };
   const tile = await member.getTile(coord, options);
   return tile ? [{ bytes: await decompress(tile), format: format as VectorFormat, coord }] : [];
 }
@@ -34,7 +35,8 @@ export function composeSources(members: CompositeMember[]): TileSource {
     const message = `"${raster.id}" has ${raster.metadata.format} tiles, and only vector sources can be combined. Lay images over one another in a style.`;
     throw new TilewrightError('invalid', 'composite_invalid', message);
   }
-  const metadata = compositeMetadata(members.map((member) => member.metadata));
+  const tileGrid = commonGrid('The composite', members.map(({ id, metadata }) => [id, metadata.tileGrid]));
+  const metadata = compositeMetadata(members.map((member) => member.metadata), tileGrid);
   const ttls = members.flatMap(({ cacheTtlSecs }) => cacheTtlSecs ?? []);
   return {
     metadata,

@@ -3,9 +3,12 @@ import { VERSION } from '#libs/core/files';
 import { gzip } from '#libs/geo/tile';
 import type { OpenSource } from '../source.js';
 import { versionOf } from '../version.js';
+import { refuseGrid } from '../tile-grid.js';
 
 /** A world map from data that is installed with Tilewright. */
-export const open: OpenSource = async () => ({
+export const open: OpenSource = async (spec) => {
+  refuseGrid(spec, 'The demo', 'Leave "tile_grid" out.');
+  return {
   metadata: DEMO_METADATA,
   version: versionOf('demo', VERSION, worldVersion()),
   openFiles: 0,
@@ -15,4 +18,5 @@ export const open: OpenSource = async () => ({
     return data && gzip(data);
   },
   async close() {},
-});
+  };
+};

@@ -3,11 +3,11 @@ import { DuckDBTypeId as Type, type DuckDBResultReader, type DuckDBType, type Du
 import { messageOf } from '#libs/core/errors';
 import { warnOnce } from '#libs/core/telemetry';
 import { counted } from '#libs/core/text';
-import { shapesOfGeometry, toWorld, type Projection, type Shape } from '#libs/geo/geometry';
+import type { Shape } from '#libs/geo/geometry';
 import type { MvtValue } from '#libs/geo/vector-tile';
-import { WGS84, type Crs } from '#libs/geo/crs';
+import type { Crs } from '#libs/geo/crs';
 import { sourceUnsupported } from '../failures.js';
-import type { WorldFeature } from '../features/layer.js';
+import type { FeatureLayer, WorldFeature } from '../features/layer.js';
 import { quoteName, type Database } from './database.js';
 import type { GeometryColumn } from './geometry-column.js';
 
@@ -29,6 +29,7 @@ export interface SelectionOptions {
   /** Those that become attributes. */
   columns: Column[];
   idColumn?: Column;
+  layer: FeatureLayer;
   crs?: Crs;
 }
 
@@ -88,10 +89,9 @@ export class Selection {
   /** For TileJSON. */
   readonly fields: Record<string, string>;
   private readonly attributes: Attribute[];
-  private readonly project: Projection;
 
   constructor(private readonly options: SelectionOptions) {
-    const { name, geometry, columns, idColumn, crs = WGS84 } = options;
+    const { name, geometry, columns, idColumn } = options;
     if (idColumn && !WHOLE_NUMBERS.includes(idColumn.type.typeId)) {
       throw sourceUnsupported(
         name,
@@ -105,7 +105,6 @@ export class Selection {
       idColumn ? quoteName(idColumn.name) : 'NULL',
       ...this.attributes.map(({ sql }) => sql),
     ].join(', ');
-    this.project = ([x, y]) => toWorld(crs.toLonLat(x!, y!));
   }
 
   *featuresOf(result: DuckDBResultReader): Generator<WorldFeature> {
@@ -136,7 +135,8 @@ export class Selection {
   /** Or why it has none. */
   private shapesOf(value: DuckDBValue): Shape[] | string {
     try {
-      return shapesOfGeometry(this.options.geometry.parse(value), this.project);
+      const { layer, geometry, crs } = this.options;
+      return layer.shapesOf(geometry.parse(value), crs);
     } catch (error) {
       return messageOf(error);
     }

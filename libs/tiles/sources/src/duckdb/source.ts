@@ -2,7 +2,8 @@
 import path from 'node:path';
 import { TilewrightError } from '#libs/core/errors';
 import { VERSION } from '#libs/core/files';
-import { tileBounds, type TileCoord } from '#libs/geo/tile';
+import { unwrappedBounds, type Bounds, type TileCoord, type TileGrid } from '#libs/geo/tile';
+import { projectionOf } from '#libs/geo/tile-grid';
 import { sourceUnsupported } from '../failures.js';
 import { FeatureLayer, MARGIN } from '../features/layer.js';
 import { localPathOf } from '../location.js';
@@ -24,8 +25,8 @@ const IN_MEMORY_TTL_SECS = 60;
 const NAME = 'The query';
 
 /** Only numbers go in. Other braces, as of DuckDB's structs, stay. */
-function relationFor(query: string, coord: TileCoord): string {
-  const bbox = tileBounds(coord, MARGIN);
+function relationFor(query: string, coord: TileCoord, grid?: TileGrid): string {
+  const bbox: Bounds = unwrappedBounds(projectionOf(grid).tileBounds(coord, MARGIN) ?? [0, 0, 0, 0]);
   const [bbox_xmin, bbox_ymin, bbox_xmax, bbox_ymax] = bbox;
   const values = { ...coord, bbox, bbox_xmin, bbox_ymin, bbox_xmax, bbox_ymax };
   const filled = query.replace(/\{([zxy]|bbox(?:_[xy]m(?:in|ax))?)\}/g, (_, key: keyof typeof values) =>
@@ -53,10 +54,11 @@ export const open: OpenSource = async (spec) => {
   });
 
   try {
-    const columns = await columnsOf(database, relationFor(query, { z: layer.minzoom, x: 0, y: 0 }));
+    const columns = await columnsOf(database, relationFor(query, { z: layer.minzoom, x: 0, y: 0 }, layer.grid));
     const geometry = geometryColumnOf(columns, { name: geometryName }, NAME);
     const selection = new Selection({
       name: NAME,
+      layer,
       geometry,
       columns: columns.filter(({ name }) => !geometry.names.includes(name)),
       idColumn: idName ? requireColumn(columns, idName, 'id_column', NAME) : undefined,
@@ -68,7 +70,7 @@ export const open: OpenSource = async (spec) => {
       openFiles: stamp ? 1 : 0,
       async getTile(coord, options) {
         if (!layer.covers(coord)) return undefined;
-        const sql = `SELECT ${selection.sql} FROM ${relationFor(query, coord)} LIMIT ${layer.maxFeatures}`;
+        const sql = `SELECT ${selection.sql} FROM ${relationFor(query, coord, layer.grid)} LIMIT ${layer.maxFeatures}`;
         const rows = await database.query(sql, options?.signal);
         stamp?.assertCurrent();
         return layer.cut(selection.featuresOf(rows), coord);

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { hasCode, messageOf, TilewrightError } from '#libs/core/errors';
 import { VERSION } from '#libs/core/files';
 import { openDataset, type DatasetFormat, type FeatureTable, type GeoFeature } from '#libs/geo/gis-files';
+import { isOnEarth } from '#libs/geo/tile-grid';
 import type { MvtValue } from '#libs/geo/vector-tile';
 import { nameOfLocation } from '../location.js';
 import { FileStamp } from '../ranges/file-stamp.js';
@@ -11,6 +12,7 @@ import type { OpenOptions, SourceSpec } from '../source.js';
 import { settingsOf, versionOf } from '../version.js';
 import { FeatureLayer } from './layer.js';
 import { withLocalFile } from './local-file.js';
+import { gridOfSpec } from '../tile-grid.js';
 
 export interface FeatureFile {
   name: string;
@@ -60,6 +62,8 @@ export class Fields {
 export function openFeatureFile(spec: SourceSpec, format: DatasetFormat, options: OpenOptions): Promise<FeatureFile> {
   const { crs, table, layer_name: layerName } = spec as Settings;
   const name = nameOfLocation(spec.path);
+  const grid = gridOfSpec(spec);
+  const coordinates = grid ? (isOnEarth(grid) ? 'own' : 'plane') : 'degrees';
   return withLocalFile(spec.path, options, async (local) => {
     function failed(cause: unknown): never {
       local.stamp.assertCurrent();
@@ -67,7 +71,7 @@ export function openFeatureFile(spec: SourceSpec, format: DatasetFormat, options
       const message = hasCode(cause, 'geo_file_invalid') ? reason : `Cannot read ${name}: ${reason}. Check the file.`;
       throw new TilewrightError('internal', 'source_damaged', message, { cause });
     }
-    const dataset = await openDataset(local.file, format, { name, crs, table }).catch(failed);
+    const dataset = await openDataset(local.file, format, { name, crs, table, coordinates }).catch(failed);
     const sidecarVersion = () =>
       dataset.sidecars
         .map((file) => fs.statSync(file, { throwIfNoEntry: false })?.size && new FileStamp(file).version)

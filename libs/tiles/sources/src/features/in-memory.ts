@@ -1,20 +1,19 @@
 // Vector tiles cut from a file of features, which is held in memory with an index. It runs on a source thread.
 import v8 from 'node:v8';
 import Flatbush from 'flatbush';
-import { boundsToBox, shapesOfGeometry } from '#libs/geo/geometry';
 import type { CheckedFeature, DatasetFormat } from '#libs/geo/gis-files';
-import { unionOfBounds, type Bounds, type TileCoord } from '#libs/geo/tile';
+import type { TileCoord } from '#libs/geo/tile';
 import { sourceUnsupported } from '../failures.js';
 import type { OpenSource, TileSource } from '../source.js';
 import { Fields, openFeatureFile, type FeatureFile } from './feature-file.js';
-import { boxOfTile, describeLayers, scatter, tileOfLayers, WORLD_SHIFTS, type WorldFeature } from './layer.js';
+import { boxOfTile, describeLayers, scatter, tileOfLayers, type FeatureLayer, type WorldFeature } from './layer.js';
+import { FeatureExtent } from './extent.js';
 
 /** Past it, the thread would soon end, and take other sources with it. */
 const MAX_HEAP_SHARE = 0.75;
 
 class FeatureIndex {
   readonly fields = new Fields();
-  extent?: Bounds;
   private readonly features: WorldFeature[] = [];
   /** Where a tile has too many, those of the greatest weight stay: the largest, and among points an even sample. */
   private readonly weights: number[] = [];
@@ -22,12 +21,19 @@ class FeatureIndex {
   private sides: number[] = [];
   private tree?: Flatbush;
 
+  constructor(
+    private readonly layer: FeatureLayer,
+    private readonly extent: FeatureExtent,
+  ) {}
+
   add(feature: CheckedFeature): void {
-    const { minX, minY, maxX, maxY } = boundsToBox(feature.bounds);
+    const shapes = this.layer.shapesOf(feature.geometry, feature.crs);
+    const box = this.extent.add(feature, shapes);
+    if (!box) return;
+    const { minX, minY, maxX, maxY } = box;
     this.sides.push(minX, minY, maxX, maxY);
     this.weights.push(maxX - minX + (maxY - minY) + scatter(this.features.length));
-    this.features.push({ ...this.fields.take(feature), shapes: shapesOfGeometry(feature.geometry) });
-    this.extent = unionOfBounds([this.extent ?? feature.bounds, feature.bounds]);
+    this.features.push({ ...this.fields.take(feature), shapes });
   }
 
   finish(): void {
@@ -42,7 +48,7 @@ class FeatureIndex {
 
   /** In the order of the file. */
   near(coord: TileCoord, limit: number): WorldFeature[] {
-    const boxes = WORLD_SHIFTS.map((shift) => boxOfTile(coord, shift));
+    const boxes = this.layer.shifts.map((shift) => boxOfTile(coord, shift));
     let found = [
       ...new Set(boxes.flatMap(({ minX, minY, maxX, maxY }) => this.tree?.search(minX, minY, maxX, maxY) ?? [])),
     ];
@@ -54,8 +60,7 @@ class FeatureIndex {
   }
 }
 
-async function indexOf(batches: AsyncIterable<CheckedFeature[]>, name: string, signal?: AbortSignal) {
-  const index = new FeatureIndex();
+async function filled(index: FeatureIndex, batches: AsyncIterable<CheckedFeature[]>, name: string, signal?: AbortSignal) {
   for await (const batch of batches) {
     signal?.throwIfAborted();
     for (const feature of batch) index.add(feature);
@@ -69,16 +74,19 @@ async function indexOf(batches: AsyncIterable<CheckedFeature[]>, name: string, s
 }
 
 async function sourceOf(file: FeatureFile, signal?: AbortSignal): Promise<TileSource> {
-  const layers: { layer: FeatureFile['layers'][number]['layer']; index: FeatureIndex }[] = [];
-  for (const { layer, read } of file.layers) layers.push({ layer, index: await indexOf(read(), file.name, signal) });
+  const { grid } = file.layers[0]!.layer;
+  const extent = new FeatureExtent(grid);
+  const layers: { layer: FeatureLayer; index: FeatureIndex }[] = [];
+  for (const { layer, read } of file.layers)
+    layers.push({ layer, index: await filled(new FeatureIndex(layer, extent), read(), file.name, signal) });
   file.finishReading();
-  const extents = layers.flatMap(({ index }) => (index.extent ? [index.extent] : []));
   const described = layers.map(({ layer, index }) => layer.entry(index.fields.describe()));
-  const emptiness = `${file.name} has no feature with a geometry, so it has no tiles. Check the file.`;
+  const where = grid ? ` within the tile grid ${grid.id}` : '';
+  const emptiness = `${file.name} has no feature with a geometry${where}, so it has no tiles. Check the file.`;
   return {
-    metadata: describeLayers(described, extents.length > 0 ? unionOfBounds(extents) : undefined),
+    metadata: describeLayers(described, extent.bounds(), grid),
     version: file.version,
-    warnings: [...file.warnings, ...(extents.length > 0 ? [] : [emptiness])],
+    warnings: [...file.warnings, ...(extent.isEmpty ? [emptiness] : [])],
     openFiles: 0,
     getTile: async (coord) =>
       tileOfLayers(

@@ -6,6 +6,7 @@ import { isRemote, localPathOf } from '../location.js';
 import { sourceTypeOf } from '../registry.js';
 import type { SourceSpec } from '../source.js';
 
+export { FeatureExtent } from './extent.js';
 export { Fields, openFeatureFile, type FeatureFile } from './feature-file.js';
 export { BUFFER, describeLayers, scatter, TOLERANCE } from './layer.js';
 

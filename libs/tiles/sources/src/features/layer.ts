@@ -1,11 +1,15 @@
 // What files of features and DuckDB have in common: layers that are cut from features for each request.
 import path from 'node:path';
-import { clip, fitToTile, transformed, WORLD_UNITS, type Box, type Shape } from '#libs/geo/geometry';
+import type { Geometry } from 'geojson';
+import type { Crs } from '#libs/geo/crs';
+import { clip, fitToTile, shapeProjector, shapesOfGeometry, toWorld, transformed, WORLD_UNITS, type Box, type Shape, type ShapeProjector } from '#libs/geo/geometry';
 import { encodeMvt, type MvtAttributes, type MvtFeature } from '#libs/geo/vector-tile';
-import { gzip, MAX_LATITUDE, type Bounds, type TileCoord, type TileMetadata, type VectorLayer } from '#libs/geo/tile';
+import { gzip, MAX_LATITUDE, type Bounds, type TileCoord, type TileGrid, type TileMetadata, type VectorLayer } from '#libs/geo/tile';
+import { earthProjectionOf } from '#libs/geo/tile-grid';
 import { tidyMetadata } from '../archive/metadata.js';
 import { nameOfLocation } from '../location.js';
 import type { SourceSpec, Tile } from '../source.js';
+import { gridOfSpec } from '../tile-grid.js';
 
 export interface WorldFeature {
   id?: number;
@@ -49,6 +53,10 @@ export class FeatureLayer {
   readonly minzoom: number;
   readonly maxzoom: number;
   readonly maxFeatures: number;
+  readonly grid?: TileGrid;
+  /** On a grid, shapes come with what lies across 180° in place. */
+  readonly shifts: number[];
+  private readonly projector?: ShapeProjector;
 
   constructor(spec: SourceSpec) {
     const settings = spec as Settings;
@@ -57,6 +65,15 @@ export class FeatureLayer {
     this.minzoom = settings.minzoom ?? 0;
     this.maxzoom = settings.maxzoom ?? Math.max(14, this.minzoom);
     this.maxFeatures = settings.max_features ?? 50_000;
+    this.grid = gridOfSpec(spec);
+    this.shifts = this.grid ? [0] : WORLD_SHIFTS;
+    this.projector = this.grid && shapeProjector(this.grid, this.maxzoom);
+  }
+
+  /** `crs` is that of the geometry, if it is not in degrees. */
+  shapesOf(geometry: Geometry, crs?: Crs): Shape[] {
+    if (this.projector) return this.projector.ofGeometry(geometry, crs);
+    return shapesOfGeometry(geometry, crs && (([x, y]) => toWorld(crs.toLonLat(x!, y!))));
   }
 
   covers({ z }: TileCoord): boolean {
@@ -69,7 +86,7 @@ export class FeatureLayer {
 
   /** For a source of this layer alone. */
   describe(fields: Record<string, string>, extent?: Bounds): TileMetadata {
-    return describeLayers([this.entry(fields)], extent);
+    return describeLayers([this.entry(fields)], extent, this.grid);
   }
 
   /** A tile of this layer alone. Undefined when nothing is left of them in it. */
@@ -80,7 +97,7 @@ export class FeatureLayer {
   fit(features: Iterable<WorldFeature>, coord: TileCoord): FittedLayer {
     const scale = (2 ** coord.z * EXTENT) / WORLD_UNITS;
     const fit = { extent: EXTENT, buffer: BUFFER, tolerance: coord.z < this.maxzoom ? TOLERANCE : 0 };
-    const views = WORLD_SHIFTS.map((shift) => ({
+    const views = this.shifts.map((shift) => ({
       box: boxOfTile(coord, shift),
       left: (coord.x + shift * 2 ** coord.z) * EXTENT,
     }));
@@ -109,17 +126,18 @@ export async function tileOfLayers(layers: FittedLayer[]): Promise<Tile | undefi
 }
 
 /** `extent` is that of the data, in degrees. */
-export function describeLayers(layers: VectorLayer[], extent?: Bounds): TileMetadata {
+export function describeLayers(layers: VectorLayer[], extent?: Bounds, tileGrid?: TileGrid): TileMetadata {
   const minzoom = Math.min(...layers.map((layer) => layer.minzoom!));
   const maxzoom = Math.max(...layers.map((layer) => layer.maxzoom!));
+  const bounds = earthProjectionOf(tileGrid) && extent && boundsOnMap(extent, tileGrid ? 90 : MAX_LATITUDE);
   return tidyMetadata(
     { vector_layers: layers },
-    { format: 'pbf', minzoom, maxzoom, bounds: extent && boundsOnMap(extent) },
+    { format: 'pbf', minzoom, maxzoom, bounds, tileGrid },
   );
 }
 
-function boundsOnMap([west, south, east, north]: Bounds): Bounds {
-  const lat = (degrees: number) => Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, degrees));
+function boundsOnMap([west, south, east, north]: Bounds, maxLatitude: number): Bounds {
+  const lat = (degrees: number) => Math.max(-maxLatitude, Math.min(maxLatitude, degrees));
   const wraps = west < -180.001 || east > 180.001;
   const [left, right] = wraps ? [-180, 180] : [Math.max(-180, west), Math.min(180, east)];
   return [left, lat(south), right, lat(north)];

@@ -1,20 +1,22 @@
 // What tools leave beside a tree of tiles to describe it.
 import type { ObjectStore } from '#libs/platform/storage';
 import { decodeText } from '#libs/core/text';
-import { flipRow, tileRanges } from '#libs/geo/tile';
+import { flipRow, type TileGrid } from '#libs/geo/tile';
+import { earthProjectionOf } from '#libs/geo/tile-grid';
 import { isRecord, parseBounds, parseJsonOrNothing, type RawMetadata } from '../archive/metadata.js';
 import type { TileFile } from './layout.js';
 
 const JSON_FILES = ['metadata.json', 'tiles.json', 'tile.json'];
 
 /** gdal2tiles writes it only beside TMS tiles. */
-const TMS_FILE = 'tilemapresource.xml';
+export const TMS_FILE = 'tilemapresource.xml';
 
 export interface Description {
   raw: RawMetadata;
   warnings: string[];
   /** Changes when the file is written again. */
   stamp: string;
+  isJson?: boolean;
 }
 
 function fromTileMapResource(xml: string): RawMetadata {
@@ -35,15 +37,16 @@ export async function readDescription(store: ObjectStore, name: string): Promise
     }
     // Exports of MBTiles keep their `json` row as it was.
     const inner = parseJsonOrNothing(raw.json) ?? raw.json;
-    return { raw: isRecord(inner) ? { ...inner, ...raw } : raw, stamp, warnings: [] };
+    return { raw: isRecord(inner) ? { ...inner, ...raw } : raw, stamp, warnings: [], isJson: key !== TMS_FILE };
   }
   return { raw: {}, stamp: '', warnings: [] };
 }
 
 /** Exports often keep the `scheme` of their archive, so a file that fits the bounds only one way round decides. */
-export function countsRowsFromSouth(raw: RawMetadata, { z, row }: TileFile): boolean {
+export function countsRowsFromSouth(raw: RawMetadata, { z, row }: TileFile, grid?: TileGrid): boolean {
   const bounds = parseBounds(raw.bounds);
-  const fits = (y: number) => !!bounds && tileRanges(bounds, z).some(({ minY, maxY }) => y >= minY && y <= maxY);
-  const fitsFlipped = fits(flipRow(z, row));
+  const ranges = (bounds && earthProjectionOf(grid)?.tileRanges(bounds, z)) ?? [];
+  const fits = (y: number) => ranges.some(({ minY, maxY }) => y >= minY && y <= maxY);
+  const fitsFlipped = fits(flipRow(z, row, grid));
   return fitsFlipped === fits(row) ? raw.scheme === 'tms' : fitsFlipped;
 }

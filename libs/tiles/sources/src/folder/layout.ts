@@ -1,6 +1,6 @@
 // Finds what a `{z}/{x}/{y}.ext` tree holds, with a few listings however large it is.
 import type { ObjectStore } from '#libs/platform/storage';
-import { MAX_ZOOM, parseTileFormat } from '#libs/geo/tile';
+import { matrixSize, MAX_ZOOM, parseTileFormat, type TileGrid } from '#libs/geo/tile';
 
 /** `row` is as in the file's name, which may count from either pole. */
 export interface TileFile {
@@ -42,25 +42,26 @@ export async function numberedFolders(store: ObjectStore, prefix: string, max: n
 
 export const zoomsIn = (store: ObjectStore): Promise<number[]> => numberedFolders(store, '', MAX_ZOOM);
 
-export const columnsIn = (store: ObjectStore, z: number): Promise<number[]> =>
-  numberedFolders(store, `${z}/`, 2 ** z - 1);
+export const columnsIn = (store: ObjectStore, z: number, grid?: TileGrid): Promise<number[]> =>
+  numberedFolders(store, `${z}/`, matrixSize(z, grid)[0] - 1);
 
 /** Those that are not empty, by row. */
-export async function filesInColumn(store: ObjectStore, z: number, x: number): Promise<TileFile[]> {
+export async function filesInColumn(store: ObjectStore, z: number, x: number, grid?: TileGrid): Promise<TileFile[]> {
+  const [, rows] = matrixSize(z, grid);
   const prefix = `${z}/${x}/`;
   const files = (await store.list(prefix)).flatMap(({ key, size }) => {
     const [, row, ending = ''] = FILE_NAME.exec(key.slice(prefix.length)) ?? [];
-    return row && size > 0 && Number(row) < 2 ** z ? [{ z, x, row: Number(row), ending }] : [];
+    return row && size > 0 && Number(row) < rows ? [{ z, x, row: Number(row), ending }] : [];
   });
   return files.sort((a, b) => a.row - b.row);
 }
 
 /** The files of one column that has tiles, from the middle of a zoom. */
-export async function sampleColumn(store: ObjectStore, z: number): Promise<TileFile[]> {
-  const columns = await columnsIn(store, z);
+export async function sampleColumn(store: ObjectStore, z: number, grid?: TileGrid): Promise<TileFile[]> {
+  const columns = await columnsIn(store, z, grid);
   const middle = Math.floor(columns.length / 2);
   for (const x of [...columns.slice(middle), ...columns.slice(0, middle)].slice(0, MAX_COLUMNS_TRIED)) {
-    const files = await filesInColumn(store, z, x);
+    const files = await filesInColumn(store, z, x, grid);
     if (files.some(isTile)) return files;
   }
   return [];

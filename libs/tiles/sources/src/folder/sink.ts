@@ -12,13 +12,15 @@ import {
   type TileCoord,
   type TileMetadata,
 } from '#libs/geo/tile';
+import { unlessWebMercator } from '#libs/geo/tile-grid';
 import { joinMetadata } from '../archive/join-metadata.js';
 import { isRecord, parseJsonOrNothing, tidyMetadata } from '../archive/metadata.js';
 import { isRemote, nameOfLocation, splitTileTemplate } from '../location.js';
 import type { CreateSink } from '../sink.js';
-import { checkSameFormat } from '../writing/existing.js';
+import { checkSameFormat, checkSameGrid } from '../writing/existing.js';
 import { checkHoldsTile, writeFailure } from '../writing/failures.js';
 import { openFileTree, type FileTree } from './file-tree.js';
+import { gdalKeysOf, gridOfStored } from '../tile-grid.js';
 
 const METADATA_FILE = 'metadata.json';
 const JSON_TYPE = { contentType: 'application/json' };
@@ -28,10 +30,10 @@ async function readMetadata(tree: FileTree): Promise<TileMetadata | undefined> {
   const raw = bytes && parseJsonOrNothing(decodeText(bytes));
   if (!isRecord(raw)) return undefined;
   const format = parseTileFormat(String(raw.format));
-  return format && tidyMetadata(raw, { format, minzoom: 0, maxzoom: MAX_ZOOM });
+  return format && tidyMetadata(raw, { format, minzoom: 0, maxzoom: MAX_ZOOM, tileGrid: gridOfStored(raw, METADATA_FILE) });
 }
 
-export const create: CreateSink = async (location, { format, compression: wanted, keepsExisting }) => {
+export const create: CreateSink = async (location, { format, compression: wanted, keepsExisting, tileGrid }) => {
   const { root, ending = `.${format}` } = splitTileTemplate(location);
   const name = nameOfLocation(root);
   if (!format) throw new TilewrightError('invalid', 'format_needed', `Give the format of the tiles of ${name}.`);
@@ -47,10 +49,12 @@ export const create: CreateSink = async (location, { format, compression: wanted
 
   const tree = await openFileTree(root).catch(explain);
   const existing = () => (keepsExisting ? readMetadata(tree).catch(explain) : undefined);
-  checkSameFormat(root, (await existing())?.format ?? format, format);
+  const before = await existing();
+  checkSameFormat(root, before?.format ?? format, format);
+  if (before) checkSameGrid(root, before.tileGrid, tileGrid);
 
   function stemOf(coord: TileCoord): string {
-    checkHoldsTile(name, coord, MAX_ZOOM);
+    checkHoldsTile(name, coord, MAX_ZOOM, tileGrid);
     return `${coord.z}/${coord.x}/${coord.y}`;
   }
 
@@ -72,7 +76,9 @@ export const create: CreateSink = async (location, { format, compression: wanted
     async finish(given) {
       const earlier = await existing();
       const joined = earlier ? joinMetadata(earlier, given) : given;
-      const metadata = { ...exportedMetadata(tidyMetadata({ name, ...joined }, joined)), scheme: 'xyz' };
+      const grid = unlessWebMercator(given.tileGrid ?? tileGrid);
+      const tidied = tidyMetadata({ name, ...joined }, { ...joined, tileGrid: grid });
+      const metadata = { ...exportedMetadata(tidied), ...(grid && gdalKeysOf(grid)), scheme: 'xyz' };
       await tree.write(METADATA_FILE, `${JSON.stringify(metadata, null, 2)}\n`, JSON_TYPE).catch(explain);
     },
     async abort() {},

@@ -1,14 +1,14 @@
 // Tiles stored one to a file as `{z}/{x}/{y}.ext`, in a folder or under an S3 prefix.
 import fs from 'node:fs/promises';
 import { openStore, type ObjectStore } from '#libs/platform/storage';
-import { flipRow, type TileCoord, type TileRange } from '#libs/geo/tile';
+import type { TileCoord, TileGrid, TileRange } from '#libs/geo/tile';
 import { describeArchive } from '../archive/contents.js';
 import { parseGrid } from '../archive/grid.js';
 import { fileFailure, sourceUnsupported } from '../failures.js';
 import { isRemote, localPathOf, nameOfLocation } from '../location.js';
 import { throttledCheck } from '../recheck.js';
 import type { ListsTiles, OpenSource, TileOptions, TileSource } from '../source.js';
-import { versionOf } from '../version.js';
+import { versionOf, versionOnGrid } from '../version.js';
 import { countsRowsFromSouth, readDescription } from './description.js';
 import {
   columnsIn,
@@ -21,6 +21,7 @@ import {
   zoomsIn,
   type TileFile,
 } from './layout.js';
+import { addressingOf, rowMapping } from './addressing.js';
 
 interface Settings {
   scheme?: 'xyz' | 'tms';
@@ -47,17 +48,20 @@ async function outlineOf(store: ObjectStore, name: string) {
 }
 
 /** A column from the lowest zoom, the middle one and the highest. */
-async function sampleFiles(store: ObjectStore, zooms: number[]): Promise<TileFile[][]> {
+async function sampleFiles(store: ObjectStore, zooms: number[], grid?: TileGrid): Promise<TileFile[][]> {
   const chosen = new Set([0, 0.5, 1].flatMap((share) => zooms[Math.floor(share * (zooms.length - 1))] ?? []));
-  return Promise.all([...chosen].map((z) => sampleColumn(store, z)));
+  return Promise.all([...chosen].map((z) => sampleColumn(store, z, grid)));
 }
 
 export const open: OpenSource = async (spec, options) => {
   const { scheme, cache_ttl_secs: cacheTtlSecs = DEFAULT_TTL_SECS } = spec as Settings;
   const name = nameOfLocation(spec.path);
   const store = await openTree(spec.path, name);
-  const { zooms, description, stamp } = await outlineOf(store, name);
-  const columns = await sampleFiles(store, zooms);
+  const { zooms: folders, description, stamp } = await outlineOf(store, name);
+  const addressing = await addressingOf(store, { name, zooms: folders, description }, spec);
+  const { grid, zoomOffset } = addressing;
+  const zooms = folders.filter((folder) => folder >= zoomOffset);
+  const columns = await sampleFiles(store, zooms, grid);
   const samples = columns.map((files) => files.filter(isTile)).flatMap((tiles) => tiles[tiles.length >> 1] ?? []);
   const deepest = samples.at(-1);
   if (!deepest) throw sourceUnsupported(name, 'holds no tiles. They must be files such as 3/4/2.png or 3/4/2.pbf.');
@@ -71,19 +75,21 @@ export const open: OpenSource = async (spec, options) => {
         .map(({ ending }) => ending),
     ),
   ];
-  const isTms = scheme ? scheme === 'tms' : countsRowsFromSouth(description.raw, deepest);
-  const turned = (z: number, row: number) => (isTms ? flipRow(z, row) : row);
+  const isTms = scheme ? scheme === 'tms' : (addressing.isTms ?? countsRowsFromSouth(description.raw, deepest, grid));
+  const { rowOf, yOf } = rowMapping(addressing, isTms);
   const contents = await describeArchive({
     name,
     raw: { format: formatNameOf(deepest.ending), ...description.raw },
-    minzoom: zooms[0]!,
-    maxzoom: zooms.at(-1)!,
+    tileGrid: grid,
+    bounds: addressing.bounds,
+    minzoom: zooms[0]! - zoomOffset,
+    maxzoom: zooms.at(-1)! - zoomOffset,
     samples: (await Promise.all(samples.map((file) => store.get(keyOf(file))))).flatMap((file) => file?.data ?? []),
   });
 
-  async function read({ z, x, y }: TileCoord, ending: string, options?: TileOptions): Promise<Uint8Array | undefined> {
+  async function read(coord: TileCoord, ending: string, options?: TileOptions): Promise<Uint8Array | undefined> {
     options?.signal?.throwIfAborted();
-    return (await store.get(keyOf({ z, x, row: turned(z, y), ending })))?.data;
+    return (await store.get(keyOf({ z: coord.z + zoomOffset, x: coord.x, row: rowOf(coord), ending })))?.data;
   }
 
   async function getGrid(coord: TileCoord, options?: TileOptions) {
@@ -93,8 +99,8 @@ export const open: OpenSource = async (spec, options) => {
 
   const source: TileSource & ListsTiles = {
     metadata: contents.metadata,
-    version: versionOf(spec.path, stamp, String(isTms)),
-    warnings: [...description.warnings, ...contents.warnings],
+    version: versionOnGrid(versionOf(spec.path, stamp, String(isTms)), grid),
+    warnings: [...description.warnings, ...addressing.warnings, ...contents.warnings],
     cacheTtlSecs,
     openFiles: 0,
     async getTile(coord, options) {
@@ -106,10 +112,10 @@ export const open: OpenSource = async (spec, options) => {
     },
     getGrid: columns.flat().some(({ ending }) => ending === GRID_ENDING) ? getGrid : undefined,
     async *listTiles({ z, minX, minY, maxX, maxY }: TileRange) {
-      for (const x of await columnsIn(store, z)) {
+      for (const x of await columnsIn(store, z + zoomOffset, grid)) {
         if (x < minX || x > maxX) continue;
-        const files = (await filesInColumn(store, z, x)).filter(({ ending }) => endings.includes(ending));
-        const rows = [...new Set(files.map(({ row }) => turned(z, row)))].filter((y) => y >= minY && y <= maxY);
+        const files = (await filesInColumn(store, z + zoomOffset, x, grid)).filter(({ ending }) => endings.includes(ending));
+        const rows = [...new Set(files.map(({ row }) => yOf(z, row)))].filter((y) => y >= minY && y <= maxY);
         if (rows.length > 0) yield rows.map((y) => ({ z, x, y }));
       }
     },

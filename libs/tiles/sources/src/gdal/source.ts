@@ -10,6 +10,7 @@ import type { ListsTiles, OpenSource, TileSource } from '../source.js';
 import { versionOf } from '../version.js';
 import { cutIntoTiles } from './cut.js';
 import { Gdal } from './programs.js';
+import { refuseGrid } from '../tile-grid.js';
 
 interface Settings {
   maxzoom?: number;
@@ -28,6 +29,7 @@ function remove(folder: string): void {
 export const open: OpenSource = async (spec, { signal }) => {
   const { maxzoom, dpi } = spec as Settings;
   const name = nameOfLocation(spec.path);
+  refuseGrid(spec, name, 'Convert it to a GeoTIFF, which can be cut on any grid: gdal_translate -of COG.');
   if (isRemote(spec.path)) throw sourceUnsupported(name, 'cannot be read through GDAL from a URL. Download it first.');
   const file = localPathOf(spec.path);
   const stamp = new FileStamp(file);

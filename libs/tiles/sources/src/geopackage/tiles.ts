@@ -3,8 +3,9 @@ import { messageOf, TilewrightError } from '#libs/core/errors';
 import { VERSION } from '#libs/core/files';
 import { GeoPackage, quoteName, type GeoPackageTable } from '#libs/geo/gis-files';
 import type { Bounds } from '#libs/geo/tile';
+import { isOnEarth } from '#libs/geo/tile-grid';
 import { decodedColouring, decodePicture } from '../cog/decoded.js';
-import { place } from '../cog/placement.js';
+import { place, placeOnPlane, type Affine } from '../cog/placement.js';
 import type { StoredLevel } from '../cog/pyramid.js';
 import { rasterTiles } from '../cog/raster-source.js';
 import type { CogSettings } from '../cog/settings.js';
@@ -14,6 +15,7 @@ import type { LocalFile } from '../features/local-file.js';
 import { nameOfLocation } from '../location.js';
 import type { SourceSpec, TileSource } from '../source.js';
 import { settingsOf, versionOf } from '../version.js';
+import { gridOfSpec } from '../tile-grid.js';
 
 type Matrix = [zoom: number, across: number, down: number, tileWidth: number, tileHeight: number];
 
@@ -70,7 +72,8 @@ function tilesOf(geoPackage: GeoPackage, local: LocalFile, table: GeoPackageTabl
   const [grid, content] = [boxIn('gpkg_tile_matrix_set'), boxIn('gpkg_contents')];
   if (!grid || !matrices[0]) throw sourceUnsupported(name, `has no tiles in ${table.name}. Check the file.`);
   const system = settings.crs ?? geoPackage.systemOf(table.srsId);
-  if (!system) throw sourceUnsupported(name, 'names no coordinate system. Set "crs", as in crs = "EPSG:32632".');
+  const isOnPlane = !isOnEarth(gridOfSpec(spec));
+  if (!system && !isOnPlane) throw sourceUnsupported(name, 'names no coordinate system. Set "crs", as in crs = "EPSG:32632".');
 
   const levels = matrices.map((matrix) => levelOf(geoPackage, table.name, matrix, local));
   const { width, height } = levels[0]!;
@@ -84,8 +87,10 @@ function tilesOf(geoPackage: GeoPackage, local: LocalFile, table: GeoPackageTabl
         (north - content[1]) / stepY,
       ]
     : storedBox(geoPackage, table.name, matrices[0]);
-  const crs = requireCrs(system, name, 'Set "crs".');
-  const placement = place({ name, affine: [stepX, 0, west, 0, -stepY, north], crs, window });
+  const affine: Affine = [stepX, 0, west, 0, -stepY, north];
+  const placement = isOnPlane
+    ? placeOnPlane(affine, window)
+    : place({ name, affine, crs: requireCrs(system!, name, 'Set "crs".'), window });
   return rasterTiles({ name, placement, levels, colouring: decodedColouring(settings) }, settings);
 }
 

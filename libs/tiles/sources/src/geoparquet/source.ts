@@ -3,7 +3,8 @@ import { DuckDBTypeId } from '@duckdb/node-api';
 import { TilewrightError } from '#libs/core/errors';
 import { VERSION } from '#libs/core/files';
 import { areDegrees, notDegrees } from '#libs/geo/gis-files';
-import { boundsOfPositions, pointsOver } from '#libs/geo/tile';
+import { boundsOfPositions, pointsOver, unwrappedBounds } from '#libs/geo/tile';
+import { boundsOfBox, isOnEarth } from '#libs/geo/tile-grid';
 import { crsWarnings } from '../crs.js';
 import { Database, quoteName, quoteText } from '../duckdb/database.js';
 import { geometryColumnOf, type BoxSql } from '../duckdb/geometry-column.js';
@@ -45,7 +46,9 @@ async function sourceOf(database: Database, local: Parts, spec: SourceSpec): Pro
   const relation = `read_parquet(${fileSql}, hive_partitioning = false, union_by_name = ${local.files.length > 1})`;
   await database.query('SET GLOBAL parquet_metadata_cache = true; SET GLOBAL enable_geoparquet_conversion = false');
 
-  const geo = await readGeoMetadata(database, fileSql, settings, name);
+  // On a plane, coordinates are taken as they are, and so is a system of plain degrees.
+  const isOnPlane = !isOnEarth(layer.grid);
+  const geo = await readGeoMetadata(database, fileSql, isOnPlane ? { ...settings, crs: 'OGC:CRS84' } : settings, name);
   const columns = await columnsOf(database, relation);
   const geometry = geometryColumnOf(columns, { name: geo.column, encoding: geo.encoding }, name);
   const covering = geo.covering ?? undeclaredCovering(columns);
@@ -53,6 +56,7 @@ async function sourceOf(database: Database, local: Parts, spec: SourceSpec): Pro
   const selection = new Selection({
     name,
     geometry,
+    layer,
     crs: geo.crs,
     idColumn: settings.id_column ? requireColumn(columns, settings.id_column, 'id_column', name) : undefined,
     columns:
@@ -63,9 +67,11 @@ async function sourceOf(database: Database, local: Parts, spec: SourceSpec): Pro
   const table = { name, fileSql, relation, geometry, covering, box };
   const survey = await surveyRowGroups(database, table);
   const extent = geo.extent ?? survey.extent;
-  const bounds = extent && boundsOfPositions([...pointsOver(extent)].map(([x, y]) => geo.crs.toLonLat(x, y)));
+  const sampled = extent && boundsOfPositions([...pointsOver(extent)].map(([x, y]) => geo.crs.toLonLat(x, y)));
+  // Samples miss a pole.
+  const bounds = layer.grid && extent && !geo.crs.isGeographic ? unwrappedBounds(boundsOfBox(geo.crs, extent)) : sampled;
   const seen = bounds ?? (geo.crs.isPlainDegrees ? await sampledExtent(database, table) : undefined);
-  if (seen && !areDegrees(seen)) throw new TilewrightError('internal', 'source_unsupported', notDegrees(name).message);
+  if (seen && !isOnPlane && !areDegrees(seen)) throw new TilewrightError('internal', 'source_unsupported', notDegrees(name).message);
 
   const reader = new RowReader({ database, table, selection, survey, maxRows: layer.maxFeatures });
   return {
@@ -74,7 +80,7 @@ async function sourceOf(database: Database, local: Parts, spec: SourceSpec): Pro
     warnings: [...crsWarnings(geo.crs, bounds, name), ...survey.warnings],
     openFiles: 0,
     async getTile(coord, options) {
-      const areas = layer.covers(coord) ? searchBoxes(coord, { crs: geo.crs, bounds }) : [];
+      const areas = layer.covers(coord) ? searchBoxes(coord, { crs: geo.crs, bounds, grid: layer.grid }) : [];
       const rows = areas.length > 0 ? await reader.read(areas, options?.signal) : undefined;
       local.assertCurrent();
       return rows && layer.cut(selection.featuresOf(rows), coord);

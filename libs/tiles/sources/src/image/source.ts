@@ -11,6 +11,7 @@ import { localPathOf } from '../location.js';
 import { FileStamp } from '../ranges/file-stamp.js';
 import type { OpenSource } from '../source.js';
 import { settingsOf, versionOf } from '../version.js';
+import { gridOfSpec } from '../tile-grid.js';
 
 export const open: OpenSource = async (spec) => {
   const settings = spec as CogSettings;
@@ -28,6 +29,7 @@ export const open: OpenSource = async (spec) => {
     givenCrs: settings.crs,
     metadata: sidecars.metadata(),
     sidecars,
+    grid: gridOfSpec(spec),
   });
   const blocks = { width, height, across: 1, down: 1, pixelsIn: () => width * height, read: async () => [band] };
   return {

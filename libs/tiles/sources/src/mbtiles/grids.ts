@@ -1,6 +1,6 @@
 // UTFGrids: `grids` holds the cells and keys of each, and `grid_data` the JSON of each key.
 import type { Database } from '#libs/core/sqlite';
-import { flipRow, type TileCoord } from '#libs/geo/tile';
+import { flipRow, type TileCoord, type TileGrid } from '#libs/geo/tile';
 import { parseGrid } from '../archive/grid.js';
 import { parseJsonOrNothing } from '../archive/metadata.js';
 import { tileDamaged } from '../failures.js';
@@ -25,8 +25,8 @@ export function hasGrids(connection: Database): boolean {
   }
 }
 
-export async function readGrid(database: ReadOnlyDatabase, coord: TileCoord): Promise<UtfGrid | undefined> {
-  const place = [coord.z, coord.x, flipRow(coord.z, coord.y)];
+export async function readGrid(database: ReadOnlyDatabase, coord: TileCoord, tileGrid?: TileGrid): Promise<UtfGrid | undefined> {
+  const place = [coord.z, coord.x, flipRow(coord.z, coord.y, tileGrid)];
   const { stored, rows } = await database.read((connection) => {
     const selectGrid = `SELECT CAST(grid AS BLOB) FROM grids ${AT_TILE}`;
     const selectData = `SELECT key_name, CAST(key_json AS TEXT) FROM grid_data ${AT_TILE}`;

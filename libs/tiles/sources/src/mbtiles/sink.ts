@@ -1,6 +1,7 @@
 import { deflateSync } from 'node:zlib';
 import type { Database } from '#libs/core/sqlite';
-import { flipRow, MAX_ZOOM, mediaTypeOf } from '#libs/geo/tile';
+import { flipRow, MAX_ZOOM, mediaTypeOf, type TileGrid } from '#libs/geo/tile';
+import { squareZoomOf } from '#libs/geo/tile-grid';
 import type { CreateSink } from '../sink.js';
 import { ArchiveSink, type ArchiveDraft, type ArchiveFormat } from '../writing/archive-sink.js';
 import { createScratchDatabase, type SortKey, type Spool } from '../writing/spool.js';
@@ -29,13 +30,13 @@ const GRID_SCHEMA = `
 /** Small pages take longer to write, but leave a tenth less unused in the archive of a city or a small country. */
 const SMALL_ARCHIVE = { bytes: 64 * 2 ** 20, pageBytes: 4096 };
 
-function placeOf([zoomAndColumn, tmsRow]: SortKey): [z: number, x: number, tmsRow: number] {
+function placeOf([zoomAndColumn, tmsRow]: SortKey, tileGrid?: TileGrid): [z: number, x: number, tmsRow: number] {
   const z = 31 - Math.clz32(zoomAndColumn);
-  return [z, zoomAndColumn - 2 ** z, tmsRow];
+  return [z - squareZoomOf(tileGrid), zoomAndColumn - 2 ** z, tmsRow];
 }
 
 /** The format's text says gzip, but its readers expect zlib. */
-function writeGrids(database: Database, spool: Spool): void {
+function writeGrids(database: Database, spool: Spool, tileGrid?: TileGrid): void {
   const [first] = spool.grids();
   if (!first) return;
   database.exec(GRID_SCHEMA);
@@ -43,8 +44,8 @@ function writeGrids(database: Database, spool: Spool): void {
   const addData = database.prepare('INSERT INTO grid_data VALUES (?, ?, ?, ?, ?)');
   for (const { key, grid } of spool.grids()) {
     const { data = {}, ...cells } = grid;
-    addGrid.run(...placeOf(key), deflateSync(JSON.stringify(cells)));
-    for (const [name, value] of Object.entries(data)) addData.run(...placeOf(key), name, JSON.stringify(value));
+    addGrid.run(...placeOf(key, tileGrid), deflateSync(JSON.stringify(cells)));
+    for (const [name, value] of Object.entries(data)) addData.run(...placeOf(key, tileGrid), name, JSON.stringify(value));
   }
 }
 
@@ -65,23 +66,27 @@ async function write({ file, spool, metadata }: ArchiveDraft): Promise<void> {
     const addTile = database.prepare('INSERT INTO tiles_shallow VALUES (?, ?, ?, ?)');
     await spool.drain(
       (data) => Number(addImage.run(data).lastInsertRowid),
-      ({ key, position }) => addTile.run(...placeOf(key), position),
+      ({ key, position }) => addTile.run(...placeOf(key, metadata.tileGrid), position),
     );
-    writeGrids(database, spool);
+    writeGrids(database, spool, metadata.tileGrid);
     database.exec('COMMIT');
   } finally {
     database.close();
   }
 }
 
-const MBTILES: ArchiveFormat = {
-  maxzoom: MAX_ZOOM,
-  sidecars: ['-wal', '-shm', '-journal'],
-  // The order of the table's own key. The highest bit of the first number gives the zoom.
-  sortKey: ({ z, x, y }) => [2 ** z + x, flipRow(z, y)],
-  holdsGrids: true,
-  open,
-  write,
-};
+function formatOn(tileGrid?: TileGrid): ArchiveFormat {
+  const offset = squareZoomOf(tileGrid);
+  return {
+    maxzoom: MAX_ZOOM - offset,
+    sidecars: ['-wal', '-shm', '-journal'],
+    // The order of the table's own key. The highest bit of the first number gives the zoom.
+    sortKey: ({ z, x, y }) => [2 ** (z + offset) + x, flipRow(z, y, tileGrid)],
+    holdsGrids: true,
+    open,
+    write,
+  };
+}
 
-export const create: CreateSink = async (location, options) => ArchiveSink.create(location, MBTILES, options);
+export const create: CreateSink = async (location, options) =>
+  ArchiveSink.create(location, formatOn(options.tileGrid), options);

@@ -9,6 +9,7 @@ import type { ListsTiles, OpenSource, Tile, TileOptions, TileSource } from '../s
 import { ReadOnlyDatabase } from './database.js';
 import { hasGrids, readGrid } from './grids.js';
 import { SELECT_TILE, surveyMbtiles } from './survey.js';
+import { versionOnGrid } from '../version.js';
 
 const LIST_BATCH = 2048;
 
@@ -43,9 +44,9 @@ class MbtilesSource implements TileSource, ListsTiles {
 
   constructor(private readonly parts: Parts) {
     this.metadata = parts.contents.metadata;
-    this.version = (parts.copy ?? parts.database).version;
+    this.version = versionOnGrid((parts.copy ?? parts.database).version, this.metadata.tileGrid);
     this.warnings = parts.warnings;
-    if (parts.withGrids) this.getGrid = (coord) => readGrid(parts.database, coord);
+    if (parts.withGrids) this.getGrid = (coord) => readGrid(parts.database, coord, this.metadata.tileGrid);
   }
 
   async getTile(coord: TileCoord, options?: TileOptions): Promise<Tile | undefined> {
@@ -61,14 +62,15 @@ class MbtilesSource implements TileSource, ListsTiles {
         AND tile_row BETWEEN :minRow AND :maxRow`;
     const tables = this.getGrid ? ['tiles', 'grids'] : ['tiles'];
     const sql = `${tables.map(placesIn).join(' UNION ')} ORDER BY tile_column, tile_row LIMIT ${LIST_BATCH}`;
-    const limits = { z, maxX, minRow: flipRow(z, maxY), maxRow: flipRow(z, minY) };
+    const flip = (row: number) => flipRow(z, row, this.metadata.tileGrid);
+    const limits = { z, maxX, minRow: flip(maxY), maxRow: flip(minY) };
     let after: [x: number, row: number] | undefined = [minX, -1];
     while (after) {
       const values: object = { ...limits, x: after[0], row: after[1] };
       const rows = await this.parts.database.read((connection) =>
         connection.prepare<object, [number, number]>(sql).raw().all(values),
       );
-      if (rows.length > 0) yield rows.map(([x, row]) => ({ z, x, y: flipRow(z, row) }));
+      if (rows.length > 0) yield rows.map(([x, row]) => ({ z, x, y: flip(row) }));
       after = rows[LIST_BATCH - 1];
     }
   }
@@ -122,11 +124,12 @@ class MbtilesSource implements TileSource, ListsTiles {
   }
 
   private select({ z, x, y }: TileCoord): StoredTile {
-    return this.parts.selectTile.get(z, x, flipRow(z, y));
+    return this.parts.selectTile.get(z, x, flipRow(z, y, this.metadata.tileGrid));
   }
 }
 
-export const open: OpenSource = async ({ path: location }, options) => {
+export const open: OpenSource = async (spec, options) => {
+  const location = spec.path;
   const copy = isRemote(location) ? await fetchLocalCopy(location, options) : undefined;
   let opened: ReadOnlyDatabase | undefined;
   try {
@@ -134,7 +137,7 @@ export const open: OpenSource = async ({ path: location }, options) => {
     const database = (opened = new ReadOnlyDatabase(file, nameOfLocation(location)));
     await database.limitCache();
     const { survey, selectTile, withGrids } = await database.read((connection) => ({
-      survey: surveyMbtiles(connection, database),
+      survey: surveyMbtiles(connection, database, spec),
       selectTile: connection.prepare<number[], StoredTile>(SELECT_TILE).pluck(),
       withGrids: hasGrids(connection),
     }));

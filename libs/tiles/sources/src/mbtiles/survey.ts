@@ -1,8 +1,10 @@
 // What is learnt of an MBTiles file on opening it. Nothing here takes longer as the file grows.
 import type { Database } from '#libs/core/sqlite';
-import { flipRow, MAX_ZOOM, tileBounds, type Bounds } from '#libs/geo/tile';
+import { flipRow, MAX_ZOOM, type Bounds, type TileGrid } from '#libs/geo/tile';
+import { boundsOfRange } from '#libs/geo/tile-grid';
 import type { ArchiveSurvey } from '../archive/contents.js';
 import { readMetadataTable } from './metadata-table.js';
+import { gridOfStored } from '../tile-grid.js';
 
 export const SELECT_TILE =
   'SELECT CAST(tile_data AS BLOB) FROM tiles WHERE zoom_level = ? AND tile_column = ? AND tile_row = ?';
@@ -36,14 +38,13 @@ function zoomsWithTiles(connection: Database): number[] {
   return Array.from({ length: MAX_ZOOM + 1 }, (_, z) => z).filter((z) => anyAt.get(z));
 }
 
-function boundsOfZoom(connection: Database, z: number): Bounds | undefined {
+function boundsOfZoom(connection: Database, z: number, grid?: TileGrid): Bounds | undefined {
   const sql = `SELECT count(*), min(tile_column), min(tile_row), max(tile_column), max(tile_row)
     FROM (SELECT tile_column, tile_row FROM tiles WHERE zoom_level = ? LIMIT ${MAX_TILES_FOR_BOUNDS})`;
   const [count, minX, minRow, maxX, maxRow] = connection.prepare(sql).raw().get(z) as [number, ...Bounds];
   if (count === MAX_TILES_FOR_BOUNDS) return undefined;
-  const [west, south] = tileBounds({ z, x: Number(minX), y: flipRow(z, minRow) });
-  const [, , east, north] = tileBounds({ z, x: Number(maxX), y: flipRow(z, maxRow) });
-  return [west, south, east, north];
+  const [minY, maxY] = [flipRow(z, maxRow, grid), flipRow(z, minRow, grid)];
+  return boundsOfRange({ z, minX: Number(minX), minY, maxX: Number(maxX), maxY }, grid);
 }
 
 /** The first few tiles, and then one of each zoom. */
@@ -58,7 +59,7 @@ export interface MbtilesSurvey extends ArchiveSurvey {
   warnings: string[];
 }
 
-export function surveyMbtiles(connection: Database, { name, size }: { name: string; size: number }): MbtilesSurvey {
+export function surveyMbtiles(connection: Database, { name, size }: { name: string; size: number }, spec: object): MbtilesSurvey {
   const indexes = missingIndexes(connection);
   const isIndexed = indexes.length === 0;
   const { raw, warnings } = readMetadataTable(connection, name);
@@ -68,13 +69,15 @@ export function surveyMbtiles(connection: Database, { name, size }: { name: stri
   }
   const zooms = isIndexed || size <= SMALL_FILE_BYTES ? zoomsWithTiles(connection) : [];
   const [lowest] = zooms;
+  const tileGrid = gridOfStored(raw, name, spec);
   return {
     name,
     raw,
     warnings,
+    tileGrid,
     minzoom: lowest ?? 0,
     maxzoom: zooms.at(-1) ?? ASSUMED_MAXZOOM,
-    bounds: lowest === undefined ? undefined : boundsOfZoom(connection, lowest),
+    bounds: lowest === undefined ? undefined : boundsOfZoom(connection, lowest, tileGrid),
     samples: sampleTiles(connection, raw.vector_layers ? [] : zooms),
   };
 }

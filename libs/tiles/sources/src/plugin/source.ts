@@ -3,9 +3,11 @@ import { TilewrightError } from '#libs/core/errors';
 import { parseTileFormat } from '#libs/geo/tile';
 import { openSource } from '../registry.js';
 import type { OpenSource, TileSource } from '../source.js';
+import { gridOfStored } from '../tile-grid.js';
 
 interface Settings {
   plugin_type?: string;
+  tile_grid?: unknown;
   options?: Record<string, unknown>;
 }
 
@@ -21,9 +23,11 @@ function lackOf(source: Partial<TileSource> | undefined): string | undefined {
 }
 
 export const open: OpenSource = async (spec, openOptions) => {
-  const { plugin_type: type, options } = spec as Settings;
-  const source = await openSource({ ...options, id: spec.id, path: spec.path, type }, openOptions);
+  const { plugin_type: type, options, tile_grid } = spec as Settings;
+  const source = await openSource({ ...options, id: spec.id, path: spec.path, type, ...(tile_grid !== undefined && { tile_grid }) }, openOptions);
   const lack = lackOf(source);
-  if (!lack) return source;
-  throw new TilewrightError('internal', 'plugin_invalid', `The source that a plugin opened must have ${lack}.`);
+  if (lack) throw new TilewrightError('internal', 'plugin_invalid', `The source that a plugin opened must have ${lack}.`);
+  const tileGrid = gridOfStored(source.metadata, `The source "${spec.id}"`, spec);
+  if (tileGrid) source.metadata.tileGrid = tileGrid;
+  return source;
 };

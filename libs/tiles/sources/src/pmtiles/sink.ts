@@ -1,11 +1,12 @@
 // The layout lets one pass write the file: header and root | tile data, from 16 KiB on | metadata | leaf directories.
 import { gzipSync } from 'node:zlib';
 import { zxyToTileId } from 'pmtiles';
+import { squareZoomOf, type TileGrid } from '#libs/geo/tile-grid';
 import type { CreateSink } from '../sink.js';
 import { Appender } from '../writing/appender.js';
 import { ArchiveSink, type ArchiveDraft, type ArchiveFormat } from '../writing/archive-sink.js';
 import { DirectoryWriter } from './directory-writer.js';
-import { encodeHeader, HEADER_BYTES, MAX_PMTILES_ZOOM, ROOT_END } from './header.js';
+import { encodeHeader, HEADER_BYTES, MAX_PMTILES_ZOOM, ROOT_END, ZOOM_OFFSET_KEY } from './header.js';
 import { open } from './source.js';
 
 async function writeSections(draft: ArchiveDraft, output: Appender, leaves: Appender): Promise<void> {
@@ -23,7 +24,9 @@ async function writeSections(draft: ArchiveDraft, output: Appender, leaves: Appe
   );
   const root = directories.finish();
 
-  const { minzoom, maxzoom, bounds, center, ...rest } = metadata;
+  const { minzoom, maxzoom, bounds = [0, 0, 0, 0], center = [0, 0, minzoom], ...rest } = metadata;
+  const offset = squareZoomOf(metadata.tileGrid);
+  if (offset > 0) rest[ZOOM_OFFSET_KEY] = offset;
   const sorted = Object.entries(rest).sort(([a], [b]) => (a < b ? -1 : 1));
   const json = gzipSync(JSON.stringify(Object.fromEntries(sorted)));
   const endOfTiles = output.append(json);
@@ -38,10 +41,10 @@ async function writeSections(draft: ArchiveDraft, output: Appender, leaves: Appe
     internalCompression: 'gzip',
     tileCompression,
     format: metadata.format,
-    minzoom,
-    maxzoom,
-    bounds: bounds!,
-    center: center!,
+    minzoom: minzoom + offset,
+    maxzoom: maxzoom + offset,
+    bounds,
+    center: [center[0], center[1], center[2] + offset],
   });
   output.overwrite(Buffer.concat([header, root]), 0);
 }
@@ -57,11 +60,15 @@ async function write(draft: ArchiveDraft): Promise<void> {
   }
 }
 
-const PMTILES: ArchiveFormat = {
-  maxzoom: MAX_PMTILES_ZOOM,
-  sortKey: ({ z, x, y }) => [zxyToTileId(z, x, y), 0],
-  open,
-  write,
-};
+function formatOn(tileGrid?: TileGrid): ArchiveFormat {
+  const offset = squareZoomOf(tileGrid);
+  return {
+    maxzoom: MAX_PMTILES_ZOOM - offset,
+    sortKey: ({ z, x, y }) => [zxyToTileId(z + offset, x, y), 0],
+    open,
+    write,
+  };
+}
 
-export const create: CreateSink = async (location, options) => ArchiveSink.create(location, PMTILES, options);
+export const create: CreateSink = async (location, options) =>
+  ArchiveSink.create(location, formatOn(options.tileGrid), options);

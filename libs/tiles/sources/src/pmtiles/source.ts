@@ -3,12 +3,14 @@ import { hasCode } from '#libs/core/errors';
 import { decodeText } from '#libs/core/text';
 import type { Bounds, TileCoord, TileMetadata, TileRange } from '#libs/geo/tile';
 import { describeArchive, type ArchiveContents } from '../archive/contents.js';
-import { isRecord, parseBounds, parseJsonOrNothing, type RawMetadata } from '../archive/metadata.js';
+import { isRecord, parseBounds, parseJsonOrNothing, parseZoom, type RawMetadata } from '../archive/metadata.js';
 import { sourceChanged, sourceTruncated } from '../failures.js';
 import { openRangeReader } from '../ranges/open.js';
 import type { ListsTiles, OpenSource, Tile, TileOptions, TileSource } from '../source.js';
 import { Archive } from './archive.js';
-import { endOfArchive, MAX_PMTILES_ZOOM, type Header } from './header.js';
+import { endOfArchive, MAX_PMTILES_ZOOM, ZOOM_OFFSET_KEY, type Header } from './header.js';
+import { gridOfStored } from '../tile-grid.js';
+import { versionOnGrid } from '../version.js';
 
 const LIST_BATCH = 2048;
 const SAMPLES = 4;
@@ -22,16 +24,19 @@ class PmtilesSource implements TileSource, ListsTiles {
     private readonly archive: Archive,
     private readonly contents: ArchiveContents,
     readonly warnings: string[],
+    private readonly zoomOffset: number,
   ) {
     this.metadata = contents.metadata;
-    this.version = archive.reader.version;
+    this.version = versionOnGrid(archive.reader.version, this.metadata.tileGrid);
     this.openFiles = archive.reader.openFiles;
   }
 
   async getTile(coord: TileCoord, options?: TileOptions): Promise<Tile | undefined> {
     const { archive } = this;
-    const { z, x, y } = coord;
-    const entry = z > MAX_PMTILES_ZOOM ? undefined : await archive.findEntry(zxyToTileId(z, x, y));
+    const { x, y } = coord;
+    const z = coord.z + this.zoomOffset;
+    const hasId = z <= MAX_PMTILES_ZOOM && Math.max(x, y) < 2 ** z;
+    const entry = hasId ? await archive.findEntry(zxyToTileId(z, x, y)) : undefined;
     if (entry) return this.contents.toTile(coord, await archive.readTile(entry, options?.signal));
     // Nothing may have been read to find this out, and a newer file may have the tile. Asking a server would cost more.
     if (this.openFiles > 0 && !(await this.isCurrent())) throw sourceChanged(archive.reader.name);
@@ -39,9 +44,10 @@ class PmtilesSource implements TileSource, ListsTiles {
   }
 
   async *listTiles({ z, minX, minY, maxX, maxY }: TileRange): AsyncIterable<TileCoord[]> {
-    if (z > MAX_PMTILES_ZOOM) return;
-    const firstId = zxyToTileId(z, 0, 0);
-    const endId = firstId + 4 ** z;
+    const storedZoom = z + this.zoomOffset;
+    if (storedZoom > MAX_PMTILES_ZOOM) return;
+    const firstId = zxyToTileId(storedZoom, 0, 0);
+    const endId = firstId + 4 ** storedZoom;
     let batch: TileCoord[] = [];
     for await (const { tileId, runLength } of this.archive.entries(firstId, endId)) {
       for (let id = Math.max(tileId, firstId); id < Math.min(tileId + runLength, endId); id++) {
@@ -101,8 +107,8 @@ async function* sampleTiles(archive: Archive): AsyncIterable<Uint8Array> {
   }
 }
 
-export const open: OpenSource = async ({ path }, options) => {
-  const reader = await openRangeReader(path, options);
+export const open: OpenSource = async (spec, options) => {
+  const reader = await openRangeReader(spec.path, options);
   try {
     const archive = await Archive.open(reader);
     const { header } = archive;
@@ -110,13 +116,16 @@ export const open: OpenSource = async ({ path }, options) => {
     if (size < endOfArchive(header)) throw sourceTruncated(name, size, endOfArchive(header));
 
     const warnings: string[] = [];
-    const json = await readJsonMetadata(archive, warnings);
-    const { minzoom, maxzoom, center } = header;
+    const { [ZOOM_OFFSET_KEY]: statedOffset, ...json } = await readJsonMetadata(archive, warnings);
+    const offset = parseZoom(statedOffset) ?? 0;
+    const [minzoom, maxzoom] = [header.minzoom - offset, header.maxzoom - offset];
+    const center = [header.center[0], header.center[1], header.center[2] - offset];
+    const tileGrid = gridOfStored(json, name, spec);
     const bounds = statedBounds(header, json);
     const raw = { ...json, format: header.format ?? json.format, minzoom, maxzoom, bounds, center };
     const samples = sampleTiles(archive);
-    const contents = await describeArchive({ name, raw, samples, minzoom: 0, maxzoom: MAX_PMTILES_ZOOM });
-    return new PmtilesSource(archive, contents, [...warnings, ...contents.warnings]);
+    const contents = await describeArchive({ name, raw, samples, tileGrid, minzoom: 0, maxzoom: MAX_PMTILES_ZOOM });
+    return new PmtilesSource(archive, contents, [...warnings, ...contents.warnings], offset);
   } catch (error) {
     await reader.close();
     throw error;

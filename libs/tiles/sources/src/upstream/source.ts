@@ -1,15 +1,8 @@
-// Tiles from another server, by a URL template or by its TileJSON.
-import { hasCode, TilewrightError } from '#libs/core/errors';
+// Tiles from another server, by a URL template or by its TileJSON, or from a WMS.
+import { hasCode, redact, TilewrightError } from '#libs/core/errors';
 import { decodeText } from '#libs/core/text';
-import {
-  fillTileTemplate,
-  formatCoord,
-  gzip,
-  isTileTemplate,
-  isVectorFormat,
-  tileAt,
-  type TileCoord,
-} from '#libs/geo/tile';
+import { fillTileTemplate, formatCoord, gzip, isTileTemplate, isVectorFormat, type TileCoord } from '#libs/geo/tile';
+import { earthProjectionOf, tileNear } from '#libs/geo/tile-grid';
 import { describeArchive } from '../archive/contents.js';
 import { isRecord, parseJsonOrNothing, tidyMetadata, type RawMetadata } from '../archive/metadata.js';
 import { detectCompression } from '../archive/tile-bytes.js';
@@ -21,12 +14,15 @@ import { throttledCheck } from '../recheck.js';
 import type { OpenOptions, OpenSource, SourceSpec } from '../source.js';
 import { versionOf } from '../version.js';
 import { upstreamTemplateOf } from './template.js';
+import { gridOfStored } from '../tile-grid.js';
+import { asksByBox, boxFiller, exceptionIn, gridOfTemplate, parameterOf } from './wms.js';
 
 interface Settings {
   format?: string;
   scheme?: 'xyz' | 'tms';
   minzoom?: number;
   maxzoom?: number;
+  tile_size?: number;
   headers?: Record<string, string>;
   cache_ttl_secs?: number;
 }
@@ -72,6 +68,13 @@ class Origin {
     return new TilewrightError('upstream', 'origin_failed', message);
   }
 
+  /** `which` names the tile. */
+  notATile(data: Uint8Array, which = ''): TilewrightError {
+    const exception = exceptionIn(data);
+    if (exception === undefined) return this.misbehaved(`something that is not a tile${which}`);
+    return this.misbehaved(`a service exception${which} (${redact(exception)})`);
+  }
+
   /** They may be secret, so they do not go to other hosts that a TileJSON names. */
   private headersFor(url: string): Record<string, string> {
     const { headers = {} } = this.spec as Settings;
@@ -88,7 +91,7 @@ async function readTileJson(origin: Origin, location: string, signal?: AbortSign
   if (tiles.length > 0) return { ...(document as RawMetadata), tiles };
   throw sourceUnsupported(
     origin.name,
-    'is not TileJSON with "tiles". Give one that is, or a URL with {z}, {x} and {y}.',
+    'is not TileJSON with "tiles". Give one that is, or a URL with {z}, {x} and {y}, or with {bbox}.',
   );
 }
 
@@ -97,27 +100,33 @@ export const open: OpenSource = async (spec, options) => {
   const origin = new Origin(spec, options);
   const tileJson = await readTileJson(origin, spec.path, options.signal);
   const templates = tileJson.tiles as string[];
+  const isWms = asksByBox(templates[0]!);
+  const tileGrid = gridOfTemplate(templates[0]!, gridOfStored(tileJson, origin.name, spec), origin.name);
+  const ownFormat = isWms ? parameterOf(templates[0]!, 'format') : extensionOf(templates[0]!).slice(1);
   const raw: RawMetadata = {
     ...tileJson,
     // It lists files of that server.
     data: undefined,
-    format: format ?? tileJson.format ?? extensionOf(templates[0]!).slice(1),
+    format: format ?? tileJson.format ?? ownFormat,
     minzoom: minzoom ?? tileJson.minzoom,
     maxzoom: maxzoom ?? tileJson.maxzoom,
   };
+  const fillers = templates.map((template) => boxFiller(template, tileGrid, (spec as Settings).tile_size));
+  const filling = { scheme: scheme ?? tileJson.scheme, grid: tileGrid };
   const urlOf = (coord: TileCoord) =>
-    fillTileTemplate(templates[(coord.x + coord.y) % templates.length]!, coord, { scheme: scheme ?? tileJson.scheme });
+    fillTileTemplate(fillers[(coord.x + coord.y) % fillers.length]!(coord), coord, filling);
 
   // One tile shows what the server really sends.
-  const stated = tidyMetadata(raw, { format: 'pbf', ...DEFAULT_ZOOMS });
-  const [lon, lat, zoom] = stated.center ?? [0, 0, stated.minzoom];
-  const sample = await origin.getTile(urlOf(tileAt([lon, lat], Math.floor(zoom))), options.signal);
-  if (sample && !detectCompression(sample)) throw origin.misbehaved('something that is not a tile');
+  const facts = { ...DEFAULT_ZOOMS, tileGrid, bounds: tileGrid && earthProjectionOf(tileGrid)?.bounds };
+  const { center, minzoom: lowest } = tidyMetadata(raw, { format: 'pbf', ...DEFAULT_ZOOMS, tileGrid });
+  const sampled = tileNear(center && [center[0], center[1]], Math.floor(center?.[2] ?? lowest), tileGrid);
+  const sample = await origin.getTile(urlOf(sampled), options.signal);
+  if (sample && !detectCompression(sample)) throw origin.notATile(sample);
   if (!sample && !raw.format && !raw.vector_layers) {
     throw sourceUnsupported(origin.name, 'has no tile to tell its format by. Set "format" or "minzoom".');
   }
   const samples = sample ? [sample] : [];
-  const { metadata, warnings } = await describeArchive({ name: origin.name, raw, samples, ...DEFAULT_ZOOMS });
+  const { metadata, warnings } = await describeArchive({ name: origin.name, raw, samples, ...facts });
 
   // Servers sign their URLs anew, which changes no tile.
   const stampOf = (document: RawMetadata) =>
@@ -133,7 +142,7 @@ export const open: OpenSource = async (spec, options) => {
       const data = await origin.getTile(urlOf(coord), signal);
       if (!data) return undefined;
       const compression = detectCompression(data);
-      if (!compression) throw origin.misbehaved(`something that is not a tile for ${formatCoord(coord)}`);
+      if (!compression) throw origin.notATile(data, ` for ${formatCoord(coord)}`);
       return compression === 'identity' && isVectorFormat(metadata.format) ? gzip(data) : { data, compression };
     },
     isCurrent: throttledCheck(

@@ -130,6 +130,11 @@ function aroundMembers(members: Member[]): TileSource {
     const message = `"${raster.id}" has ${raster.metadata.format} tiles. The world goes only around vector tiles in the OpenMapTiles schema.`;
     throw new TilewrightError('invalid', 'composite_invalid', message);
   }
+  const elsewhere = sources.find(({ metadata }) => metadata.tileGrid);
+  if (elsewhere) {
+    const message = `"${elsewhere.id}" is on the tile grid ${elsewhere.metadata.tileGrid!.id}, and the world is only on WebMercatorQuad. Use it without the world.`;
+    throw new TilewrightError('invalid', 'tile_grids_differ', message);
+  }
   const metadata = metadataWithWorld(sources.map((source) => source.metadata));
   const ttls = sources.flatMap(({ cacheTtlSecs }) => cacheTtlSecs ?? []);
   return {

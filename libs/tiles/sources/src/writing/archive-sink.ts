@@ -1,21 +1,13 @@
 import path from 'node:path';
 import { TilewrightError } from '#libs/core/errors';
-import {
-  decompress,
-  gzip,
-  sniffImageFormat,
-  exportedMetadata,
-  WORLD_BOUNDS,
-  type Packed,
-  type TileCoord,
-  type TileMetadata,
-} from '#libs/geo/tile';
+import { decompress, exportedMetadata, gzip, sniffImageFormat, type Packed, type TileCoord, type TileMetadata } from '#libs/geo/tile';
+import { earthProjectionOf, gridName, matrixSize, unlessWebMercator } from '#libs/geo/tile-grid';
 import { joinMetadata } from '../archive/join-metadata.js';
 import { tidyMetadata } from '../archive/metadata.js';
 import { nameOfLocation } from '../location.js';
 import type { SinkOptions, TileSink } from '../sink.js';
 import type { OpenSource, UtfGrid } from '../source.js';
-import { checkSameFormat, forEachListed, openExisting } from './existing.js';
+import { checkSameFormat, checkSameGrid, forEachListed, openExisting } from './existing.js';
 import { Extent } from './extent.js';
 import { checkHoldsTile, showsDamage, workDamaged, writeFailure } from './failures.js';
 import { Spool, type SortKey } from './spool.js';
@@ -26,7 +18,7 @@ type StoredCompression = NonNullable<SinkOptions['compression']>;
 export interface ArchiveDraft {
   file: string;
   spool: Spool;
-  /** With `name`, `bounds` and `center`. */
+  /** With `name` and, on the earth, `bounds` and `center`. */
   metadata: TileMetadata;
   tileCompression: StoredCompression;
 }
@@ -69,6 +61,7 @@ export class ArchiveSink implements TileSink {
     const existing = options.keepsExisting ? await openExisting(location, format.open) : undefined;
     await existing?.close();
     if (existing) checkSameFormat(location, existing.metadata.format, options.format);
+    if (existing && options.tileGrid) checkSameGrid(location, existing.metadata.tileGrid, options.tileGrid);
     const sink = new ArchiveSink(location, format, options);
     if (options.resumes) await sink.checkEarlierWork();
     return sink;
@@ -104,7 +97,7 @@ export class ArchiveSink implements TileSink {
 
   async putTile(coord: TileCoord, tile: Packed): Promise<void> {
     this.assertOpen();
-    checkHoldsTile(this.name, coord, this.format.maxzoom);
+    checkHoldsTile(this.name, coord, this.format.maxzoom, this.options.tileGrid);
     if (tile.data.length === 0) return;
     if (tile.compression === this.compression && this.queued === 0) return this.store(coord, tile.data);
 
@@ -114,12 +107,16 @@ export class ArchiveSink implements TileSink {
     await stored;
   }
 
-  async finish(given: TileMetadata): Promise<void> {
+  async finish(metadata: TileMetadata): Promise<void> {
+    const given = { ...metadata, tileGrid: unlessWebMercator(metadata.tileGrid ?? this.options.tileGrid) };
     this.assertOpen();
     this.state = 'finishing';
     try {
       await this.queue;
       if (this.failure) throw this.failure;
+      // The places of tiles were worked out as they came.
+      if (matrixSize(0, given.tileGrid).join() !== matrixSize(0, this.options.tileGrid).join())
+        throw new Error(`its sink was not made with the tileGrid ${gridName(given.tileGrid)}`);
       if (this.options.keepsExisting)
         await this.draftFolder.inTurn(async () => this.write(await this.addExisting(given)));
       else await this.write(given);
@@ -157,6 +154,7 @@ export class ArchiveSink implements TileSink {
     if (!existing) return given;
     try {
       checkSameFormat(this.location, existing.metadata.format, given.format);
+      checkSameGrid(this.location, existing.metadata.tileGrid, given.tileGrid);
       await forEachListed(existing, async (coord) => {
         const key = this.format.sortKey(coord);
         if (this.spoiling(() => this.spool.has(key))) return;
@@ -181,14 +179,15 @@ export class ArchiveSink implements TileSink {
 
   /** Readers refuse a tile outside the declared zooms, so those grow to cover every tile. */
   private complete(given: TileMetadata): TileMetadata {
-    const found = this.extent.describe() ?? {
+    const { tileGrid } = given;
+    const found = this.extent.describe(tileGrid) ?? {
       minzoom: given.minzoom,
       maxzoom: given.maxzoom,
-      bounds: [...WORLD_BOUNDS],
+      bounds: earthProjectionOf(tileGrid)?.bounds,
     };
     const zooms = { minzoom: Math.min(given.minzoom, found.minzoom), maxzoom: Math.max(given.maxzoom, found.maxzoom) };
     const name = given.name ?? path.parse(this.name).name;
-    return tidyMetadata({ ...given, ...zooms, name }, { ...found, format: given.format });
+    return tidyMetadata({ ...given, ...zooms, name }, { ...found, format: given.format, tileGrid });
   }
 
   private async repack(tile: Packed): Promise<Uint8Array> {
@@ -208,7 +207,7 @@ export class ArchiveSink implements TileSink {
 
   private storeGrid(coord: TileCoord, grid: UtfGrid): void {
     this.assertOpen();
-    checkHoldsTile(this.name, coord, this.format.maxzoom);
+    checkHoldsTile(this.name, coord, this.format.maxzoom, this.options.tileGrid);
     this.spoiling(() => this.spool.addGrid(this.format.sortKey(coord), grid));
   }
 

@@ -1,4 +1,5 @@
-import { tileBounds, type Bounds, type TileCoord, type TileRange } from '#libs/geo/tile';
+import type { Bounds, TileCoord, TileGrid, TileRange } from '#libs/geo/tile';
+import { boundsOfRange } from '#libs/geo/tile-grid';
 
 /** The zooms and the area of the tiles seen so far. */
 export class Extent {
@@ -17,11 +18,8 @@ export class Extent {
     range.maxY = Math.max(range.maxY, y);
   }
 
-  describe(): { minzoom: number; maxzoom: number; bounds: Bounds } | undefined {
+  describe(grid?: TileGrid): { minzoom: number; maxzoom: number; bounds?: Bounds } | undefined {
     if (!this.lowest) return undefined;
-    const { z, minX, minY, maxX, maxY } = this.lowest;
-    const [west, , , north] = tileBounds({ z, x: minX, y: minY });
-    const [, south, east] = tileBounds({ z, x: maxX, y: maxY });
-    return { minzoom: z, maxzoom: this.maxzoom, bounds: [west, south, east, north] };
+    return { minzoom: this.lowest.z, maxzoom: this.maxzoom, bounds: boundsOfRange(this.lowest, grid) };
   }
 }

@@ -1,5 +1,5 @@
 import { hasCode, messageOf, TilewrightError } from '#libs/core/errors';
-import { formatCoord, isValidCoord, type TileCoord } from '#libs/geo/tile';
+import { coordRule, formatCoord, isValidCoord, type TileCoord, type TileGrid } from '#libs/geo/tile';
 import { CUT_SHORT } from './appender.js';
 
 export function workDamaged(name: string): TilewrightError {
@@ -17,8 +17,8 @@ export function writeFailure(name: string, cause: unknown): TilewrightError {
   return new TilewrightError('internal', 'write_failed', message, { cause });
 }
 
-export function checkHoldsTile(name: string, coord: TileCoord, maxzoom: number): void {
-  if (isValidCoord(coord) && coord.z <= maxzoom) return;
-  const rule = `Zooms run from 0 to ${maxzoom}, and x and y from 0 to 2^z - 1.`;
+export function checkHoldsTile(name: string, coord: TileCoord, maxzoom: number, grid?: TileGrid): void {
+  if (isValidCoord(coord, grid) && coord.z <= maxzoom) return;
+  const rule = `Zooms run from 0 to ${maxzoom}, and ${coordRule(grid)}.`;
   throw new TilewrightError('invalid', 'invalid_tile', `${name} cannot hold tile ${formatCoord(coord)}. ${rule}`);
 }

@@ -6,7 +6,7 @@ import { TilewrightError } from '#libs/core/errors';
 import { openTiled, suitsTiler } from '#libs/osm/tiler/files';
 import type { JobSteps, Summary } from '#libs/platform/jobs';
 import { createSink, loadPlugins, openSource, type TileSource } from '#libs/tiles/sources';
-import type { TileFormat } from '#libs/geo/tile';
+import type { TileFormat, TileGrid } from '#libs/geo/tile';
 import { localInput } from '../../inputs/fetch.js';
 import { locateInput } from '../../inputs/locate.js';
 import { publishVersion, TILES_FILE } from '../publish-version.js';
@@ -18,9 +18,13 @@ import type { CopySpec } from './request.js';
 
 type CopyStep = Step<CopySpec>;
 
-interface Plan {
-  parts: number;
+interface Tiling {
   format: TileFormat;
+  tileGrid?: TileGrid;
+}
+
+interface Plan extends Tiling {
+  parts: number;
   /** What every part must find, lest they copy different content. Downloads of one file each have their own. */
   version?: string;
 }
@@ -73,12 +77,12 @@ function outputOf({ spec, settings, scratch }: CopyStep): { location: string; ty
 async function copyToOutput(
   step: CopyStep,
   from: CopySource[],
-  format: TileFormat,
+  { format, tileGrid }: Tiling,
   options: CopyOptions,
   isPart = false,
 ): Promise<CopyCounts> {
   const { location, type } = outputOf(step);
-  const sink = await createSink(location, { type, format, keepsExisting: !step.spec.overwrite });
+  const sink = await createSink(location, { type, format, tileGrid, keepsExisting: !step.spec.overwrite });
   const finish = sink.finish.bind(sink);
   if (step.spec.output && !isPart) sink.finish = (metadata) => step.commit().then(() => finish(metadata));
   return copy(from, sink, options);
@@ -106,33 +110,33 @@ export const steps: JobSteps<CopySpec, StepSettings, Plan, CopyCounts> = {
     withSource(step, async (source) => {
       for (const warning of source.warnings ?? []) step.log(warning);
       const parts = partCountFor(step, source);
-      const { format } = source.metadata;
+      const { format, tileGrid } = source.metadata;
       if (parts > 1)
-        return { plan: { parts, format, version: step.spec.input ? undefined : source.version }, partCount: parts };
-      return { summary: await conclude(step, [await copyToOutput(step, [source], format, await copyOptionsOf(step))]) };
+        return { plan: { parts, format, tileGrid, version: step.spec.input ? undefined : source.version }, partCount: parts };
+      return { summary: await conclude(step, [await copyToOutput(step, [source], source.metadata, await copyOptionsOf(step))]) };
     }),
 
-  part: (step, { parts, format, version }, part) =>
+  part: (step, { parts, tileGrid, version }, part) =>
     withSource(step, async (source) => {
       if (version !== undefined && version !== source.version) {
         const message = 'The source has changed since the job began, or differs between workers. Retry the job.';
         throw new TilewrightError('conflict', 'source_changed', message);
       }
       const options = { ...(await copyOptionsOf(step)), parts, part };
-      if (outputOf(step).type === 'folder') return copyToOutput(step, [source], format, options, true);
+      if (outputOf(step).type === 'folder') return copyToOutput(step, [source], source.metadata, options, true);
       const file = path.join(step.scratch, partFile(part));
-      const counts = await copy(source, await createSink(file), options);
+      const counts = await copy(source, await createSink(file, { tileGrid }), options);
       await (await WorkFiles.open(step)).put(partFile(part), file);
       return counts;
     }),
 
-  async finish(step, { format }, parts) {
+  async finish(step, plan, parts) {
     await loadPlugins(step.settings.config.plugins);
     if (outputOf(step).type !== 'folder') {
       const work = await WorkFiles.open(step);
       const files: string[] = [];
       for (const index of parts.keys()) files.push(await work.get(partFile(index)));
-      await copyToOutput(step, files, format, { ...reportingTo(step), join: false });
+      await copyToOutput(step, files, plan, { ...reportingTo(step), join: false });
     }
     return conclude(step, parts);
   },

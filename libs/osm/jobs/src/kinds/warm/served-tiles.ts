@@ -5,6 +5,7 @@ import { messageOf, redact, TilewrightError } from '#libs/core/errors';
 import { bytesOf, httpGet, type HttpAnswer } from '#libs/core/http';
 import { isRecord, parseJsonOrNothing, tidyMetadata, type TileSource } from '#libs/tiles/sources';
 import { formatCoord, parseTileFormat } from '#libs/geo/tile';
+import { checkedGrid } from '#libs/geo/tile-grid';
 import type { WarmSpec } from './kind.js';
 
 function gatewayUrlOf({ build, server }: Config): string {
@@ -58,7 +59,7 @@ export async function openServedTiles(spec: WarmSpec, config: Config): Promise<T
   const format = spec.format ?? parseTileFormat(String(tileJson.format)) ?? (style ? 'png' : 'pbf');
   const ending = `${scale > 1 ? `@${scale}x` : ''}.${format}${lang ? `?lang=${lang}` : ''}`;
   return {
-    metadata: tidyMetadata(tileJson, { format, minzoom: 0, maxzoom: 22 }),
+    metadata: tidyMetadata(tileJson, { format, minzoom: 0, maxzoom: 22, tileGrid: tileJson.tileGrid ? checkedGrid(tileJson.tileGrid) : undefined }),
     version: base,
     async getTile(coord, { signal } = {}) {
       const [response, data] = await get(
