@@ -1,8 +1,9 @@
 // Paths in degrees, as lon, lat, lon, lat…, and the parts of the globe that a grid's projection draws in one piece.
 import type { Crs } from '#libs/geo/crs';
 import { nearLongitude, type Bounds } from '#libs/geo/tile';
+import { gridBox, projectionOf, type TileGrid } from '#libs/geo/tile-grid';
 import { densified } from './densify.js';
-import type { Path, Point, ShapeKind } from './shape.js';
+import type { Path, ShapeKind } from './shape.js';
 
 const RADIANS = Math.PI / 180;
 /** In degrees. It keeps a point on its own side of a tear. */
@@ -60,12 +61,18 @@ export interface Domain {
   parts: Bounds[];
   /** Whether 180° is the map's edge, so that a path is taken as it is drawn on a plain map of degrees. */
   endsAt180: boolean;
-  /** Moves a place that has no image to one nearby, which is as far outside any grid. */
-  tamed: (lon: number, lat: number) => Point;
 }
 
-/** `bounds` hold the grid. */
-export function domainOf(crs: Crs, [west, south, east, north]: Bounds): Domain {
+/** What is kept around a grid for the buffers of tiles, as a share of a tile of zoom 0. */
+export const GRID_MARGIN = 1 / 16;
+
+export function domainOf(grid: TileGrid): Domain {
+  const projection = projectionOf(grid);
+  const { crs } = projection;
+  const margin = GRID_MARGIN * grid.extentAtZoom0;
+  const wider = gridBox(grid).map((side, index) => side + (index < 2 ? -margin : margin)) as Bounds;
+  if (!crs || crs.isPlainDegrees) return { parts: [wider], endsAt180: true };
+  const [west, south, east, north] = projection.boundsOf(wider) ?? projection.bounds;
   const word = (key: string) => new RegExp(`\\+${key}=(\\S+)`).exec(crs.projString)?.[1];
   const method = word('proj') ?? '';
   const zone = word('zone');
@@ -73,7 +80,7 @@ export function domainOf(crs: Crs, [west, south, east, north]: Bounds): Domain {
   const hasPole = (lat: number) => Math.hypot(...crs.fromLonLat(middle, lat)) * crs.metresPerUnit < 1e9;
   const [bottom, top] = [Math.max(south, hasPole(-90) ? -90 : -89.9), Math.min(north, hasPole(90) ? 90 : 89.9)];
   const isAllRound = east - west >= 360;
-  const domain: Domain = { parts: [], endsAt180: false, tamed: (lon, lat) => [lon, lat] };
+  const domain: Domain = { parts: [], endsAt180: false };
   let windows: Bounds[] = [[middle - 180 + INSET, -90, middle + 180 - INSET, 90]];
 
   if (/^(stere|laea|aeqd)$/.test(method) && Math.abs(Number(word('lat_0'))) === 90) {
@@ -83,14 +90,12 @@ export function domainOf(crs: Crs, [west, south, east, north]: Bounds): Domain {
   if (/^(e?tmerc|utm)$/.test(method)) {
     // The far side of the globe is torn along the equator, whose points 90° from the middle are at infinity.
     windows = [
-      [middle - 90, -90, middle + 90, 90],
-      [middle + 90, INSET, middle + 270, 90],
-      [middle + 90, -90, middle + 270, -INSET],
+      [middle - 80, -90, middle + 80, 90],
+      [middle + 80, 10, middle + 280, 90],
+      [middle + 80, -90, middle + 280, -10],
+      [middle + 100, INSET, middle + 260, 10],
+      [middle + 100, -10, middle + 260, -INSET],
     ];
-    domain.tamed = (lon, lat) => {
-      const isWild = Math.abs(lat) < 10 && Math.abs(Math.abs(nearLongitude(lon, middle) - middle) - 90) < 10;
-      return [lon, isWild ? (lat < 0 ? -10 : 10) : lat];
-    };
   } else domain.endsAt180 = middle === 0 && isAllRound;
 
   const spans = [-360, 0, 360].map((turn) => [west + turn, (east < west ? east + 360 : east) + turn] as const);

@@ -2,6 +2,7 @@ export * from './centre-line.js';
 export * from './clip.js';
 export * from './fit.js';
 export * from './geojson.js';
+export { domainOf, type Domain } from './globe.js';
 export * from './join-lines.js';
 export * from './label.js';
 export * from './measure.js';

@@ -1,16 +1,14 @@
 // Shapes on a grid other than Web Mercator. There, `WORLD_UNITS` is the side of one tile of zoom 0.
 import type { Geometry } from 'geojson';
 import type { Crs } from '#libs/geo/crs';
-import { gridBox, matrixSize, projectionOf, type TileGrid } from '#libs/geo/tile-grid';
+import { matrixSize, projectionOf, type TileGrid } from '#libs/geo/tile-grid';
 import { clip } from './clip.js';
 import { densified, type Bending } from './densify.js';
-import { domainOf, pathInDegrees, unwrappedPath, type Domain } from './globe.js';
+import { domainOf, GRID_MARGIN, pathInDegrees, unwrappedPath } from './globe.js';
 import { areaOf, boxOf, keepPath, oriented, overlaps, reversed, transformed } from './shape.js';
 import type { Box, Path, Point, Shape, ShapeKind } from './shape.js';
 import { WORLD_UNITS } from './world.js';
 
-/** What is kept around the grid for the buffers of tiles, as a share of a tile of zoom 0. */
-const MARGIN = 1 / 16;
 /** `clip` rounds, so degrees are made this much larger for it. */
 const DEGREE = 2 ** 32;
 const RADIANS = Math.PI / 180;
@@ -75,18 +73,13 @@ export function shapeProjector(grid: TileGrid, maxzoom = 14): ShapeProjector {
   const projection = projectionOf(grid);
   const { crs } = projection;
   const [columns, rows] = matrixSize(0, grid);
-  const [low, scale] = [-MARGIN * WORLD_UNITS, WORLD_UNITS / grid.extentAtZoom0];
+  const [low, scale] = [-GRID_MARGIN * WORLD_UNITS, WORLD_UNITS / grid.extentAtZoom0];
   const within: Box = { minX: low, minY: low, maxX: columns * WORLD_UNITS - low, maxY: rows * WORLD_UNITS - low };
   const tolerance = Math.max(0.5, WORLD_UNITS / 2 ** maxzoom / 8192);
   const fromOwn = (x: number, y: number): Point => [(x - grid.origin[0]) * scale, (grid.origin[1] - y) * scale];
 
-  const margin = MARGIN * grid.extentAtZoom0;
-  const wider = gridBox(grid).map((side, index) => side + (index < 2 ? -margin : margin)) as Domain['parts'][0];
-  const domain: Domain =
-    crs && !crs.isPlainDegrees
-      ? domainOf(crs, projection.boundsOf(wider) ?? projection.bounds)
-      : { parts: [wider], endsAt180: true, tamed: (lon, lat) => [lon, lat] };
-  const fromDegrees = (x: number, y: number) => fromOwn(...crs!.fromLonLat(...domain.tamed(x / DEGREE, y / DEGREE)));
+  const domain = domainOf(grid);
+  const fromDegrees = (x: number, y: number) => fromOwn(...crs!.fromLonLat(x / DEGREE, y / DEGREE));
   const bending = crs?.isPlainDegrees
     ? { transform: fromDegrees, isStraight: () => true }
     : bendingOf(fromDegrees, within, tolerance);

@@ -2,7 +2,7 @@
 export { gridBox, matrixSize, tileBox, WEB_MERCATOR, type Box, type TileGrid } from '#libs/geo/tile/browser';
 export { BUILT_IN_GRID_NAMES, builtInGrid, knownGrid } from './built-in.js';
 export { documentOfGrid, gridOfDocument, type TileMatrixSet } from './document.js';
-export { boundsOfBox, halvesOf } from './extents.js';
+export { boundsOfBox, boxOfBounds, halvesOf, intersectionOf } from './extents.js';
 export {
   checkedGrid,
   commonGrid,

@@ -1,4 +1,5 @@
-import { formatCoord, MAX_ZOOM, tileAt, type TileCoord } from '#libs/geo/tile';
+import { formatCoord, MAX_ZOOM, type TileCoord } from '#libs/geo/tile';
+import { checkedGrid, tileNear } from '#libs/geo/tile-grid';
 import type { Json } from './server.js';
 
 const numbersIn = (value: unknown, least: number) =>
@@ -20,6 +21,8 @@ export async function sampleTiles(
   const [minzoom, maxzoom] = [zoomOf(tileJson.minzoom, 0), zoomOf(tileJson.maxzoom, 22)];
   const [west = -180, south = -85, east = 180, north = 85] = numbersIn(tileJson.bounds, 4) ?? [];
   const [lon = (west + east) / 2, lat = (south + north) / 2] = numbersIn(tileJson.center, 2) ?? [];
+  const grid = tileJson.tileGrid ? checkedGrid(tileJson.tileGrid) : undefined;
+  const tileAt = (place: [number, number], z: number) => tileNear(place, z, grid);
   const seen = new Set<string>();
   const found: TileCoord[] = [];
   const look = async (coord: TileCoord) => {

@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import pLimit from 'p-limit';
 import type { PostgresConfig } from '#libs/platform/config';
 import { hasCode, messageOf } from '#libs/core/errors';
-import { decompress, tileAt, unionOfBounds, type Bounds } from '#libs/geo/tile';
+import { decompress, unionOfBounds, type Bounds } from '#libs/geo/tile';
+import { isOnEarth, tileNear } from '#libs/geo/tile-grid';
 import type { Publication, PublishedFunction, PublishedTable } from './catalog/publication.js';
 import type { Pool } from './connection/pool.js';
 import { measureBounds } from './queries/bounds.js';
@@ -38,7 +39,7 @@ const EVERYWHERE: Bounds = [-180, -90, 180, 90];
 
 /** Aliases of a table share its probe. */
 const keyOf = (one: Publication) =>
-  `${one.oid} ${one.kind === 'table' ? `${one.geometry.name} ${one.srid} ${JSON.stringify(one.filter)}` : ''}`;
+  `${one.oid} ${one.kind === 'table' ? `${one.geometry.name} ${one.srid} ${JSON.stringify(one.filter)}` : ''} ${one.tileGrid?.id}`;
 
 /** Looks at tables and functions in the background, a few at a time. */
 export class MetadataProber {
@@ -89,9 +90,9 @@ export class MetadataProber {
     return this.states.get(key)!;
   }
 
-  private isNeeded({ kind, stated, comment }: Publication): boolean {
+  private isNeeded({ kind, stated, comment, tileGrid }: Publication): boolean {
     if (kind === 'function') return !comment?.includes('"vector_layers"');
-    return !stated.bounds && this.settings.auto_bounds !== 'skip';
+    return !stated.bounds && isOnEarth(tileGrid) && this.settings.auto_bounds !== 'skip';
   }
 
   private async probe(publication: Publication, state: ProbeState): Promise<void> {
@@ -121,7 +122,7 @@ export class MetadataProber {
   /** Nobody asked for this call, so it may change nothing, and may well fail for want of parameters. */
   private async sample(published: PublishedFunction): Promise<Probe> {
     const [west, south, east, north] = published.stated.bounds ?? [0, 0, 0, 0];
-    const { z, x, y } = tileAt([(west + east) / 2, (south + north) / 2], published.minzoom);
+    const { z, x, y } = tileNear([(west + east) / 2, (south + north) / 2], published.minzoom, published.tileGrid);
     const text = `SET TRANSACTION READ ONLY; ${callOf(published, [...[z, x, y].map(String), "'{}'"])}`;
     try {
       const [row] = await this.pool.query<TileRow>({ text }, { timeoutMs: SAMPLE_TIMEOUT_MS, signal: this.signal });

@@ -2,7 +2,7 @@ import { TilewrightError } from '#libs/core/errors';
 import { tileBounds, type Bounds, type TileCoord } from '#libs/geo/tile';
 import { takesParams, type Publication, type PublishedFunction, type PublishedTable } from './catalog/publication.js';
 import { sqlStateOf } from './connection/failures.js';
-import type { Pool } from './connection/pool.js';
+import type { Pool, Statement } from './connection/pool.js';
 import { callOf, tileOf, type DatabaseTile, type TileRow } from './queries/function-tile.js';
 import { prepared } from './queries/quote.js';
 import { TableTileQuery } from './queries/table-tile.js';
@@ -27,14 +27,15 @@ function overlap([west, south, east, north]: Bounds, other: Bounds): boolean {
 function tableReader(pool: Pool, table: PublishedTable, knownBounds: () => Bounds | undefined): TileReader {
   const query = new TableTileQuery(table);
   return async (coord, { signal }) => {
+    const run = async (statement?: Statement) => statement && tileOf((await pool.query<TileRow>(statement, { signal }))[0]);
     try {
-      return tileOf((await pool.query<TileRow>(query.statementFor(coord), { signal }))[0]);
+      return await run(query.statementFor(coord));
     } catch (error) {
-      if (!isProjectionFailure(error)) throw error;
+      if (table.tileGrid || !isProjectionFailure(error)) throw error;
       // The tile reaches beyond where the table's projection is defined, so it has no box to search for.
       const bounds = knownBounds();
       if (bounds && !overlap(bounds, tileBounds(coord, table.buffer / table.extent))) return undefined;
-      return tileOf((await pool.query<TileRow>(query.statementFor(coord, false), { signal }))[0]);
+      return run(query.statementFor(coord, false));
     }
   };
 }

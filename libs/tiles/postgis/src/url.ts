@@ -2,7 +2,7 @@ import { parseConfig, toId, type PostgresConfig } from '#libs/platform/config';
 import { TilewrightError } from '#libs/core/errors';
 import { takeParameters } from './connection/parameters.js';
 
-const TEXT_KEYS = ['table', 'function', 'schema', 'layer_id', 'geometry_column', 'id_column', 'encoding', 'filter'];
+const TEXT_KEYS = ['table', 'function', 'schema', 'layer_id', 'geometry_column', 'id_column', 'encoding', 'filter', 'tile_grid'];
 const NUMBER_KEYS = ['srid', 'minzoom', 'maxzoom', 'extent', 'buffer', 'max_features'];
 
 function valueOf(key: string, text: string): unknown {
@@ -15,7 +15,7 @@ function valueOf(key: string, text: string): unknown {
  * The settings that serve just the table or function which a URL names, as in `postgres://host/db?table=gis.roads`.
  * Other keys of a `[[postgres.tables]]` or `[[postgres.functions]]` entry can be parameters too.
  */
-export function settingsOfUrl(url: string): { settings: PostgresConfig; id: string } {
+export function settingsOfUrl(url: string, tileGrid?: object): { settings: PostgresConfig; id: string } {
   const { rest, taken } = takeParameters(url, [...TEXT_KEYS, ...NUMBER_KEYS, 'properties', 'bounds']);
   const kind = taken.has('table') ? 'table' : 'function';
   const given = taken.get(kind);
@@ -26,7 +26,7 @@ export function settingsOfUrl(url: string): { settings: PostgresConfig; id: stri
   const [, schema = taken.get('schema'), name = given] = (!taken.has('schema') && /^([^.]+)\.(.+)$/.exec(given)) || [];
   const id = toId(name);
   const entry = Object.fromEntries([...taken].map(([key, text]) => [key, valueOf(key, text)]));
-  const postgres = { connection_string: rest, [`${kind}s`]: [{ ...entry, id, schema, [kind]: name }] };
+  const postgres = { connection_string: rest, tile_grid: tileGrid, [`${kind}s`]: [{ ...entry, id, schema, [kind]: name }] };
   return { settings: parseConfig({ postgres }).postgres!, id };
 }
 

@@ -49,7 +49,7 @@ async function queryOfServer(url: string): Promise<TableTileQuery> {
 function pgbenchFlags(query: TableTileQuery, tiles: TileCoord[]): string[] {
   const folder = scratchFolder();
   return tiles.flatMap((coord, tile) => {
-    const { text, values = [] } = query.statementFor(coord);
+    const { text, values = [] } = query.statementFor(coord)!;
     const file = path.join(folder, `${tile}.sql`);
     fs.writeFileSync(file, `${text.replace(/\$(\d+)/g, `:tile${tile}_$1`)};`);
     return ['-f', file, ...values.flatMap((value, i) => ['-D', `tile${tile}_${i + 1}=${String(value)}`])];

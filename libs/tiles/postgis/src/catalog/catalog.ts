@@ -51,7 +51,7 @@ function configured(scan: Scan): Candidate[] {
   const { inventory, settings } = scan;
   return [
     ...settings.tables.map((one): Candidate => [one.id, () => publishTable(scan, findRelation(inventory, one), one)]),
-    ...settings.functions.map((one): Candidate => [one.id, () => publishFunction(findRoutine(inventory, one), one)]),
+    ...settings.functions.map((one): Candidate => [one.id, () => publishFunction(findRoutine(inventory, one), one, settings)]),
   ];
 }
 
@@ -88,7 +88,7 @@ function automaticFunctions({ inventory, settings }: Scan, taken: Set<string>): 
     .map((routine) => {
       const names = { schema: routine.schema, function: routine.name };
       const id = claimId(taken, idFrom(settings, id_format, names));
-      return [id, () => publishFunction(routine, { ...DEFAULT_ZOOMS, ...names, id })];
+      return [id, () => publishFunction(routine, { ...DEFAULT_ZOOMS, ...names, id }, settings)];
     });
 }
 

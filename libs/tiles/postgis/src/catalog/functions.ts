@@ -1,6 +1,7 @@
 import type { PostgresConfig } from '#libs/platform/config';
 import type { Inventory, Routine } from './inventory.js';
 import { cannotPublish, isInteger, named, qualifiedName, type PublishedFunction } from './publication.js';
+import { gridOf } from './grids.js';
 
 export type FunctionSettings = PostgresConfig['functions'][number];
 
@@ -39,7 +40,7 @@ export function findRoutine({ routines }: Inventory, settings: FunctionSettings)
   throw cannotPublish(`The function ${name} returns ${callable[0]!.outputs.join(', ')}. ${remedy}`);
 }
 
-export function publishFunction(routine: Routine, settings: FunctionSettings): PublishedFunction {
+export function publishFunction(routine: Routine, settings: FunctionSettings, database: PostgresConfig): PublishedFunction {
   const { id, minzoom, maxzoom, name, description, attribution, bounds } = settings;
   return {
     kind: 'function',
@@ -50,6 +51,7 @@ export function publishFunction(routine: Routine, settings: FunctionSettings): P
     comment: routine.comment,
     stated: { name, description, attribution, bounds },
     warnings: [],
+    tileGrid: gridOf(settings, database),
     inputs: filledInputs(routine).map(({ type }) => type),
     outputs: routine.outputs,
   };

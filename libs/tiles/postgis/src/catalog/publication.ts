@@ -1,5 +1,5 @@
 import { TilewrightError } from '#libs/core/errors';
-import type { Bounds } from '#libs/geo/tile';
+import type { Bounds, TileGrid } from '#libs/geo/tile';
 import type { Column } from './inventory.js';
 
 interface Published {
@@ -16,6 +16,15 @@ interface Published {
   /** What the config says of it, which goes before the comment. */
   stated: { name?: string; description?: string; attribution?: string; bounds?: Bounds };
   warnings: string[];
+  /** Absent for Web Mercator. */
+  tileGrid?: TileGrid;
+}
+
+export interface GridSystems {
+  /** The database's number for the grid's system. */
+  gridSrid: number;
+  /** The table's system, as a code or a definition. */
+  system?: string;
 }
 
 /** A condition on the table `t`. Its parameters start at `$1`. */
@@ -32,6 +41,8 @@ export interface PublishedTable extends Published {
   geometry: Column;
   /** What its coordinates are in, whether or not the column says so. */
   srid: number;
+  /** Set with `tileGrid`. */
+  systems?: GridSystems;
   idColumn?: Column;
   /** The columns in tiles. */
   properties: Column[];

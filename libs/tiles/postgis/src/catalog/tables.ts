@@ -1,11 +1,13 @@
 import { parseCql2, type PostgresConfig } from '#libs/platform/config';
 import { messageOf } from '#libs/core/errors';
+import { SIMPLE_CRS } from '#libs/geo/tile-grid';
 import type { Pool } from '../connection/pool.js';
 import { quoted } from '../queries/quote.js';
 import type { Column, Inventory, Relation } from './inventory.js';
 import { cannotPublish, isInteger, isSpatial, named, qualifiedName, type PublishedTable } from './publication.js';
 import { filterOf } from '../queries/filter.js';
 import { sqlStateOf } from '../connection/failures.js';
+import { gridOf, systemsOf } from './grids.js';
 
 export type TableSettings = PostgresConfig['tables'][number];
 
@@ -103,6 +105,8 @@ export async function publishTable(scan: Scan, relation: Relation, table: TableS
   const properties = new Set(listed ?? relation.columns.filter(({ type }) => type !== 'raster'));
   if (idColumn && !isInteger(idColumn)) properties.add(idColumn);
   const { id, minzoom, maxzoom, extent, buffer, name, description, attribution, bounds } = table;
+  const tileGrid = gridOf(table, scan.settings);
+  const srid = tileGrid?.crs === SIMPLE_CRS ? (geometry.srid ?? 0) : await findSrid(scan, relation, geometry, table.srid);
   const published: PublishedTable = {
     kind: 'table',
     ...{ id, minzoom, maxzoom, extent, buffer, geometry, idColumn },
@@ -114,7 +118,8 @@ export async function publishTable(scan: Scan, relation: Relation, table: TableS
     warnings: warningsOf(relation, geometry, idColumn),
     postgis: scan.inventory.postgis,
     layer: table.layer_id ?? id,
-    srid: await findSrid(scan, relation, geometry, table.srid),
+    srid,
+    ...(tileGrid && { tileGrid, systems: await systemsOf(scan, tileGrid, srid) }),
     properties: [...properties].filter((column) => !isSpatial(column)),
     details: table.details.map((detail) => findColumn(relation, detail)),
     isClipped: table.clip_geom,

@@ -1,7 +1,8 @@
-import type { Bounds } from '#libs/geo/tile';
+import { unwrappedBounds, type Bounds } from '#libs/geo/tile';
+import { boundsOfBox } from '#libs/geo/tile-grid';
 import type { PublishedTable } from '../catalog/publication.js';
 import type { Pool, QueryOptions } from '../connection/pool.js';
-import { inDegrees, plainGeometry, WEB_MERCATOR, WGS84 } from './geometry.js';
+import { crsOfTable, inDegrees, isGeography, plainGeometry, WEB_MERCATOR, WGS84 } from './geometry.js';
 import { quoted } from './quote.js';
 
 /** Clients take a box with no area, such as that of one point, to hold nothing. */
@@ -24,7 +25,10 @@ export async function measureBounds(
   options: QueryOptions,
 ): Promise<Bounds | undefined> {
   const gis = quoted(table.postgis);
-  const extent =
+  // Vertices in degrees would leave out a pole that they go round, which only a grid can show.
+  const crs = crsOfTable(table);
+  const own = crs?.isGeographic ? undefined : crs;
+  const extent = own ? `${gis}.ST_Extent(${plainGeometry(table)})` :
     table.srid === WEB_MERCATOR
       ? `${gis}.ST_Transform(${gis}.ST_SetSRID(${gis}.ST_Extent(${plainGeometry(table)}), ${WEB_MERCATOR}), ${WGS84})`
       : `${gis}.ST_Extent(${inDegrees(table)})`;
@@ -33,7 +37,10 @@ export async function measureBounds(
     FROM (SELECT ${extent} AS box FROM ${quoted(table.schema, table.name)} AS t WHERE ${table.filter?.sql ?? true}) AS measured`;
   const [row] = await pool.query<{ bounds: Bounds }>({ text, values: table.filter?.values }, options);
   if (!row?.bounds.every(Number.isFinite)) return undefined;
+  if (own) return unwrappedBounds(boundsOfBox(own, row.bounds));
   const [west, south, east, north] = row.bounds;
+  if (table.tileGrid && isGeography(table) && east - west > 180)
+    return [-180, south < 0 ? -90 : south, 180, north > 0 ? 90 : north];
   const padX = west === east && Math.abs(west) < 179 ? MIN_HALF_SIZE_DEGREES : 0;
   const padY = south === north ? MIN_HALF_SIZE_DEGREES : 0;
   const mayCross = table.geometry.type === 'geography' || ![WGS84, WEB_MERCATOR].includes(table.srid);

@@ -1,8 +1,9 @@
 import { TilewrightError } from '#libs/core/errors';
+import { isOnEarth } from '#libs/geo/tile-grid';
 import { qualifiedName, type Publication } from '../catalog/publication.js';
 import { sqlStateOf } from '../connection/failures.js';
 import type { Pool } from '../connection/pool.js';
-import { inDegrees } from './geometry.js';
+import { inDegrees, plainGeometry } from './geometry.js';
 import { prepared, quoted } from './quote.js';
 
 function noFeatures(reason: string): TilewrightError {
@@ -21,7 +22,7 @@ function featureQuery(table: Publication): string {
   return `SELECT json_build_object(
       'type', 'Feature',
       'id', ${id},
-      'geometry', ${quoted(table.postgis)}.ST_AsGeoJSON(${inDegrees(table)})::json,
+      'geometry', ${quoted(table.postgis)}.ST_AsGeoJSON(${isOnEarth(table.tileGrid) ? inDegrees(table) : plainGeometry(table)})::json,
       'properties', (SELECT to_json(published.*) FROM (SELECT ${selected.join(', ')}) AS published)
     )::text AS feature
     FROM ${quoted(table.schema, table.name)} AS t WHERE ${id} = $${(table.filter?.values.length ?? 0) + 1} AND ${table.filter?.sql ?? true} LIMIT 1`;

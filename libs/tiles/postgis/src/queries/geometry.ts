@@ -1,4 +1,6 @@
 // SQL that brings a table's geometries onto the map. The table is always called `t`.
+import { hasCode } from '#libs/core/errors';
+import { crsOf, type Crs } from '#libs/geo/crs';
 import type { PublishedTable } from '../catalog/publication.js';
 import { quoted } from './quote.js';
 
@@ -53,4 +55,48 @@ export function keptOnMap(table: PublishedTable, shape: string): string {
   return `CASE ${mayCross ? crossing : ''}
     WHEN ${shape} OPERATOR(${gis}.@) ${world(0)} THEN ${shape}
     ELSE ${cut(shape, [-360, 0, 360])} END`;
+}
+
+/** Of a table on a grid. Undefined if only the database can convert it. */
+export function crsOfTable({ systems }: PublishedTable): Crs | undefined {
+  try {
+    return systems?.system ? crsOf(systems.system) : undefined;
+  } catch (error) {
+    if (hasCode(error, 'crs_unsupported')) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * Makes the lines and rings of a geometry in degrees go on past 180° where they jump across it, and closes a ring that
+ * circles a pole over it. A hole becomes a polygon of its own, which `ST_AsMVTGeom` takes out of the one around it.
+ */
+export function unwrapped(table: PublishedTable, shape: string): string {
+  if (isPoints(table)) return shape;
+  const gis = quoted(table.postgis);
+  const point = (x: string, y: string) => `${gis}.ST_SetSRID(${gis}.ST_MakePoint(${x}, ${y}), ${WGS84})`;
+  const closing = `ARRAY[${point('last_x', 'pole')}, ${point('first_x', 'pole')}, points[1]]`;
+  const rebuilt = `SELECT ${gis}.ST_Collect(CASE
+      WHEN NOT is_ring THEN ${gis}.ST_MakeLine(points)
+      WHEN first_x = last_x THEN ${gis}.ST_MakePolygon(${gis}.ST_MakeLine(points))
+      ELSE ${gis}.ST_MakePolygon(${gis}.ST_MakeLine(points || ${closing})) END)
+    FROM (
+      SELECT is_ring, array_agg(${point('x', 'y')} ORDER BY place) AS points, CASE WHEN avg(y) < 0 THEN -90 ELSE 90 END AS pole,
+        (array_agg(x ORDER BY place))[1] AS first_x, (array_agg(x ORDER BY place DESC))[1] AS last_x
+      FROM (
+        SELECT part, ring, is_ring, place, y, x - 360 * sum(jump) OVER (PARTITION BY part, ring ORDER BY place) AS x
+        FROM (
+          SELECT *, coalesce(round((x - lag(x) OVER (PARTITION BY part, ring ORDER BY place)) / 360), 0) AS jump
+          FROM (
+            SELECT parts.path AS part, ${gis}.ST_Dimension(parts.geom) = 2 AS is_ring,
+              CASE WHEN cardinality(dots.path) > 1 THEN dots.path[1] END AS ring, dots.path[cardinality(dots.path)] AS place,
+              ${gis}.ST_X(dots.geom) AS x, ${gis}.ST_Y(dots.geom) AS y
+            FROM ${gis}.ST_Dump(${shape}) AS parts, ${gis}.ST_DumpPoints(parts.geom) AS dots
+            WHERE ${gis}.ST_Dimension(parts.geom) > 0
+          ) AS listed
+        ) AS stepped
+      ) AS moved GROUP BY part, ring, is_ring
+    ) AS paths`;
+  const isWide = `${gis}.ST_XMax(${shape}) - ${gis}.ST_XMin(${shape}) > 180 AND ${gis}.ST_Dimension(${shape}) > 0`;
+  return `CASE WHEN ${isWide} THEN (${rebuilt}) ELSE ${shape} END`;
 }

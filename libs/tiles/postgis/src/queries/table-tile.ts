@@ -1,4 +1,4 @@
-import type { TileCoord } from '#libs/geo/tile';
+import { tileBox, type TileCoord } from '#libs/geo/tile';
 import type { Column } from '../catalog/inventory.js';
 import { isInteger, type PublishedTable } from '../catalog/publication.js';
 import type { Statement } from '../connection/pool.js';
@@ -6,6 +6,7 @@ import { inDegrees, isGeography, isPoints, keptOnMap, plainGeometry, WEB_MERCATO
 import { literal, prepared, quoted } from './quote.js';
 import { searchFor, type Search } from './search.js';
 import { boxText, windowsOf } from './windows.js';
+import { GridWindows, type WindowSql } from './grid-window.js';
 
 // No property can have these names without its owner meaning it.
 const GEOMETRY = 'tilewright geometry';
@@ -35,12 +36,16 @@ function inMercator(table: PublishedTable): { shape: string; lateral: string } {
 export class TableTileQuery {
   private readonly search: Search;
   private readonly statements = new Map<string, Statement>();
+  private readonly onGrid?: GridWindows;
 
   constructor(private readonly table: PublishedTable) {
     this.search = searchFor(table);
+    this.onGrid = table.tileGrid && new GridWindows(table, table.tileGrid);
   }
 
-  statementFor(coord: TileCoord, isSearched = coord.z >= this.search.minzoom): Statement {
+  /** Undefined for a tile that can show nothing. */
+  statementFor(coord: TileCoord, isSearched = coord.z >= this.search.minzoom): Statement | undefined {
+    if (this.onGrid) return this.statementOnGrid(this.onGrid, coord);
     const windows = windowsOf(coord, this.table.buffer / this.table.extent);
     const variant = `${windows.length} ${isSearched}`;
     let statement = this.statements.get(variant);
@@ -52,15 +57,29 @@ export class TableTileQuery {
     return { ...statement, values: [...(this.table.filter?.values ?? []), ...values] };
   }
 
+  private statementOnGrid(windows: GridWindows, coord: TileCoord): Statement | undefined {
+    const values = [...(this.table.filter?.values ?? [])];
+    const bind = (value: string | number) => `$${values.push(String(value))}`;
+    const window = windows.sqlFor(coord, bind);
+    if (!window) return undefined;
+    const text = this.tileOf(this.select(window, bind(boxText(tileBox(coord, this.table.tileGrid)))));
+    if (!this.statements.has(text)) this.statements.set(text, prepared(text));
+    return { ...this.statements.get(text)!, values };
+  }
+
   private get hasFeatureIds(): boolean {
     return this.table.idColumn !== undefined && isInteger(this.table.idColumn);
   }
 
   private textFor(windowCount: number, isSearched: boolean): string {
-    const { postgis, layer, extent, maxFeatures } = this.table;
     let parameters = this.table.filter?.values.length ?? 0;
     const selects = Array.from({ length: windowCount }, () => this.selectWindow(() => `$${++parameters}`, isSearched));
-    let features = selects.join(' UNION ALL ');
+    return this.tileOf(selects.join(' UNION ALL '));
+  }
+
+  private tileOf(selected: string): string {
+    const { postgis, layer, extent, maxFeatures } = this.table;
+    let features = selected;
     if (maxFeatures !== undefined) {
       // What is too small to show must not count.
       features = `SELECT * FROM (${features} OFFSET 0) AS found WHERE ${quoted(GEOMETRY)} IS NOT NULL LIMIT ${maxFeatures}`;
@@ -70,16 +89,21 @@ export class TableTileQuery {
   }
 
   private selectWindow(parameter: () => string, isSearched: boolean): string {
+    const frame = parameter();
+    const condition = isSearched ? this.search.condition(parameter) : undefined;
+    return this.select({ ...inMercator(this.table), condition }, frame);
+  }
+
+  private select({ shape, lateral, condition }: WindowSql, frameParameter: string): string {
     const { table } = this;
     const gis = quoted(table.postgis);
-    const { shape, lateral } = inMercator(table);
-    const frame = `${parameter()}::${gis}.box2d`;
+    const frame = `${frameParameter}::${gis}.box2d`;
     const columns = [
       `${gis}.ST_AsMVTGeom(${shape}, ${frame}, ${table.extent}, ${table.buffer}, ${table.isClipped}) AS ${quoted(GEOMETRY)}`,
       ...(this.hasFeatureIds ? [`t.${quoted(table.idColumn!.name)}::int8 AS ${quoted(FEATURE_ID)}`] : []),
       ...table.properties.map(propertyOf),
     ];
-    const conditions = [isSearched && this.search.condition(parameter), table.filter?.sql].filter(Boolean);
+    const conditions = [condition, table.filter?.sql].filter(Boolean);
     const where = conditions.length > 0 ? ` WHERE (${conditions.join(') AND (')})` : '';
     return `SELECT ${columns.join(', ')} FROM ${quoted(table.schema, table.name)} AS t${lateral}${where}`;
   }

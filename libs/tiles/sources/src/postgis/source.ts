@@ -1,12 +1,14 @@
 import { Database, identityOfUrl, qualifiedName, settingsOfUrl, takesParams } from '#libs/tiles/postgis';
 import type { Publication, Probe } from '#libs/tiles/postgis';
 import { boundsWithArea, parseTileFormat, sniffImageFormat, type TileMetadata } from '#libs/geo/tile';
+import { settingsOfGrid } from '#libs/geo/tile-grid/settings';
 import { patchMetadata } from '../archive/merge-patch.js';
 import { isRecord, parseJsonOrNothing } from '../archive/metadata.js';
 import { vectorLayersIn } from '../archive/vector-layers.js';
 import { sourceChanged } from '../failures.js';
 import type { OpenSource, TileSource } from '../source.js';
 import { versionOf } from '../version.js';
+import { gridOfSpec } from '../tile-grid.js';
 
 /** Raise it when the same rows come to give other tiles. */
 const QUERY_VERSION = 1;
@@ -17,8 +19,8 @@ const WATCH_MS = 5000;
 const BAD_COMMENT = 'Its SQL comment starts like JSON but is not a JSON object, so it does not patch the TileJSON.';
 
 function ownMetadata(publication: Publication, { bounds, sample }: Probe): TileMetadata {
-  const { id: name, minzoom, maxzoom } = publication;
-  const general = { format: 'pbf', name, minzoom, maxzoom } as const;
+  const { id: name, minzoom, maxzoom, tileGrid } = publication;
+  const general = { format: 'pbf', name, minzoom, maxzoom, ...(tileGrid && { tileGrid }) } as const;
   if (publication.kind === 'function') {
     const comment = parseJsonOrNothing(publication.comment);
     const stated = isRecord(comment) && typeof comment.content_type === 'string' ? comment.content_type : '';
@@ -79,8 +81,9 @@ export function sourceInDatabase(database: Database, publication: Publication): 
 }
 
 /** Opens a URL such as `postgres://host/db?table=roads`, with connections of its own. */
-export const open: OpenSource = async ({ path }) => {
-  const { settings, id } = settingsOfUrl(path);
+export const open: OpenSource = async (spec) => {
+  const grid = gridOfSpec(spec);
+  const { settings, id } = settingsOfUrl(spec.path, grid && settingsOfGrid(grid));
   const database = new Database(settings);
   try {
     await database.scan();
