@@ -36,7 +36,9 @@ describe.each(['EuropeanETRS89_LAEAQuad', 'UPSArcticWGS84Quad', 'UPSAntarcticWGS
     const property = fc.property(share, share, (across, down) => {
       const [x, y] = [across * columns, down * rows];
       const isInside = windingAt(rings, x * WORLD_UNITS, y * WORLD_UNITS) > 0;
-      return isInside === holds(...projectionOf(grid).toLonLat(x, y));
+      const [lon, lat] = projectionOf(grid).toLonLat(x, y);
+      // The UTM grids reach a little beyond their world.
+      return Number.isNaN(lon) || isInside === holds(lon, lat);
     });
     fc.assert(property, { seed: 5, numRuns: 300 });
   });

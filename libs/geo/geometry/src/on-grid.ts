@@ -12,7 +12,7 @@ import { WORLD_UNITS } from './world.js';
 /** `clip` rounds, so degrees are made this much larger for it. */
 const DEGREE = 2 ** 32;
 const RADIANS = Math.PI / 180;
-const TURNS = [0, -360, 360];
+const TURNS = [0, -360, 360, -720, 720];
 
 /** `system` is that of the coordinates: degrees if there is none, and `grid` for the grid's own. */
 export interface ShapeProjector {

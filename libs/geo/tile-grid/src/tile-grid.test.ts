@@ -100,6 +100,8 @@ describe.each(ALL)('%s', (name) => {
   it("holds every place of a tile in the tile's bounds", () => {
     const property = fc.property(tile, share, share, ({ z, x, y }, across, down) => {
       const place = projection.toLonLat((x + across) / 2 ** z, (y + down) / 2 ** z);
+      // The UTM grids reach a little beyond their world.
+      fc.pre(!Number.isNaN(place[0]));
       return holds(projection.tileBounds({ z, x, y }), place);
     });
     fc.assert(property, { seed: 1, numRuns: 100 });
@@ -109,6 +111,7 @@ describe.each(ALL)('%s', (name) => {
     const sides = fc.array(share, { minLength: 6, maxLength: 6 });
     const property = fc.property(tile, sides, ({ z, x, y }, [across, down, ...reach]) => {
       const [lon, lat] = projection.toLonLat((x + across) / 2 ** z, (y + down) / 2 ** z);
+      fc.pre(!Number.isNaN(lon));
       const [west, south, east, north] = reach.map((one) => 170 * one ** 6);
       const wrap = (degrees) => ((degrees + 540) % 360) - 180;
       const box = [wrap(lon - west), Math.max(-90, lat - south), wrap(lon + east), Math.min(90, lat + north)];

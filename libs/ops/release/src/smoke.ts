@@ -4,7 +4,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { messageOf, TilewrightError } from '#libs/core/errors';
 import { bytesOf, httpGet } from '#libs/core/http';
 import { retry } from '#libs/core/retry';
-import { tileAt } from '#libs/geo/tile';
+import { tileNear, type TileGrid } from '#libs/geo/tile-grid';
 
 export interface SmokeOptions {
   url: string;
@@ -23,6 +23,7 @@ interface TileJson {
   center?: [lon: number, lat: number, zoom: number];
   minzoom?: number;
   maxzoom?: number;
+  tileGrid?: TileGrid;
 }
 
 interface Answer {
@@ -104,9 +105,10 @@ async function checkTiles(client: Client): Promise<string[]> {
     throw failed(`only ${sources.length} of ${listed} sources open. The log of tile-source says why.`);
   }
   const paths = sources.slice(0, MAX_TRIED).map(({ id, tiles, center: [lon, lat, zoom] = [0, 0, 0], ...range }) => {
-    const { z, x, y } = tileAt(
+    const { z, x, y } = tileNear(
       [lon, lat],
       Math.min(Math.max(Math.floor(zoom), range.minzoom ?? 0), range.maxzoom ?? 22),
+      range.tileGrid,
     );
     const [extension = '.pbf'] = /(?<=\{y\})\.\w+/.exec(tiles[0]) ?? [];
     return `/data/${encodeURIComponent(id)}/${z}/${x}/${y}${extension}`;
@@ -123,11 +125,11 @@ async function checkRenders(client: Client): Promise<string[]> {
   // Where the config has nothing kept, the header says nothing of a render.
   const keepsNothing = (await client.get('/styles.json')).headers['cache-control'] === 'no-store';
   const passed = [];
-  for (const { id, center: [lon, lat] = [0, 0] } of (await client.json<TileJson[]>('/rendered.json')).slice(
+  for (const { id, tileGrid, center: [lon, lat] = [0, 0] } of (await client.json<TileJson[]>('/rendered.json')).slice(
     0,
     MAX_TRIED,
   )) {
-    const { x, y } = tileAt([lon, lat], RENDER_ZOOM);
+    const { x, y } = tileNear([lon, lat], RENDER_ZOOM, tileGrid);
     const near = (index: number) => index ^ randomInt(RENDER_SPREAD_TILES);
     const path = `/styles/${encodeURIComponent(id)}/256/${RENDER_ZOOM}/${near(x)}/${near(y)}.png`;
     const { body, headers } = await client.get(path);

@@ -9,10 +9,10 @@ const source = (id, grid) => `[[sources]]\nid = "${id}"\npath = "a.pmtiles"\ntil
 it('gives each source its grid, by name, by numbers or from a document, and saves it so', async () => {
   const toml = `[tile_grids.Mine]\ncrs = "EPSG:28992"\norigin = [-285401.92, 903401.92]\nextent_at_zoom0 = 880803.84
     [tile_grids.Filed]\npath = "rd.json"\n${['Mine', 'Filed', 'rd.json', 'utm5wgs84quad'].map((grid, i) => source(`s${i}`, grid)).join('')}`;
-  const { config } = await loadFiles({ 'config.toml': toml, 'rd.json': JSON.stringify(documentOfGrid(RD)) });
+  const { config, cwd } = await loadFiles({ 'config.toml': toml, 'rd.json': JSON.stringify(documentOfGrid(RD)) });
   const expected = [{ ...RD, id: 'Mine' }, { ...RD, id: 'Filed' }, RD, builtInGrid('UTM05WGS84Quad')];
   expect(config.sources.map(({ tile_grid }) => gridNamed(tile_grid))).toEqual(expected);
-  const saved = await loadFiles({ 'config.toml': await formatConfig(config, 'config.toml') });
+  const saved = await loadFiles({ 'config.toml': formatConfig(config, { cwd, variables: {} }) });
   expect(saved.config.sources.map(({ tile_grid }) => gridNamed(tile_grid))).toEqual(expected);
 });
 

@@ -93,7 +93,8 @@ export class GridWindows {
     return this.domain!.parts.flatMap((part) =>
       (this.isPolar ? [0] : [0, -360, 360]).flatMap((turn) => {
         const area = intersectionOf(turned(whole, turn), part);
-        return area && area[0] < area[2] && area[1] < area[3] ? [area] : [];
+        if (!area || area[0] >= area[2] || area[1] >= area[3]) return [];
+        return [turned(area, -360 * Math.round((area[0] + area[2]) / 720))];
       }),
     );
   }
