@@ -6,13 +6,19 @@ import sharp from 'sharp';
 
 const LAEA = builtInGrid('EuropeanETRS89_LAEAQuad');
 const TOWNS = 'name,lon,lat\nHelsinki,24.94,60.17\nLisbon,-9.14,38.72\n';
-const source = (id, path, grid, more = '') => `[[sources]]\nid = "${id}"\npath = "${path}"\ntile_grid = "${grid}"\n${more}\n`;
+const source = (id, path, grid, more = '') =>
+  `[[sources]]\nid = "${id}"\npath = "${path}"\ntile_grid = "${grid}"\n${more}\n`;
 const CONFIG = [
   '[auth]\nadmin_token = "secret"\n[aliases]\nsources = { both = ["europe", "shallow"] }\n',
   source('europe', 'towns.csv', LAEA.id),
   source('shallow', 'towns.csv', LAEA.id, 'maxzoom = 3'),
   source('degrees', 'towns.csv', 'WorldCRS84Quad'),
-  source('slope', 'slope.png', LAEA.id, 'type = "image"\ncrs = "EPSG:3035"\nencoding = "terrarium"\nresampling = "nearest"'),
+  source(
+    'slope',
+    'slope.png',
+    LAEA.id,
+    'type = "image"\ncrs = "EPSG:3035"\nencoding = "terrarium"\nresampling = "nearest"',
+  ),
   '[[hillshades]]\nid = "shade"\nsource = "slope"\nazimuth = 270\n[[contours]]\nid = "lines"\nsource = "slope"\n',
 ].join('');
 
@@ -22,7 +28,9 @@ const SLOPE = { z: 12, x: 2112, y: 2084 };
 async function slopeFiles() {
   const pixels = Buffer.from(Array.from({ length: 256 * 256 }, (_, i) => [128, i % 256, 0]).flat());
   const [left, top] = [2e6 + (SLOPE.x * 256 + 0.5) * PIXEL_M, 5.5e6 - (SLOPE.y * 256 + 0.5) * PIXEL_M];
-  const image = await sharp(pixels, { raw: { width: 256, height: 256, channels: 3 } }).png().toBuffer();
+  const image = await sharp(pixels, { raw: { width: 256, height: 256, channels: 3 } })
+    .png()
+    .toBuffer();
   return { 'slope.png': image, 'slope.pgw': [PIXEL_M, 0, 0, -PIXEL_M, left, top].join('\n') };
 }
 
@@ -30,14 +38,20 @@ describe('a server with sources on other grids', () => {
   let server;
   beforeAll(async () => {
     const cwd = scratchFolder({ 'towns.csv': TOWNS, 'config.toml': CONFIG, ...(await slopeFiles()) });
-    server = await startServer(process.env.SPLIT ? ['--split'] : [], { cwd });
+    server = await startServer([], { cwd });
   });
   const json = async (path, init?) => (await server.fetch(path, init)).json();
   const bytes = async (path) => new Uint8Array(await (await server.fetch(path)).arrayBuffer());
   const pathOf = (id, { z, x, y }, ending = 'pbf') => `/data/${id}/${z}/${x}/${y}.${ending}`;
 
   it('names the grid in TileJSON and in the catalog', async () => {
-    const tileGrid = { id: 'WorldCRS84Quad', crs: 'EPSG:4326', origin: [-180, 90], extentAtZoom0: 180, matrixAtZoom0: [2, 1] };
+    const tileGrid = {
+      id: 'WorldCRS84Quad',
+      crs: 'EPSG:4326',
+      origin: [-180, 90],
+      extentAtZoom0: 180,
+      matrixAtZoom0: [2, 1],
+    };
     expect(await json('/data/degrees.json')).toMatchObject({ tileGrid, bounds: [-9.14, 38.72, 24.94, 60.17] });
     const { tiles } = await json('/catalog');
     expect(['both', 'shade', 'lines'].map((id) => tiles[id].tile_grid)).toEqual([LAEA.id, LAEA.id, LAEA.id]);
@@ -56,23 +70,32 @@ describe('a server with sources on other grids', () => {
   });
 
   it('refuses a mix of grids by name', async () => {
-    expect((await json('/data/europe,degrees.json')).detail).toMatch(/"europe" is on Eu\w+ and "degrees" is on WorldCRS84Quad/);
+    expect((await json('/data/europe,degrees.json')).detail).toMatch(
+      /"europe" is on Eu\w+ and "degrees" is on WorldCRS84Quad/,
+    );
     expect((await json('/data/europe@world.json')).code).toBe('tile_grids_differ');
   });
 
   it('reads heights and shades slopes in metres on the ground', async () => {
     // 10° E, 52° N is at 4,321,000 m east.
     expect((await json('/data/slope/elevation/12/10.0/52.0')).elevation).toBe(Math.floor(2_321_000 / PIXEL_M) % 256);
-    const shades = await sharp(await bytes(pathOf('shade', SLOPE, 'png'))).greyscale().raw().toBuffer();
+    const shades = await sharp(await bytes(pathOf('shade', SLOPE, 'png')))
+      .greyscale()
+      .raw()
+      .toBuffer();
     expect(shades[128 * 256 + 128]).toBeCloseTo(255 * Math.sin(Math.PI / 4 + Math.atan(1 / PIXEL_M)), -0.5);
   });
 
   it('purges the tiles of a box, and no others', async () => {
-    for (const place of [[24.94, 60.17], [-9.14, 38.72]]) await bytes(pathOf('europe', tileNear(place, 9, LAEA)));
+    for (const place of [
+      [24.94, 60.17],
+      [-9.14, 38.72],
+    ])
+      await bytes(pathOf('europe', tileNear(place, 9, LAEA)));
     const purge = async (bounds) => {
       const headers = { authorization: 'Bearer secret', 'content-type': 'application/json' };
       const body = JSON.stringify({ source: 'europe', bounds });
-      return (await json('/__admin/cache/purge', { method: 'POST', headers, body })).purged.memory;
+      return (await json('/admin/v1/cache/purge', { method: 'POST', headers, body })).purged.memory;
     };
     expect([await purge([0, 50, 1, 51]), await purge([-9.2, 38.7, -9.1, 38.8])]).toEqual([0, 1]);
   });

@@ -59,7 +59,17 @@ function describeGrid({ id, crs, origin, extentAtZoom0, matrixAtZoom0 = [1, 1] }
 }
 
 export function describeInspection(report: Inspection & { source: string; type: string }): string {
-  const { name, format, minzoom, maxzoom, bounds, center, vector_layers: layers, tileGrid, ...others } = report.metadata;
+  const {
+    name,
+    format,
+    minzoom,
+    maxzoom,
+    bounds,
+    center,
+    vector_layers: layers,
+    tileGrid,
+    ...others
+  } = report.metadata;
   const { verified } = report;
   const degrees = (values: unknown) =>
     Array.isArray(values) ? values.map((value) => +Number(value).toFixed(6)).join(', ') : values;

@@ -15,7 +15,13 @@ const FONT_STYLE =
   /^(.+?)(?: ((?:(?:Extra|Semi) ?)?(?:Thin|Light|Regular|Medium|Bold|Black)?(?: ?(?:Italic|Oblique))?))?$/i;
 
 function tileEntry({ id, metadata: { format, name, description, attribution, tileGrid } }: KnownSource) {
-  return { content_type: mediaTypeOf(format), name: name === id ? undefined : name, description, attribution, tile_grid: tileGrid?.id };
+  return {
+    content_type: mediaTypeOf(format),
+    name: name === id ? undefined : name,
+    description,
+    attribution,
+    tile_grid: tileGrid?.id,
+  };
 }
 
 function fontEntry(name: string) {

@@ -36,7 +36,10 @@ const thread = new SideThread<Conversion, Packed>(builtFile('apps/gateway/src/ti
 });
 
 /** It is converted once, on a side thread. Its ETag follows from the stored tile's, so a 304 needs no conversion. */
-export async function asGeoJson(call: Call, { entry, coord, tileGrid, cache, key, ttlSecs }: StoredTile): Promise<Content> {
+export async function asGeoJson(
+  call: Call,
+  { entry, coord, tileGrid, cache, key, ttlSecs }: StoredTile,
+): Promise<Content> {
   const isTileserverGl = call.config.server.compat === 'tileserver-gl';
   const { crs = isTileserverGl ? 'wgs84' : 'tile' } = call.args(api.tiles.tile);
   const { data, compression, uncacheable } = entry;

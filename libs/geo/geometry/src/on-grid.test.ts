@@ -4,7 +4,13 @@ import { crsOf } from '#libs/geo/crs';
 import { builtInGrid, matrixSize, projectionOf } from '#libs/geo/tile-grid';
 import { areaOf, shapeProjector, windingAt, WORLD_UNITS } from './index.js';
 
-const box = (west, south, east, north) => [[west, south], [east, south], [east, north], [west, north], [west, south]];
+const box = (west, south, east, north) => [
+  [west, south],
+  [east, south],
+  [east, north],
+  [west, north],
+  [west, south],
+];
 const polygon = (...coordinates) => ({ type: 'Polygon', coordinates });
 const circle = (lat, last) => Array.from({ length: last + 1 }, (_, i) => [-180 + i * 10, lat]);
 const share = fc.integer({ min: 1, max: 99_999 }).map((n) => n / 100_000);
@@ -12,9 +18,21 @@ const SOUTH_POLAR = crsOf('EPSG:3031');
 
 /** Each with what it holds, by a rule that knows nothing of grids. */
 const AREAS = [
-  ['the world with a hole', polygon(box(-180, -90, 180, 90), box(-20, 30, 40, 60)), (lon, lat) => !(lon > -20 && lon < 40 && lat > 30 && lat < 60)],
-  ['a band from 20° W to 170° E', polygon(box(-20, -50, 170, 70)), (lon, lat) => lon > -20 && lon < 170 && lat > -50 && lat < 70],
-  ['a box that goes on past 180°', polygon(box(150, -60, 220, 65)), (lon, lat) => (lon > 150 || lon < -140) && lat > -60 && lat < 65],
+  [
+    'the world with a hole',
+    polygon(box(-180, -90, 180, 90), box(-20, 30, 40, 60)),
+    (lon, lat) => !(lon > -20 && lon < 40 && lat > 30 && lat < 60),
+  ],
+  [
+    'a band from 20° W to 170° E',
+    polygon(box(-20, -50, 170, 70)),
+    (lon, lat) => lon > -20 && lon < 170 && lat > -50 && lat < 70,
+  ],
+  [
+    'a box that goes on past 180°',
+    polygon(box(150, -60, 220, 65)),
+    (lon, lat) => (lon > 150 || lon < -140) && lat > -60 && lat < 65,
+  ],
   ['a cap with its foot on the pole', polygon(box(-180, -90, 180, -40)), (_, lat) => lat < -40],
   [
     'a square around the south pole, in metres',
@@ -27,12 +45,22 @@ const AREAS = [
   ],
 ];
 
-describe.each(['EuropeanETRS89_LAEAQuad', 'UPSArcticWGS84Quad', 'UPSAntarcticWGS84Quad', 'WorldCRS84Quad', 'NZTM2000Quad', 'UTM31WGS84Quad', 'WorldMercatorWGS84Quad'])('on %s', (name) => {
+describe.each([
+  'EuropeanETRS89_LAEAQuad',
+  'UPSArcticWGS84Quad',
+  'UPSAntarcticWGS84Quad',
+  'WorldCRS84Quad',
+  'NZTM2000Quad',
+  'UTM31WGS84Quad',
+  'WorldMercatorWGS84Quad',
+])('on %s', (name) => {
   const grid = builtInGrid(name);
   const [columns, rows] = matrixSize(0, grid);
 
   it.each(AREAS)('%s covers the right places', (_, geometry, holds, crs) => {
-    const rings = shapeProjector(grid, 6).ofGeometry(geometry, crs).flatMap(({ paths }) => paths);
+    const rings = shapeProjector(grid, 6)
+      .ofGeometry(geometry, crs)
+      .flatMap(({ paths }) => paths);
     const property = fc.property(share, share, (across, down) => {
       const [x, y] = [across * columns, down * rows];
       const isInside = windingAt(rings, x * WORLD_UNITS, y * WORLD_UNITS) > 0;
@@ -57,7 +85,13 @@ describe('around a pole', () => {
   });
 
   it('a line across 180° goes the short way, and bends with its parallel', () => {
-    const [{ paths }] = shapesOf({ type: 'LineString', coordinates: [[150, 80], [-150, 80]] });
+    const [{ paths }] = shapesOf({
+      type: 'LineString',
+      coordinates: [
+        [150, 80],
+        [-150, 80],
+      ],
+    });
     const [line] = paths.map((path) => path.map((units) => metres(units - WORLD_UNITS / 2)));
     for (let at = 2; at < line.length; at += 2) {
       const middle = [0, 1].map((axis) => (line[at + axis] + line[at + axis - 2]) / 2);
@@ -67,7 +101,13 @@ describe('around a pole', () => {
   });
 
   it("a line in the grid's own system stays straight", () => {
-    const line = { type: 'LineString', coordinates: [[1e6, 2e6], [3e6, 2e6]] };
+    const line = {
+      type: 'LineString',
+      coordinates: [
+        [1e6, 2e6],
+        [3e6, 2e6],
+      ],
+    };
     expect(shapesOf(line, crsOf('EPSG:32661'))[0].paths[0]).toHaveLength(4);
   });
 });

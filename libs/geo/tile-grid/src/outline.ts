@@ -6,15 +6,14 @@ export type Transform = (x: number, y: number) => Position;
 
 const STEPS = 16;
 
-/** The least value between two shares of an edge, where there is one dip. */
-function least(valueAt: (share: number) => number, from: number, to: number): number {
-  let best = Infinity;
-  for (let round = 0; round < 28; round++) {
-    const [near, far] = [from + (to - from) * 0.49, from + (to - from) * 0.51];
-    const [atNear, atFar] = [valueAt(near), valueAt(far)];
-    best = Math.min(best, atNear, atFar);
-    if (atNear < atFar) to = far;
-    else from = near;
+/** The least value around a sample that is lower than its neighbours. It follows a slope up to a tear too. */
+function least(valueAt: (share: number) => number, start: number): number {
+  let [share, best] = [start, valueAt(start)];
+  for (let step = 0.5 / STEPS; step > 1e-9; step /= 2) {
+    for (const next of [Math.max(0, share - step), Math.min(1, share + step)]) {
+      const value = valueAt(next);
+      if (value < best) [share, best] = [next, value];
+    }
   }
   return best;
 }
@@ -40,7 +39,7 @@ export function boxOfOutline([minX, minY, maxX, maxY]: Readonly<Box>, transform:
       sides[side] = Math.min(sides[side]!, ...values);
       for (let at = 1; at < values.length - 1; at++) {
         if (!(values[at]! < values[at - 1]! && values[at]! <= values[at + 1]!)) continue;
-        const dip = least((share) => valueOf(edge(share)), shares[at - 1]!, shares[at + 1]!);
+        const dip = least((share) => valueOf(edge(share)), shares[at]!);
         sides[side] = Math.min(sides[side]!, dip);
       }
     }

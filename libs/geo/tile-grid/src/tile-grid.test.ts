@@ -34,7 +34,9 @@ describe(...needing(['shared-data'], 'the published documents'), () => {
   });
 
   it('refuses the Canadian grid, with the cause', () => {
-    expect(() => gridOfDocument(read('CanadianNAD83_LCC'))).toThrow(/"CanadianNAD83_LCC".*not a quad tree.*1\.70588 times/);
+    expect(() => gridOfDocument(read('CanadianNAD83_LCC'))).toThrow(
+      /"CanadianNAD83_LCC".*not a quad tree.*1\.70588 times/,
+    );
   });
 });
 
@@ -50,7 +52,11 @@ describe('a document', () => {
   it.each([
     ['that begins at zoom 2', matrices(5).slice(2), PLAIN],
     ['from its finest matrix', matrices(3).reverse(), PLAIN],
-    ['with 512 px tiles', matrices(3, () => ({ tileWidth: 512, tileHeight: 512 })), { ...PLAIN, extentAtZoom0: 4096, tileSize: 512 }],
+    [
+      'with 512 px tiles',
+      matrices(3, () => ({ tileWidth: 512, tileHeight: 512 })),
+      { ...PLAIN, extentAtZoom0: 4096, tileSize: 512 },
+    ],
     ['from the bottom left', matrices(3, () => ({ cornerOfOrigin: 'bottomLeft' })), { ...PLAIN, origin: [100, 7048] }],
     ['three tiles wide', matrices(3, (z) => ({ matrixWidth: 3 * 2 ** z })), { ...PLAIN, matrixAtZoom0: [3, 1] }],
   ])('is read %s', (_, tileMatrices, grid) => expect(gridOf(tileMatrices)).toEqual(grid));
@@ -83,7 +89,10 @@ it('tells grids apart by their numbers, and refuses a mix by name', () => {
   expect(isWebMercator(checkedGrid(rounded))).toBe(true);
   expect(sameGrid(builtInGrid('WGS1984Quad'), builtInGrid('WorldCRS84Quad'))).toBe(true);
   expect(isWebMercator(builtInGrid('WorldMercatorWGS84Quad'))).toBe(false);
-  const mix = [['a', undefined], ['b', builtInGrid('NZTM2000Quad')]];
+  const mix = [
+    ['a', undefined],
+    ['b', builtInGrid('NZTM2000Quad')],
+  ];
   expect(() => commonGrid('It', mix)).toThrow('"a" is on WebMercatorQuad and "b" is on NZTM2000Quad');
   const exists = (x, y) => isValidCoord({ z: 0, x, y }, builtInGrid('WorldCRS84Quad'));
   expect([exists(1, 0), exists(2, 0), exists(0, 1)]).toEqual([true, false, false]);
@@ -116,7 +125,9 @@ describe.each(ALL)('%s', (name) => {
       const wrap = (degrees) => ((degrees + 540) % 360) - 180;
       const box = [wrap(lon - west), Math.max(-90, lat - south), wrap(lon + east), Math.min(90, lat + north)];
       const ranges = projection.tileRanges(box, z);
-      return ranges.filter(({ minX, minY, maxX, maxY }) => x >= minX && x <= maxX && y >= minY && y <= maxY).length === 1;
+      return (
+        ranges.filter(({ minX, minY, maxX, maxY }) => x >= minX && x <= maxX && y >= minY && y <= maxY).length === 1
+      );
     });
     fc.assert(property, { seed: 2, numRuns: 60 });
   });
@@ -143,7 +154,10 @@ describe(...needing(['gdaltransform'], 'beside GDAL'), () => {
     const [left, , , top] = tileBox({ z: 9, x: 250, y: 270 }, grid);
     const input = `${left} ${top}`;
     const theirs = execFileSync('gdaltransform', ['-s_srs', grid.crs, '-t_srs', 'EPSG:4326', '-output_xy'], { input });
-    const expected = String(theirs).trim().split(' ').map((text) => expect.closeTo(Number(text), 6));
+    const expected = String(theirs)
+      .trim()
+      .split(' ')
+      .map((text) => expect.closeTo(Number(text), 6));
     expect(projectionOf(grid).toLonLat(250 / 512, 270 / 512)).toEqual(expected);
   });
 });

@@ -26,7 +26,10 @@ export interface Inspection extends Problems {
 }
 
 /** Gives a tile of each zoom that has any. Without `countsAll` it stops at the first batch of each. */
-async function survey(source: TileSource & ListsTiles, countsAll: boolean): Promise<(ZoomCount & { sample: TileCoord })[]> {
+async function survey(
+  source: TileSource & ListsTiles,
+  countsAll: boolean,
+): Promise<(ZoomCount & { sample: TileCoord })[]> {
   const zooms = [];
   for (let zoom = 0; zoom <= MAX_ZOOM; zoom++) {
     let sample: TileCoord | undefined;

@@ -3,7 +3,14 @@ import { VectorTile } from '@mapbox/vector-tile';
 import { PbfReader } from 'pbf';
 import { messageOf } from '#libs/core/errors';
 import { sniffTileFormat, type TileSource } from '#libs/tiles/sources';
-import { decompress, formatCoord, isVectorFormat, type Compression, type TileCoord, type TileMetadata } from '#libs/geo/tile';
+import {
+  decompress,
+  formatCoord,
+  isVectorFormat,
+  type Compression,
+  type TileCoord,
+  type TileMetadata,
+} from '#libs/geo/tile';
 import { tileNear } from '#libs/geo/tile-grid';
 import type { Problems } from './finding.js';
 

@@ -29,7 +29,8 @@ async function* everyPlace(source: TileSource): AsyncIterable<TileCoord> {
     return;
   }
   const { bounds, minzoom, maxzoom, tileGrid } = source.metadata;
-  const rangesAt = (z: number) => (bounds && earthProjectionOf(tileGrid)?.tileRanges(bounds, z)) ?? [wholeRange(z, tileGrid)];
+  const rangesAt = (z: number) =>
+    (bounds && earthProjectionOf(tileGrid)?.tileRanges(bounds, z)) ?? [wholeRange(z, tileGrid)];
   const ranges = Array.from({ length: maxzoom - minzoom + 1 }, (_, i) => rangesAt(minzoom + i)).flat();
   const count = ranges.reduce((sum, { minX, minY, maxX, maxY }) => sum + (maxX - minX + 1) * (maxY - minY + 1), 0);
   if (count > MAX_UNLISTED_TILES) {

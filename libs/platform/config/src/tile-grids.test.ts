@@ -22,7 +22,10 @@ it.each([
   [source('a', 'gone.json'), /"gone.json" cannot be used: its file cannot be read/],
   ['[tile_grids.A]\ncrs = "4326"', /tile_grids.A .*crs must be a code/],
   ['[tile_grids.A]\ncrs = "simple"', /origin must be two numbers/],
-  ['[tile_grids.NZTM2000Quad]\ncrs = "EPSG:2193"\norigin = [0, 0]\nextent_at_zoom0 = 1', /differs from the built-in grid/],
+  [
+    '[tile_grids.NZTM2000Quad]\ncrs = "EPSG:2193"\norigin = [0, 0]\nextent_at_zoom0 = 1',
+    /differs from the built-in grid/,
+  ],
 ])('refuses a grid with the cause (%#)', async (toml, cause) => {
   expect(await problemsOf({ 'config.toml': toml })).toEqual([expect.stringMatching(cause)]);
 });
@@ -41,6 +44,8 @@ mbtiles:
   sources: { a: a.mbtiles, b: { path: b.mbtiles, tile_grid: WorldCRS84Quad } }`;
   const { config, warnings } = await loadFiles({ 'm.yaml': yaml }, { configFile: 'm.yaml' });
   const { postgres, sources } = config;
-  const ids = [postgres, ...postgres.tables, ...postgres.functions, ...sources].map(({ tile_grid }) => tile_grid && gridNamed(tile_grid).id);
+  const ids = [postgres, ...postgres.tables, ...postgres.functions, ...sources].map(
+    ({ tile_grid }) => tile_grid && gridNamed(tile_grid).id,
+  );
   expect([ids, warnings]).toEqual([['NZTM2000Quad', 'Plan', 'WebMercatorQuad', undefined, 'WorldCRS84Quad'], []]);
 });

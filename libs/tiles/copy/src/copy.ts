@@ -30,7 +30,10 @@ function planOf(sources: TileSource[], options: CopyOptions): Plan {
   const formats = [...new Set(sources.map(({ metadata }) => metadata.format))];
   if (formats.length === 0) throw invalidCopy('Name a source to copy.');
   if (formats.length > 1) throw invalidCopy(`The sources hold ${formats.join(' and ')} tiles. Copy each format apart.`);
-  commonGrid('The copy', sources.map(({ metadata }, index) => [metadata.name ?? `source ${index + 1}`, metadata.tileGrid]));
+  commonGrid(
+    'The copy',
+    sources.map(({ metadata }, index) => [metadata.name ?? `source ${index + 1}`, metadata.tileGrid]),
+  );
   const inputs = sources.map((source) => ({ source, ...selectFrom(source, options) }));
   return { inputs, metadata: inputs.map(({ metadata }) => metadata).reduce(joinMetadata) };
 }

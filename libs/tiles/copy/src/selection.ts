@@ -1,6 +1,15 @@
 // Which of a source's tiles a copy takes, and what describes them.
 import { listsTiles, type TileSource } from '#libs/tiles/sources';
-import { MAX_ZOOM, WORLD_BOUNDS, type Bounds, type TileCoord, type TileGrid, type TileMetadata, type TileRange, type VectorLayer } from '#libs/geo/tile';
+import {
+  MAX_ZOOM,
+  WORLD_BOUNDS,
+  type Bounds,
+  type TileCoord,
+  type TileGrid,
+  type TileMetadata,
+  type TileRange,
+  type VectorLayer,
+} from '#libs/geo/tile';
 import { earthProjectionOf, gridName, wholeRange } from '#libs/geo/tile-grid';
 import { invalidCopy, type CopyOptions } from './options.js';
 
@@ -87,7 +96,12 @@ export function narrowedMetadata(own: TileMetadata, limits: Limits): TileMetadat
 }
 
 /** With no bounds, or none that have a meaning on the grid, all its tiles. */
-function rangesOf(bounds: Readonly<Bounds> | undefined, minzoom: number, maxzoom: number, grid?: TileGrid): TileRange[] {
+function rangesOf(
+  bounds: Readonly<Bounds> | undefined,
+  minzoom: number,
+  maxzoom: number,
+  grid?: TileGrid,
+): TileRange[] {
   const zooms = Array.from({ length: Math.max(0, maxzoom - minzoom + 1) }, (_, i) => minzoom + i);
   const projection = earthProjectionOf(grid);
   if (grid && !(bounds && projection)) return zooms.map((z) => wholeRange(z, grid));
@@ -96,7 +110,9 @@ function rangesOf(bounds: Readonly<Bounds> | undefined, minzoom: number, maxzoom
 
 export function checkBoundsApply({ bounds }: Limits, grid: TileGrid | undefined): void {
   if (!bounds || earthProjectionOf(grid)) return;
-  throw invalidCopy(`Bounds are in degrees, which the tile grid ${gridName(grid)} does not have. Give zooms or a list.`);
+  throw invalidCopy(
+    `Bounds are in degrees, which the tile grid ${gridName(grid)} does not have. Give zooms or a list.`,
+  );
 }
 
 export function selectFrom(source: TileSource, limits: Limits): Selection {

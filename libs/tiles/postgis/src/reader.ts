@@ -27,7 +27,8 @@ function overlap([west, south, east, north]: Bounds, other: Bounds): boolean {
 function tableReader(pool: Pool, table: PublishedTable, knownBounds: () => Bounds | undefined): TileReader {
   const query = new TableTileQuery(table);
   return async (coord, { signal }) => {
-    const run = async (statement?: Statement) => statement && tileOf((await pool.query<TileRow>(statement, { signal }))[0]);
+    const run = async (statement?: Statement) =>
+      statement && tileOf((await pool.query<TileRow>(statement, { signal }))[0]);
     try {
       return await run(query.statementFor(coord));
     } catch (error) {

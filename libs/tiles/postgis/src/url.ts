@@ -2,7 +2,17 @@ import { parseConfig, toId, type PostgresConfig } from '#libs/platform/config';
 import { TilewrightError } from '#libs/core/errors';
 import { takeParameters } from './connection/parameters.js';
 
-const TEXT_KEYS = ['table', 'function', 'schema', 'layer_id', 'geometry_column', 'id_column', 'encoding', 'filter', 'tile_grid'];
+const TEXT_KEYS = [
+  'table',
+  'function',
+  'schema',
+  'layer_id',
+  'geometry_column',
+  'id_column',
+  'encoding',
+  'filter',
+  'tile_grid',
+];
 const NUMBER_KEYS = ['srid', 'minzoom', 'maxzoom', 'extent', 'buffer', 'max_features'];
 
 function valueOf(key: string, text: string): unknown {
@@ -26,7 +36,11 @@ export function settingsOfUrl(url: string, tileGrid?: object): { settings: Postg
   const [, schema = taken.get('schema'), name = given] = (!taken.has('schema') && /^([^.]+)\.(.+)$/.exec(given)) || [];
   const id = toId(name);
   const entry = Object.fromEntries([...taken].map(([key, text]) => [key, valueOf(key, text)]));
-  const postgres = { connection_string: rest, tile_grid: tileGrid, [`${kind}s`]: [{ ...entry, id, schema, [kind]: name }] };
+  const postgres = {
+    connection_string: rest,
+    tile_grid: tileGrid,
+    [`${kind}s`]: [{ ...entry, id, schema, [kind]: name }],
+  };
   return { settings: parseConfig({ postgres }).postgres!, id };
 }
 

@@ -10,7 +10,12 @@ import { closedAfterTest, coordOf } from './testing/contract.js';
 import { runInDuckDb } from './testing/duckdb.js';
 import { geoTiff, rgbaOf } from './testing/rasters.js';
 
-const [LAEA, ARCTIC, DEGREES, UTM] = ['EuropeanETRS89_LAEAQuad', 'UPSArcticWGS84Quad', 'WorldCRS84Quad', 'UTM31WGS84Quad'].map(builtInGrid);
+const [LAEA, ARCTIC, DEGREES, UTM] = [
+  'EuropeanETRS89_LAEAQuad',
+  'UPSArcticWGS84Quad',
+  'WorldCRS84Quad',
+  'UTM31WGS84Quad',
+].map(builtInGrid);
 const PLAN = { id: 'Plan', crs: 'simple', origin: [0, 1000], extentAtZoom0: 1000 };
 const open = (path, tile_grid?, more?) => closedAfterTest(openSource({ path, tile_grid, ...more }));
 const run = (program, args, input?) => String(execFileSync(program, args.map(String), { input }));
@@ -28,7 +33,8 @@ async function listed(source, z) {
 describe.each(['a.mbtiles', 'a.pmtiles', 'a/'])('%s', (name) => {
   async function write(location, tileGrid, places, keepsExisting = false) {
     const sink = await createSink(location, { format: 'pbf', tileGrid, keepsExisting });
-    for (const place of places) await sink.putTile(coordOf(place), { data: vectorTile(place), compression: 'identity' });
+    for (const place of places)
+      await sink.putTile(coordOf(place), { data: vectorTile(place), compression: 'identity' });
     await sink.finish({ format: 'pbf', minzoom: 0, maxzoom: 2, tileGrid });
     return location;
   }
@@ -48,7 +54,9 @@ describe.each(['a.mbtiles', 'a.pmtiles', 'a/'])('%s', (name) => {
 
   it('is not added to, nor served, on another grid', async () => {
     const file = await write(scratchFile(name), LAEA, ['0/0/0']);
-    await expect(write(file, undefined, ['1/0/0'], true)).rejects.toThrow(/on the tile grid EuropeanETRS89_LAEAQuad, and these are on WebMercatorQuad/);
+    await expect(write(file, undefined, ['1/0/0'], true)).rejects.toThrow(
+      /on the tile grid EuropeanETRS89_LAEAQuad, and these are on WebMercatorQuad/,
+    );
     await expect(open(file, 'NZTM2000Quad')).rejects.toThrow(/not on NZTM2000Quad/);
   });
 });
@@ -129,23 +137,36 @@ describe(...needing(['gdaltransform', 'gdal2tiles.py'], 'beside GDAL'), () => {
     expect(shown).toBeGreaterThan(5000);
     expect(wrong).toBeLessThan(100);
     const ranges = projectionOf(grid).tileRanges(source.metadata.bounds, z);
-    expect(ranges.some(({ minX, maxX, minY, maxY }) => coord.x >= minX && coord.x <= maxX && coord.y >= minY && coord.y <= maxY)).toBe(true);
+    expect(
+      ranges.some(
+        ({ minX, maxX, minY, maxY }) => coord.x >= minX && coord.x <= maxX && coord.y >= minY && coord.y <= maxY,
+      ),
+    ).toBe(true);
   });
 
-  it.each([LAEA, ARCTIC, DEGREES])('puts a point of CSV and of GeoParquet where gdaltransform does on $id', async (grid) => {
-    const folder = scratchFolder({ 'a.csv': 'lon,lat\n24.94,60.17\n', 'b.csv': 'x,y\n385700.42,6672126.74\n' });
-    await runInDuckDb(`COPY (SELECT 'POINT(24.94 60.17)'::GEOMETRY AS geometry) TO '${folder}/a.parquet'`);
-    const coord = tileNear([24.94, 60.17], 10, grid);
-    const [left, bottom, right, top] = tileBox(coord, grid);
-    for (const [file, crs, place] of [['a.csv', undefined, '24.94 60.17'], ['a.parquet', undefined, '24.94 60.17'], ['b.csv', 'EPSG:3067', '385700.42 6672126.74']]) {
-      const [x, y] = run('gdaltransform', ['-s_srs', crs ?? 'EPSG:4326', '-t_srs', grid.crs], place).split(' ').map(Number);
-      const at = [(x - left) / (right - left), (top - y) / (top - bottom)].map((share) => Math.round(share * 4096));
-      expect(await boxesAt(await open(`${folder}/${file}`, grid, { crs }), coord), file).toEqual([[...at, ...at]]);
-    }
-  });
+  it.each([LAEA, ARCTIC, DEGREES])(
+    'puts a point of CSV and of GeoParquet where gdaltransform does on $id',
+    async (grid) => {
+      const folder = scratchFolder({ 'a.csv': 'lon,lat\n24.94,60.17\n', 'b.csv': 'x,y\n385700.42,6672126.74\n' });
+      await runInDuckDb(`COPY (SELECT 'POINT(24.94 60.17)'::GEOMETRY AS geometry) TO '${folder}/a.parquet'`);
+      const coord = tileNear([24.94, 60.17], 10, grid);
+      const [left, bottom, right, top] = tileBox(coord, grid);
+      for (const [file, crs, place] of [
+        ['a.csv', undefined, '24.94 60.17'],
+        ['a.parquet', undefined, '24.94 60.17'],
+        ['b.csv', 'EPSG:3067', '385700.42 6672126.74'],
+      ]) {
+        const [x, y] = run('gdaltransform', ['-s_srs', crs ?? 'EPSG:4326', '-t_srs', grid.crs], place)
+          .split(' ')
+          .map(Number);
+        const at = [(x - left) / (right - left), (top - y) / (top - bottom)].map((share) => Math.round(share * 4096));
+        expect(await boxesAt(await open(`${folder}/${file}`, grid, { crs }), coord), file).toEqual([[...at, ...at]]);
+      }
+    },
+  );
 });
 
-it("gives a raster the zoom of its pixels on the grid, and refuses one that the grid does not cover", async () => {
+it('gives a raster the zoom of its pixels on the grid, and refuses one that the grid does not cover', async () => {
   const tiff = geoTiff({ epsg: 3035, place: [4.2e6, 3.3e6, 17578.125 / 2 ** 7], pixel: () => [1] });
   const file = `${scratchFolder({ 'a.tif': tiff })}/a.tif`;
   expect((await open(file, LAEA)).metadata.maxzoom).toBe(7);
@@ -153,12 +174,26 @@ it("gives a raster the zoom of its pixels on the grid, and refuses one that the 
 });
 
 it('takes the numbers of a floor plan as they are', async () => {
-  const room = { type: 'Polygon', coordinates: [[[250, 500], [500, 500], [500, 750], [250, 500]]] };
+  const room = {
+    type: 'Polygon',
+    coordinates: [
+      [
+        [250, 500],
+        [500, 500],
+        [500, 750],
+        [250, 500],
+      ],
+    ],
+  };
   const folder = scratchFolder({ 'a.geojson': JSON.stringify(room), 'a.csv': 'x,y\n250,500\n', 'a.png': PNG });
   await runInDuckDb(`COPY (SELECT 'POINT(250 500)'::GEOMETRY AS geometry) TO '${folder}/a.parquet'`);
   const sources = await Promise.all(['a.geojson', 'a.csv', 'a.parquet'].map((file) => open(`${folder}/${file}`, PLAN)));
   const point = [[1024, 2048, 1024, 2048]];
-  expect(await Promise.all(sources.map((source) => boxesAt(source, coordOf('0/0/0'))))).toEqual([[[1024, 1024, 2048, 2048]], point, point]);
+  expect(await Promise.all(sources.map((source) => boxesAt(source, coordOf('0/0/0'))))).toEqual([
+    [[1024, 1024, 2048, 2048]],
+    point,
+    point,
+  ]);
   expect(sources.map(({ metadata }) => metadata.bounds ?? metadata.center)).toEqual([undefined, undefined, undefined]);
   const picture = await open(`${folder}/a.png`, { ...PLAN, origin: [0, 2], extentAtZoom0: 2 }, { type: 'image' });
   const { at } = await rgbaOf((await picture.getTile(coordOf('0/0/0'))).data);
@@ -180,7 +215,10 @@ describe('a WMS', () => {
   async function wms(query, grid?) {
     const origin = await startOrigin({ wms: PNG });
     onTestFinished(() => origin.close());
-    const source = await open(`${origin.url}/wms?SERVICE=WMS&REQUEST=GetMap&WIDTH={width}&FORMAT=image/png&${query}`, grid);
+    const source = await open(
+      `${origin.url}/wms?SERVICE=WMS&REQUEST=GetMap&WIDTH={width}&FORMAT=image/png&${query}`,
+      grid,
+    );
     return { origin, source };
   }
 
@@ -202,7 +240,9 @@ describe('a WMS', () => {
   });
 
   it('is refused in a system other than that of its grid', async () => {
-    await expect(wms('CRS=EPSG:2056&BBOX={bbox}', LAEA)).rejects.toThrow(/asked for EPSG:2056, but the tile grid Eu.* is in EPSG:3035/);
+    await expect(wms('CRS=EPSG:2056&BBOX={bbox}', LAEA)).rejects.toThrow(
+      /asked for EPSG:2056, but the tile grid Eu.* is in EPSG:3035/,
+    );
   });
 
   it('fails with what a service exception says', async () => {
@@ -210,6 +250,8 @@ describe('a WMS', () => {
     origin.files.wms = Buffer.from(
       '<?xml version="1.0"?>\n<ServiceExceptionReport><ServiceException code="LayerNotDefined">No layer roads</ServiceException></ServiceExceptionReport>',
     );
-    await expect(source.getTile(coordOf('1/1/0'))).rejects.toMatchObject(failure('origin_failed', /exception for 1\/1\/0 \(LayerNotDefined: No layer roads\)/));
+    await expect(source.getTile(coordOf('1/1/0'))).rejects.toMatchObject(
+      failure('origin_failed', /exception for 1\/1\/0 \(LayerNotDefined: No layer roads\)/),
+    );
   });
 });

@@ -52,7 +52,10 @@ export function gridOfStored(raw: RawMetadata, name: string, spec: object = {}):
   }
   if (named && declared && !sameGrid(named, declared)) {
     const remedy = 'Stored tiles are not reprojected: leave "tile_grid" out, or make them anew from their data.';
-    throw sourceUnsupported(name, `is on the tile grid ${gridName(declared)}, and not on ${gridName(named)}. ${remedy}`);
+    throw sourceUnsupported(
+      name,
+      `is on the tile grid ${gridName(declared)}, and not on ${gridName(named)}. ${remedy}`,
+    );
   }
   return unlessWebMercator(named ?? declared);
 }

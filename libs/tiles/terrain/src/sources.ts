@@ -2,7 +2,15 @@ import { LRUCache } from 'lru-cache';
 import { TilewrightError } from '#libs/core/errors';
 import { builtFile } from '#libs/core/files';
 import { SideThread } from '#libs/core/workers';
-import { decompress, formatCoord, isTerrainEncoding, isValidCoord, isVectorFormat, matrixSize, type TileGrid } from '#libs/geo/tile';
+import {
+  decompress,
+  formatCoord,
+  isTerrainEncoding,
+  isValidCoord,
+  isVectorFormat,
+  matrixSize,
+  type TileGrid,
+} from '#libs/geo/tile';
 import type { TerrainEncoding, TileCoord, TileMetadata } from '#libs/geo/tile';
 import { wrapsAround } from '#libs/geo/tile-grid';
 import type { ContoursConfig, HillshadeConfig } from '#libs/platform/config';

@@ -8,7 +8,10 @@ import type { Task } from './sources.js';
 serveTasks(async ({ images, coord, work }: Task) => {
   const grid = await gridOf(images);
   if (work.kind === 'hillshade')
-    return { data: await drawHillshade(grid, work.encoding, coord, work.settings, work.tileGrid), compression: 'identity' };
+    return {
+      data: await drawHillshade(grid, work.encoding, coord, work.settings, work.tileGrid),
+      compression: 'identity',
+    };
   const data = traceContours(grid, work.encoding, work.interval, work.settings);
   return data.length > 0 ? gzip(data) : undefined;
 });

@@ -36,7 +36,11 @@ function named(error: unknown, name: string): unknown {
   return lacksName ? unreadable(name, messageOf(error).replace(/^Line/, 'line')) : error;
 }
 
-export async function openDataset(file: string, format: DatasetFormat, options: DatasetOptions & { coordinates?: Coordinates }): Promise<Dataset> {
+export async function openDataset(
+  file: string,
+  format: DatasetFormat,
+  options: DatasetOptions & { coordinates?: Coordinates },
+): Promise<Dataset> {
   const { name, crs, table: wanted } = options;
   const raw = await FORMATS[format]()
     .then(({ open }) => open(file, options))

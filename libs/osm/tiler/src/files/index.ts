@@ -11,7 +11,17 @@ import {
   type CopySource,
 } from '#libs/tiles/copy';
 import { sourceTypeNamed } from '#libs/platform/config/source-types';
-import { createSink, gridOfSpec, openSource, sinkTypeOf, sourceTypeOf, versionOf, type SourceSpec, type TileSink, type TileSource } from '#libs/tiles/sources';
+import {
+  createSink,
+  gridOfSpec,
+  openSource,
+  sinkTypeOf,
+  sourceTypeOf,
+  versionOf,
+  type SourceSpec,
+  type TileSink,
+  type TileSource,
+} from '#libs/tiles/sources';
 import type { FeatureFile } from '#libs/tiles/sources/features';
 import type { RunOptions } from '../options.js';
 

@@ -218,7 +218,9 @@ export const SOURCE_TYPES = {
     config: {
       description: 'Tiles from another server.',
       keys: ({ z, secret, url, zoom }) => ({
-        path: url('http', 'https').describe('A TileJSON URL, a template with `{z}`, `{x}` and `{y}`, or that of a WMS with `{bbox}`.'),
+        path: url('http', 'https').describe(
+          'A TileJSON URL, a template with `{z}`, `{x}` and `{y}`, or that of a WMS with `{bbox}`.',
+        ),
         format: z.enum(['pbf', 'mlt', 'png', 'jpg', 'webp', 'avif']).optional().describe('By default, it is detected.'),
         scheme: z
           .enum(['xyz', 'tms'])

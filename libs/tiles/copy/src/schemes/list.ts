@@ -57,6 +57,7 @@ export async function digestOfList(file: string): Promise<string> {
 
 export function list(walk: Walk<Count>, file: string): Promise<void> {
   return walkListing(walk, async function* () {
-    for await (const coords of readTileList(file, walk.source.metadata.tileGrid)) yield coords.filter((coord) => isInRanges(walk.ranges, coord));
+    for await (const coords of readTileList(file, walk.source.metadata.tileGrid))
+      yield coords.filter((coord) => isInRanges(walk.ranges, coord));
   });
 }

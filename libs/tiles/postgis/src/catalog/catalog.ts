@@ -51,7 +51,10 @@ function configured(scan: Scan): Candidate[] {
   const { inventory, settings } = scan;
   return [
     ...settings.tables.map((one): Candidate => [one.id, () => publishTable(scan, findRelation(inventory, one), one)]),
-    ...settings.functions.map((one): Candidate => [one.id, () => publishFunction(findRoutine(inventory, one), one, settings)]),
+    ...settings.functions.map((one): Candidate => [
+      one.id,
+      () => publishFunction(findRoutine(inventory, one), one, settings),
+    ]),
   ];
 }
 

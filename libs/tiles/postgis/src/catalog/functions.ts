@@ -40,7 +40,11 @@ export function findRoutine({ routines }: Inventory, settings: FunctionSettings)
   throw cannotPublish(`The function ${name} returns ${callable[0]!.outputs.join(', ')}. ${remedy}`);
 }
 
-export function publishFunction(routine: Routine, settings: FunctionSettings, database: PostgresConfig): PublishedFunction {
+export function publishFunction(
+  routine: Routine,
+  settings: FunctionSettings,
+  database: PostgresConfig,
+): PublishedFunction {
   const { id, minzoom, maxzoom, name, description, attribution, bounds } = settings;
   return {
     kind: 'function',

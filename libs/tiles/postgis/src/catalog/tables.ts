@@ -106,7 +106,8 @@ export async function publishTable(scan: Scan, relation: Relation, table: TableS
   if (idColumn && !isInteger(idColumn)) properties.add(idColumn);
   const { id, minzoom, maxzoom, extent, buffer, name, description, attribution, bounds } = table;
   const tileGrid = gridOf(table, scan.settings);
-  const srid = tileGrid?.crs === SIMPLE_CRS ? (geometry.srid ?? 0) : await findSrid(scan, relation, geometry, table.srid);
+  const srid =
+    tileGrid?.crs === SIMPLE_CRS ? (geometry.srid ?? 0) : await findSrid(scan, relation, geometry, table.srid);
   const published: PublishedTable = {
     kind: 'table',
     ...{ id, minzoom, maxzoom, extent, buffer, geometry, idColumn },

@@ -28,8 +28,9 @@ export async function measureBounds(
   // Vertices in degrees would leave out a pole that they go round, which only a grid can show.
   const crs = crsOfTable(table);
   const own = crs?.isGeographic ? undefined : crs;
-  const extent = own ? `${gis}.ST_Extent(${plainGeometry(table)})` :
-    table.srid === WEB_MERCATOR
+  const extent = own
+    ? `${gis}.ST_Extent(${plainGeometry(table)})`
+    : table.srid === WEB_MERCATOR
       ? `${gis}.ST_Transform(${gis}.ST_SetSRID(${gis}.ST_Extent(${plainGeometry(table)}), ${WEB_MERCATOR}), ${WGS84})`
       : `${gis}.ST_Extent(${inDegrees(table)})`;
   const sides = ['XMin', 'YMin', 'XMax', 'YMax'].map((side) => `${gis}.ST_${side}(box)`);

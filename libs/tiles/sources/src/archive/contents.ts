@@ -82,7 +82,9 @@ export async function describeArchive(survey: ArchiveSurvey): Promise<ArchiveCon
   }
   if (!survey.tileGrid && /^EPSG:(?!3857$|900913$|3785$)\d+$/i.test(String(metadata.crs))) {
     const remedy = 'If they are not, set "tile_grid".';
-    warnings.push(`${name} names ${String(metadata.crs)} but no grid, so its tiles are taken for Web Mercator. ${remedy}`);
+    warnings.push(
+      `${name} names ${String(metadata.crs)} but no grid, so its tiles are taken for Web Mercator. ${remedy}`,
+    );
   }
   if (metadata.format === 'pbf' && !metadata.vector_layers) {
     metadata.vector_layers = (await import('./vector-layers.js')).vectorLayersIn(vectorTiles);

@@ -1,4 +1,16 @@
-import { boundsWithArea, importedMetadata, latToWorldY, lonSpanOf, MAX_LATITUDE, MAX_ZOOM, wrapLon, type Bounds, type TileGrid, type TileMetadata, type VectorLayer } from '#libs/geo/tile';
+import {
+  boundsWithArea,
+  importedMetadata,
+  latToWorldY,
+  lonSpanOf,
+  MAX_LATITUDE,
+  MAX_ZOOM,
+  wrapLon,
+  type Bounds,
+  type TileGrid,
+  type TileMetadata,
+  type VectorLayer,
+} from '#libs/geo/tile';
 import { earthProjectionOf, isOnEarth } from '#libs/geo/tile-grid';
 
 export type RawMetadata = Record<string, unknown>;
@@ -113,7 +125,14 @@ export function tidyMetadata(
 
   const given = parseBounds(raw.bounds) ?? facts.bounds;
   const bounds = given && boundsWithArea(given);
-  const metadata = importedMetadata({ ...raw, format: facts.format, minzoom, maxzoom, bounds, tileGrid: facts.tileGrid });
+  const metadata = importedMetadata({
+    ...raw,
+    format: facts.format,
+    minzoom,
+    maxzoom,
+    bounds,
+    tileGrid: facts.tileGrid,
+  });
   if (raw.tile_dimension_zoom_0 !== undefined) delete metadata.crs;
   metadata.center = parseCenter(raw.center, metadata);
   // Every value in an MBTiles file is text, and MapLibre refuses a source whose size is.

@@ -1,5 +1,13 @@
 // Where a picture's pixels lie on the earth: its affine transform and its coordinate system.
-import { boundsOfPositions, latToWorldY, nearLongitude, pointsOver, type Bounds, type Box, type TileGrid } from '#libs/geo/tile';
+import {
+  boundsOfPositions,
+  latToWorldY,
+  nearLongitude,
+  pointsOver,
+  type Bounds,
+  type Box,
+  type TileGrid,
+} from '#libs/geo/tile';
 import type { Crs, Position } from '#libs/geo/crs';
 import { isOnEarth } from '#libs/geo/tile-grid';
 import { crsWarnings, requireCrs } from '../crs.js';
@@ -40,7 +48,10 @@ export const WARP = 'Set "crs", or reproject it: gdalwarp -of COG -t_srs EPSG:38
 /** The picture in its own units, wherever those are. */
 export function placeOnPlane([a, b, c, d, e, f]: Affine, window: Bounds): Placement {
   const determinant = a * e - b * d;
-  const corners = [...pointsOver(window, 1)].map(([column, row]) => [a * column + b * row + c, d * column + e * row + f]);
+  const corners = [...pointsOver(window, 1)].map(([column, row]) => [
+    a * column + b * row + c,
+    d * column + e * row + f,
+  ]);
   const box = boundsOfPositions(corners) ?? [NaN, NaN, NaN, NaN];
   const pixelOfOwn = (x: number, y: number): Position => [
     (e * (x - c) - b * (y - f)) / determinant,
@@ -114,7 +125,16 @@ interface PlacementFacts {
 }
 
 /** As in GDAL, an `.aux.xml` overrules the file itself, and a world file or a `.prj` only fills a gap. */
-export function placementOf({ name, width, height, givenCrs, metadata, sidecars, own, grid }: PlacementFacts): Placement {
+export function placementOf({
+  name,
+  width,
+  height,
+  givenCrs,
+  metadata,
+  sidecars,
+  own,
+  grid,
+}: PlacementFacts): Placement {
   const { transform } = metadata;
   const noted = transform?.length === 6 ? ([1, 2, 0, 4, 5, 3].map((i) => transform[i]!) as Affine) : undefined;
   const affine = noted ?? own?.affine ?? sidecars.worldAffine();

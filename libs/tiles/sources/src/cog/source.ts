@@ -48,7 +48,15 @@ async function sourceOf({ images, masks }: Readers, sidecars: Sidecars, spec: So
   const metadata = sidecars.metadata((await image.fileDirectory.loadValue('GDAL_METADATA')) as string | undefined);
   const own = await ownPlacementOf(image, keys, name);
   const size = { width: image.getWidth(), height: image.getHeight() };
-  const placement = placementOf({ name, ...size, givenCrs: settings.crs, metadata, sidecars, own, grid: gridOfSpec(spec) });
+  const placement = placementOf({
+    name,
+    ...size,
+    givenCrs: settings.crs,
+    metadata,
+    sidecars,
+    own,
+    grid: gridOfSpec(spec),
+  });
   const levels = await levelsOf(stored, (await Promise.all(masks.map(readMasks))).flat());
   const colouring = await colouringOf(
     { name, image, keys, bands: metadata.bands, coarsest: levels.at(-1)!.blocks },

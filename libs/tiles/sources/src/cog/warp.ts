@@ -114,11 +114,7 @@ export interface Picture {
 }
 
 /** The pixels of a tile. Undefined when it misses the picture. */
-export async function warp(
-  picture: Picture,
-  coord: TileCoord,
-  sizePx: number,
-): Promise<Uint32Array | undefined> {
+export async function warp(picture: Picture, coord: TileCoord, sizePx: number): Promise<Uint32Array | undefined> {
   const { view, pyramid, kind, kernel } = picture;
   const side = 2 ** -coord.z;
   if (!view.mayShow(coord.x * side, coord.y * side, side)) return undefined;

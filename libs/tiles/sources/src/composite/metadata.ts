@@ -1,4 +1,11 @@
-import { unionOfBounds, unwrappedBounds, type Bounds, type TileGrid, type TileMetadata, type VectorLayer } from '#libs/geo/tile';
+import {
+  unionOfBounds,
+  unwrappedBounds,
+  type Bounds,
+  type TileGrid,
+  type TileMetadata,
+  type VectorLayer,
+} from '#libs/geo/tile';
 import { tidyMetadata } from '../archive/metadata.js';
 
 function joinedTexts(texts: (string | undefined)[], separator: string): string | undefined {

@@ -35,8 +35,14 @@ export function composeSources(members: CompositeMember[]): TileSource {
     const message = `"${raster.id}" has ${raster.metadata.format} tiles, and only vector sources can be combined. Lay images over one another in a style.`;
     throw new TilewrightError('invalid', 'composite_invalid', message);
   }
-  const tileGrid = commonGrid('The composite', members.map(({ id, metadata }) => [id, metadata.tileGrid]));
-  const metadata = compositeMetadata(members.map((member) => member.metadata), tileGrid);
+  const tileGrid = commonGrid(
+    'The composite',
+    members.map(({ id, metadata }) => [id, metadata.tileGrid]),
+  );
+  const metadata = compositeMetadata(
+    members.map((member) => member.metadata),
+    tileGrid,
+  );
   const ttls = members.flatMap(({ cacheTtlSecs }) => cacheTtlSecs ?? []);
   return {
     metadata,

@@ -9,14 +9,14 @@ import { refuseGrid } from '../tile-grid.js';
 export const open: OpenSource = async (spec) => {
   refuseGrid(spec, 'The demo', 'Leave "tile_grid" out.');
   return {
-  metadata: DEMO_METADATA,
-  version: versionOf('demo', VERSION, worldVersion()),
-  openFiles: 0,
-  async getTile(coord, options) {
-    options?.signal?.throwIfAborted();
-    const data = await demoTile(coord);
-    return data && gzip(data);
-  },
-  async close() {},
+    metadata: DEMO_METADATA,
+    version: versionOf('demo', VERSION, worldVersion()),
+    openFiles: 0,
+    async getTile(coord, options) {
+      options?.signal?.throwIfAborted();
+      const data = await demoTile(coord);
+      return data && gzip(data);
+    },
+    async close() {},
   };
 };

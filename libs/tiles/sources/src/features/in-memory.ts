@@ -60,7 +60,12 @@ class FeatureIndex {
   }
 }
 
-async function filled(index: FeatureIndex, batches: AsyncIterable<CheckedFeature[]>, name: string, signal?: AbortSignal) {
+async function filled(
+  index: FeatureIndex,
+  batches: AsyncIterable<CheckedFeature[]>,
+  name: string,
+  signal?: AbortSignal,
+) {
   for await (const batch of batches) {
     signal?.throwIfAborted();
     for (const feature of batch) index.add(feature);

@@ -2,9 +2,28 @@
 import path from 'node:path';
 import type { Geometry } from 'geojson';
 import type { Crs } from '#libs/geo/crs';
-import { clip, fitToTile, shapeProjector, shapesOfGeometry, toWorld, transformed, WORLD_UNITS, type Box, type Shape, type ShapeProjector } from '#libs/geo/geometry';
+import {
+  clip,
+  fitToTile,
+  shapeProjector,
+  shapesOfGeometry,
+  toWorld,
+  transformed,
+  WORLD_UNITS,
+  type Box,
+  type Shape,
+  type ShapeProjector,
+} from '#libs/geo/geometry';
 import { encodeMvt, type MvtAttributes, type MvtFeature } from '#libs/geo/vector-tile';
-import { gzip, MAX_LATITUDE, type Bounds, type TileCoord, type TileGrid, type TileMetadata, type VectorLayer } from '#libs/geo/tile';
+import {
+  gzip,
+  MAX_LATITUDE,
+  type Bounds,
+  type TileCoord,
+  type TileGrid,
+  type TileMetadata,
+  type VectorLayer,
+} from '#libs/geo/tile';
 import { earthProjectionOf } from '#libs/geo/tile-grid';
 import { tidyMetadata } from '../archive/metadata.js';
 import { nameOfLocation } from '../location.js';
@@ -130,10 +149,7 @@ export function describeLayers(layers: VectorLayer[], extent?: Bounds, tileGrid?
   const minzoom = Math.min(...layers.map((layer) => layer.minzoom!));
   const maxzoom = Math.max(...layers.map((layer) => layer.maxzoom!));
   const bounds = earthProjectionOf(tileGrid) && extent && boundsOnMap(extent, tileGrid ? 90 : MAX_LATITUDE);
-  return tidyMetadata(
-    { vector_layers: layers },
-    { format: 'pbf', minzoom, maxzoom, bounds, tileGrid },
-  );
+  return tidyMetadata({ vector_layers: layers }, { format: 'pbf', minzoom, maxzoom, bounds, tileGrid });
 }
 
 function boundsOnMap([west, south, east, north]: Bounds, maxLatitude: number): Bounds {

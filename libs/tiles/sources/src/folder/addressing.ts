@@ -25,7 +25,8 @@ export async function addressingOf(
   const named = gridOfStored(description.raw, name, spec);
   const z = zooms.at(-1);
   const bounds = parseBounds(description.raw.bounds);
-  const tree = z === undefined || description.isJson ? undefined : await geodeticTree(store, { name, z, named, bounds });
+  const tree =
+    z === undefined || description.isJson ? undefined : await geodeticTree(store, { name, z, named, bounds });
   if (!tree) return { grid: named, zoomOffset: 0, warnings: [] };
   if (tree.zoomOffset > z!) return { ...tree, grid: ONE_TILE_GRID, zoomOffset: 0, warnings: [] };
   const leftOut = `The one tile in the folder 0 of ${name} is left out: its folder 1 is zoom 0 of ${GEODETIC_GRID.id}. To have the numbers agree, give gdal2tiles --tmscompatible.`;

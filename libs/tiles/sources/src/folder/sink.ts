@@ -30,7 +30,9 @@ async function readMetadata(tree: FileTree): Promise<TileMetadata | undefined> {
   const raw = bytes && parseJsonOrNothing(decodeText(bytes));
   if (!isRecord(raw)) return undefined;
   const format = parseTileFormat(String(raw.format));
-  return format && tidyMetadata(raw, { format, minzoom: 0, maxzoom: MAX_ZOOM, tileGrid: gridOfStored(raw, METADATA_FILE) });
+  return (
+    format && tidyMetadata(raw, { format, minzoom: 0, maxzoom: MAX_ZOOM, tileGrid: gridOfStored(raw, METADATA_FILE) })
+  );
 }
 
 export const create: CreateSink = async (location, { format, compression: wanted, keepsExisting, tileGrid }) => {

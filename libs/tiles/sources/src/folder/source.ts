@@ -114,7 +114,9 @@ export const open: OpenSource = async (spec, options) => {
     async *listTiles({ z, minX, minY, maxX, maxY }: TileRange) {
       for (const x of await columnsIn(store, z + zoomOffset, grid)) {
         if (x < minX || x > maxX) continue;
-        const files = (await filesInColumn(store, z + zoomOffset, x, grid)).filter(({ ending }) => endings.includes(ending));
+        const files = (await filesInColumn(store, z + zoomOffset, x, grid)).filter(({ ending }) =>
+          endings.includes(ending),
+        );
         const rows = [...new Set(files.map(({ row }) => yOf(z, row)))].filter((y) => y >= minY && y <= maxY);
         if (rows.length > 0) yield rows.map((y) => ({ z, x, y }));
       }

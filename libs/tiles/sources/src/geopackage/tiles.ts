@@ -73,7 +73,8 @@ function tilesOf(geoPackage: GeoPackage, local: LocalFile, table: GeoPackageTabl
   if (!grid || !matrices[0]) throw sourceUnsupported(name, `has no tiles in ${table.name}. Check the file.`);
   const system = settings.crs ?? geoPackage.systemOf(table.srsId);
   const isOnPlane = !isOnEarth(gridOfSpec(spec));
-  if (!system && !isOnPlane) throw sourceUnsupported(name, 'names no coordinate system. Set "crs", as in crs = "EPSG:32632".');
+  if (!system && !isOnPlane)
+    throw sourceUnsupported(name, 'names no coordinate system. Set "crs", as in crs = "EPSG:32632".');
 
   const levels = matrices.map((matrix) => levelOf(geoPackage, table.name, matrix, local));
   const { width, height } = levels[0]!;

@@ -1,5 +1,13 @@
 // Finds the rows that may show in a tile.
-import { boundsOfPositions, pointsOver, tileBounds, tileBox, type Bounds, type TileCoord, type TileGrid } from '#libs/geo/tile';
+import {
+  boundsOfPositions,
+  pointsOver,
+  tileBounds,
+  tileBox,
+  type Bounds,
+  type TileCoord,
+  type TileGrid,
+} from '#libs/geo/tile';
 import type { Crs } from '#libs/geo/crs';
 import { halvesOf, projectionOf } from '#libs/geo/tile-grid';
 import type { BoxSql } from '../duckdb/geometry-column.js';

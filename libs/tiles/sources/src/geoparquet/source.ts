@@ -69,9 +69,11 @@ async function sourceOf(database: Database, local: Parts, spec: SourceSpec): Pro
   const extent = geo.extent ?? survey.extent;
   const sampled = extent && boundsOfPositions([...pointsOver(extent)].map(([x, y]) => geo.crs.toLonLat(x, y)));
   // Samples miss a pole.
-  const bounds = layer.grid && extent && !geo.crs.isGeographic ? unwrappedBounds(boundsOfBox(geo.crs, extent)) : sampled;
+  const bounds =
+    layer.grid && extent && !geo.crs.isGeographic ? unwrappedBounds(boundsOfBox(geo.crs, extent)) : sampled;
   const seen = bounds ?? (geo.crs.isPlainDegrees ? await sampledExtent(database, table) : undefined);
-  if (seen && !isOnPlane && !areDegrees(seen)) throw new TilewrightError('internal', 'source_unsupported', notDegrees(name).message);
+  if (seen && !isOnPlane && !areDegrees(seen))
+    throw new TilewrightError('internal', 'source_unsupported', notDegrees(name).message);
 
   const reader = new RowReader({ database, table, selection, survey, maxRows: layer.maxFeatures });
   return {

@@ -25,7 +25,11 @@ export function hasGrids(connection: Database): boolean {
   }
 }
 
-export async function readGrid(database: ReadOnlyDatabase, coord: TileCoord, tileGrid?: TileGrid): Promise<UtfGrid | undefined> {
+export async function readGrid(
+  database: ReadOnlyDatabase,
+  coord: TileCoord,
+  tileGrid?: TileGrid,
+): Promise<UtfGrid | undefined> {
   const place = [coord.z, coord.x, flipRow(coord.z, coord.y, tileGrid)];
   const { stored, rows } = await database.read((connection) => {
     const selectGrid = `SELECT CAST(grid AS BLOB) FROM grids ${AT_TILE}`;

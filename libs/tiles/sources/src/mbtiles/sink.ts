@@ -45,7 +45,8 @@ function writeGrids(database: Database, spool: Spool, tileGrid?: TileGrid): void
   for (const { key, grid } of spool.grids()) {
     const { data = {}, ...cells } = grid;
     addGrid.run(...placeOf(key, tileGrid), deflateSync(JSON.stringify(cells)));
-    for (const [name, value] of Object.entries(data)) addData.run(...placeOf(key, tileGrid), name, JSON.stringify(value));
+    for (const [name, value] of Object.entries(data))
+      addData.run(...placeOf(key, tileGrid), name, JSON.stringify(value));
   }
 }
 

@@ -59,7 +59,11 @@ export interface MbtilesSurvey extends ArchiveSurvey {
   warnings: string[];
 }
 
-export function surveyMbtiles(connection: Database, { name, size }: { name: string; size: number }, spec: object): MbtilesSurvey {
+export function surveyMbtiles(
+  connection: Database,
+  { name, size }: { name: string; size: number },
+  spec: object,
+): MbtilesSurvey {
   const indexes = missingIndexes(connection);
   const isIndexed = indexes.length === 0;
   const { raw, warnings } = readMetadataTable(connection, name);

@@ -24,9 +24,13 @@ function lackOf(source: Partial<TileSource> | undefined): string | undefined {
 
 export const open: OpenSource = async (spec, openOptions) => {
   const { plugin_type: type, options, tile_grid } = spec as Settings;
-  const source = await openSource({ ...options, id: spec.id, path: spec.path, type, ...(tile_grid !== undefined && { tile_grid }) }, openOptions);
+  const source = await openSource(
+    { ...options, id: spec.id, path: spec.path, type, ...(tile_grid !== undefined && { tile_grid }) },
+    openOptions,
+  );
   const lack = lackOf(source);
-  if (lack) throw new TilewrightError('internal', 'plugin_invalid', `The source that a plugin opened must have ${lack}.`);
+  if (lack)
+    throw new TilewrightError('internal', 'plugin_invalid', `The source that a plugin opened must have ${lack}.`);
   const tileGrid = gridOfStored(source.metadata, `The source "${spec.id}"`, spec);
   if (tileGrid) source.metadata.tileGrid = tileGrid;
   return source;

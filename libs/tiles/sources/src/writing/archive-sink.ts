@@ -1,6 +1,14 @@
 import path from 'node:path';
 import { TilewrightError } from '#libs/core/errors';
-import { decompress, exportedMetadata, gzip, sniffImageFormat, type Packed, type TileCoord, type TileMetadata } from '#libs/geo/tile';
+import {
+  decompress,
+  exportedMetadata,
+  gzip,
+  sniffImageFormat,
+  type Packed,
+  type TileCoord,
+  type TileMetadata,
+} from '#libs/geo/tile';
 import { earthProjectionOf, gridName, matrixSize, unlessWebMercator } from '#libs/geo/tile-grid';
 import { joinMetadata } from '../archive/join-metadata.js';
 import { tidyMetadata } from '../archive/metadata.js';

@@ -112,8 +112,13 @@ export const steps: JobSteps<CopySpec, StepSettings, Plan, CopyCounts> = {
       const parts = partCountFor(step, source);
       const { format, tileGrid } = source.metadata;
       if (parts > 1)
-        return { plan: { parts, format, tileGrid, version: step.spec.input ? undefined : source.version }, partCount: parts };
-      return { summary: await conclude(step, [await copyToOutput(step, [source], source.metadata, await copyOptionsOf(step))]) };
+        return {
+          plan: { parts, format, tileGrid, version: step.spec.input ? undefined : source.version },
+          partCount: parts,
+        };
+      return {
+        summary: await conclude(step, [await copyToOutput(step, [source], source.metadata, await copyOptionsOf(step))]),
+      };
     }),
 
   part: (step, { parts, tileGrid, version }, part) =>

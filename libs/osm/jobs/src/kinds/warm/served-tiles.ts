@@ -59,7 +59,12 @@ export async function openServedTiles(spec: WarmSpec, config: Config): Promise<T
   const format = spec.format ?? parseTileFormat(String(tileJson.format)) ?? (style ? 'png' : 'pbf');
   const ending = `${scale > 1 ? `@${scale}x` : ''}.${format}${lang ? `?lang=${lang}` : ''}`;
   return {
-    metadata: tidyMetadata(tileJson, { format, minzoom: 0, maxzoom: 22, tileGrid: tileJson.tileGrid ? checkedGrid(tileJson.tileGrid) : undefined }),
+    metadata: tidyMetadata(tileJson, {
+      format,
+      minzoom: 0,
+      maxzoom: 22,
+      tileGrid: tileJson.tileGrid ? checkedGrid(tileJson.tileGrid) : undefined,
+    }),
     version: base,
     async getTile(coord, { signal } = {}) {
       const [response, data] = await get(
