@@ -66,3 +66,17 @@ it('stops on Ctrl-C, even in a profile that never returns, and leaves the earlie
   expect(fs.readdirSync(cwd)).toEqual(['stuck.mjs', 'town.mbtiles', 'town.osm']);
   expect(fs.readFileSync(path.join(cwd, 'town.mbtiles'), 'utf8')).toBe('earlier');
 });
+
+it("builds a profile's own files alone, into the last name on the line", async () => {
+  const cwd = scratchFolder({
+    'process.lua': '',
+    'wells.geojson': JSON.stringify({
+      type: 'Feature',
+      properties: {},
+      geometry: { type: 'Point', coordinates: [1, 1] },
+    }),
+    'config.json': JSON.stringify({ layers: { wells: { minzoom: 3, maxzoom: 4, source: 'wells.geojson' } } }),
+  });
+  const { stdout } = await runCli(['build', '--bbox', '0,0,2,2', '--json', 'wells.mbtiles'], { cwd });
+  expect(JSON.parse(stdout)).toMatchObject({ nodes: 0, features: { wells: 1 }, tiles: 2 });
+});

@@ -4,11 +4,13 @@ import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { builtFile } from '#libs/core/files';
 import {
   freePort,
   isHealthy,
   isListening,
   needing,
+  runToEnd,
   scratchFolder,
   spawnCli,
   startRedis,
@@ -25,11 +27,13 @@ const TRACE_ID = '0af7651916cd43dd8448eb211c80319c';
 function liveVersionIn(cwd) {
   const folder = path.join(cwd, '.tilewright/replica');
   const [name] = fs.readdirSync(folder);
-  return JSON.parse(fs.readFileSync(path.join(folder, name, 'live.json'), 'utf8')).live[0].version;
+  return JSON.parse(fs.readFileSync(path.join(folder, name, 'live.json'), 'utf8')).live.find(
+    ({ tileset }) => tileset === 'town',
+  )?.version;
 }
 
 describe(...needing(['redis-server'], 'builds on several workers'), () => {
-  let s3, collector, config, replicaRelay, url, adminUrl, admin, apiPod, apiMetricsPort, replicas, whole;
+  let s3, collector, config, replicaRelay, url, adminUrl, admin, apiPod, apiMetricsPort, replicas;
 
   async function startPod(name, port, env = {}) {
     const defaults = { CONCURRENCY: '1', METRICS_PORT: `${await freePort()}`, OTEL_BSP_SCHEDULE_DELAY: '100' };
@@ -77,38 +81,41 @@ telemetry = { enabled = true, endpoint = "${collector.url}", sample_rate = 0.0, 
 
   it('finishes the job of a killed worker on another, redoing only its part, with the tiles of one worker', async () => {
     const traceparent = `00-${TRACE_ID}-b7ad6b7169203331-01`;
-    const { id } = (await admin.call('POST', '/builds', upload('Oldtown', { parts: 3 }), { traceparent })).body;
+    const pbf = path.join(scratchFolder(), 'land.osm.pbf');
+    await runToEnd(process.execPath, [builtFile('tools/bench/src/osm/main.js'), pbf, '--nodes', '1e5']);
+    const form = formOf({ tileset: 'land', input: new File([fs.readFileSync(pbf)], 'land.osm.pbf'), parts: 2 });
+    const { id } = (await admin.call('POST', '/builds', form, { traceparent })).body;
     const metrics = await (await fetch(`http://127.0.0.1:${apiMetricsPort}/metrics`)).text();
     expect(metrics).toContain('job_queue_depth{state="waiting"} 1');
 
     const relay = await startRelay(s3.env.AWS_ENDPOINT_URL);
-    relay.swallow = /^GET \S+region-1/;
+    relay.swallow = /^PUT \S+tiler\/read-\d+\?/;
     const doomed = await startPod('build', await freePort(), { AWS_ENDPOINT_URL: relay.url });
     await doomed.until(() => relay.swallowed > 0);
-    await doomed.stop('SIGKILL');
-    await startPod('build', await freePort());
+    await Promise.all([
+      doomed.stop('SIGKILL'),
+      ...[await freePort(), await freePort()].map((port) => startPod('build', port)),
+    ]);
     const job = await admin.ended(id);
     relay.close();
-    const steps = job.log.flatMap(({ message }) => /^Step (\S+) runs/.exec(message)?.[1] ?? []);
-    expect([job.state, ...steps.sort()]).toEqual([
-      'succeeded',
-      'finish',
-      'part-0',
-      'part-1',
-      'part-1',
-      'part-2',
-      'start',
+    const runs = job.log.map(({ message }) => message).filter((message) => / runs on /.test(message));
+    expect([job.state, job.error]).toEqual(['succeeded', undefined]);
+    expect(runs.filter((line) => /attempt/.test(line))).toEqual([
+      expect.stringMatching(/part-\d of round 3 .* attempt 2/),
     ]);
+    expect(runs.filter((line) => /part-1 /.test(line) && !/attempt/.test(line))).toHaveLength(5);
+    expect(new Set(runs.map((line) => /process \d+/.exec(line)[0])).size).toBe(3);
 
     const [input] = job.request.input;
-    whole = await admin.build({
-      tileset: 'town',
+    const alone = await admin.build({
+      tileset: 'land',
       input: `s3://${s3.bucket}/maps/jobs/uploads/${input.replace('upload:', '')}`,
     });
-    const { versions } = (await admin.call('GET', '/tilesets/town')).body;
-    expect(versions.map(({ version }) => version)).toEqual([whole.summary.version, job.summary.version]);
+    const { versions } = (await admin.call('GET', '/tilesets/land')).body;
+    expect(versions.map(({ version }) => version)).toEqual([alone.summary.version, job.summary.version]);
     expect(versions[1].files).toEqual(versions[0].files);
-  }, 180_000);
+    expect(JSON.stringify(versions[0].files)).toMatch(/search.sqlite.*tiles.pmtiles/);
+  }, 240_000);
 
   it('stores nothing of an upload whose client leaves', async () => {
     const spooled = () => fs.readdirSync(path.join(apiPod.cwd, '.tilewright/jobs/scratch/uploads'));
@@ -133,6 +140,7 @@ telemetry = { enabled = true, endpoint = "${collector.url}", sample_rate = 0.0, 
       await until(async () => expect(await townIn(url, 'town')).toBe(town));
       for (let i = 0; i < 10; i++) expect(await townIn(url, 'town')).toBe(town);
     };
+    const whole = await admin.build(upload('Oldtown'));
     await until(async () => expect(await townIn(url, 'town')).toBe('Oldtown'));
     // Tiles at the deepest zoom are mostly not cached yet, and so reach the replicas.
     const statusOf = async (n) => {

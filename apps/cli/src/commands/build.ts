@@ -23,6 +23,9 @@ interface BuildFlags {
   threads?: number;
   memory?: number;
   store?: string;
+  merge?: boolean;
+  logTileTimings?: boolean;
+  skipDiskCheck?: boolean;
   quiet?: boolean;
   json?: boolean;
 }
@@ -83,6 +86,10 @@ function optionsOf(flags: BuildFlags): Omit<BuildOptions, 'inputs' | 'output'> {
     threads: flags.threads,
     memoryBytes: flags.memory,
     storeFolder: flags.store,
+    merges: flags.merge,
+    logsTileTimings: flags.logTileTimings,
+    skipsDiskCheck: flags.skipDiskCheck,
+    keepsWork: true,
   };
 }
 
@@ -114,6 +121,7 @@ async function build(names: string[], flags: BuildFlags, command: Command): Prom
     signal,
     onProgress: flags.quiet ? undefined : ({ phase, fraction }) => bar.update(phase, fraction),
     onLog,
+    onNotice: note,
   }).finally(() => bar.clear());
 
   if (flags.json) console.log(JSON.stringify(exportedMetadata(summary), undefined, 2));
@@ -129,7 +137,8 @@ export function addBuild(program: Command): void {
     .description('make vector tiles from OpenStreetMap data')
     .argument('[inputs...]', '.osm.pbf or OSM XML files, or their URLs; without --output, the last is the output')
     .option('--input <files...>', 'more inputs')
-    .option('-o, --output <file>', 'an .mbtiles or .pmtiles file')
+    .option('-o, --output <file>', 'an .mbtiles or .pmtiles file, or a folder')
+    .option('--merge', 'add to the tiles that the output has, in place of replacing it')
     .option('--process <file>', 'a tilemaker Lua profile or a JavaScript module (default: the built-in basemap)')
     .option('--config <file>', "the Lua profile's JSON layer config (default: config.json)")
     .option('--bbox <west,south,east,north>', 'make only the tiles that touch this box', parseBox)
@@ -141,8 +150,10 @@ export function addBuild(program: Command): void {
     .option('--qrank <file>', 'a QRank CSV, to rank landmarks and search results by popularity')
     .option('--threads <count>', 'worker threads (default, or 0: one for each core)', wholeNumber(0, 256))
     .option('--memory <size>', "a budget, such as 512MB (default: from the container's limit)", parseMemory)
-    .option('--store <folder>', 'where data goes that is past the budget (default: the temporary folder)')
+    .option('--store <folder>', 'where the work files go (default: the temporary folder)')
+    .option('--skip-disk-check', 'build even where the disk seems too small')
     .option('--downloads <folder>', 'where inputs that are URLs are kept', '.tilewright/downloads')
+    .option('--log-tile-timings', 'print how long each tile took')
     .option('-q, --quiet', 'print no progress and no summary')
     .option('--json', 'print the summary as JSON')
     .action(build);

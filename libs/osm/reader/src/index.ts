@@ -6,6 +6,8 @@ export * from './objects.js';
 export { Block, MEMBER_TYPES, type NodeGroup, type WayEntry } from './pbf/block.js';
 export * from './pbf/encode.js';
 export type { Extent, FramedBlob, OsmHeader, Replication } from './pbf/file.js';
+export { looksLikePbf } from './pbf/file.js';
+export * from './pbf/stream.js';
 export { isAscending, packRows, RowPacker } from './store/chunk.js';
 export * from './store/id-table.js';
 export * from './store/node-table.js';

@@ -108,12 +108,14 @@ describe(...needing(['osmium'], 'a PBF that osmium wrote'), () => {
     return `${source}.out`;
   }
 
-  it.each(['pbf', 'pbf,pbf_dense_nodes=false', 'pbf,pbf_compression=none,add_metadata=false'])(
-    'is read as %s',
-    async (format) => {
-      expect(await read(await convert(format))).toMatchObject({ boxes: [[2, -1, 4.5, 3]], objects: OBJECTS });
-    },
-  );
+  it.each([
+    'pbf',
+    'pbf,pbf_dense_nodes=false',
+    'pbf,pbf_compression=none,add_metadata=false',
+    'pbf,pbf_compression=lz4',
+  ])('is read as %s', async (format) => {
+    expect(await read(await convert(format))).toMatchObject({ boxes: [[2, -1, 4.5, 3]], objects: OBJECTS });
+  });
 
   it('may have locations on its ways', async () => {
     expect((await read(await convert('pbf', ['add-locations-to-ways']))).onWays).toEqual([-30000000, 1799999999]);

@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { VERSION } from '#libs/core/files';
-import { createSink, loadWorld, openSource, type TileSink } from '#libs/tiles/sources';
+import { loadWorld, openSource, type TileSink } from '#libs/tiles/sources';
 import type { TileMetadata, VectorLayer } from '#libs/geo/tile';
+import { openOutput } from './output.js';
 import { compressionOf, type Plan } from './plan.js';
 import type { BuildSummary, ReadSummary } from './summary.js';
 import { FieldSurvey, type Field } from './tiles/fields.js';
@@ -51,9 +52,10 @@ async function withSink<Result>(
   file: string,
   plan: Plan,
   { options: { signal } }: BuildContext,
+  merges: boolean,
   fill: (sink: TileSink) => Promise<Result>,
 ): Promise<Result> {
-  const sink = await createSink(file, { compression: compressionOf(plan) });
+  const sink = await openOutput(file, { compression: compressionOf(plan), merges });
   const abort = () => void sink.abort();
   signal?.addEventListener('abort', abort);
   try {
@@ -73,8 +75,8 @@ export class Archive {
   ) {}
 
   /** Fails now if `output` could not be written later. */
-  static async check(output: string): Promise<void> {
-    await (await createSink(output)).abort();
+  static async check(output: string, merges = false): Promise<void> {
+    await (await openOutput(output, { merges })).abort();
   }
 
   static async write(
@@ -83,7 +85,9 @@ export class Archive {
     context: BuildContext,
     fill: (archive: Archive) => Promise<BuildSummary>,
   ): Promise<BuildSummary> {
-    const writeTo = (file: string) => withSink(file, plan, context, (sink) => fill(new Archive(sink, plan, context)));
+    const { merges = false } = context.options;
+    const writeTo = (file: string) =>
+      withSink(file, plan, context, merges && file === output, (sink) => fill(new Archive(sink, plan, context)));
     if (!plan.hasWorld) return writeTo(output);
 
     // The world is fitted to the extract's finished tiles, as a server does it.
@@ -92,7 +96,7 @@ export class Archive {
       const file = path.join(folder, 'extract.pmtiles');
       const summary = await writeTo(file);
       const [extract, { copyWithWorld }] = await Promise.all([openSource({ path: file }), loadWorld()]);
-      const { tiles, bytes } = await withSink(output, plan, context, (sink) =>
+      const { tiles, bytes } = await withSink(output, plan, context, merges, (sink) =>
         copyWithWorld(extract, sink, context.options.signal),
       ).finally(() => extract.close());
       return { ...summary, tiles, tileBytes: bytes, seconds: context.seconds };

@@ -16,7 +16,7 @@ import { checkDisk, diskNeedsOf } from './work/disk.js';
 import { WorkFolder } from './work/work-folder.js';
 
 export interface BuildOptions extends ReadOptions, RunOptions {
-  /** An `.mbtiles` or `.pmtiles` file. */
+  /** An `.mbtiles` or `.pmtiles` file, or a folder. */
   output: string;
   /** Keeps the work files also when the build is cancelled or the disk is full, for the next run to go on from. */
   keepsWork?: boolean;
@@ -110,7 +110,7 @@ async function runStages(
 /** Builds a tileset from OSM files. When it fails or is aborted, any earlier output and search index are untouched. */
 export async function buildTileset(options: BuildOptions): Promise<BuildSummary> {
   checkDistinct(options);
-  await Archive.check(options.output);
+  await Archive.check(options.output, options.merges);
   const folder = await WorkFolder.open(options.storeFolder ?? os.tmpdir(), options.output);
   let keep = false;
   try {

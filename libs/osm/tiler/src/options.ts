@@ -9,7 +9,7 @@ export interface Progress {
   fraction: number;
 }
 
-/** How work is done. None of it changes a tile. */
+/** How work is done. None of it changes the tiles that are made. */
 export interface RunOptions {
   /** By default one for each core, as far as the memory allows. */
   threads?: number;
@@ -17,6 +17,10 @@ export interface RunOptions {
   memoryBytes?: number;
   /** Where the work files go. By default the system's temporary folder. */
   storeFolder?: string;
+  /** Adds the tiles' features to those that the output has already, as tilemaker's `--merge` does. */
+  merges?: boolean;
+  /** Gives `onLog` a line for each tile, with the time that it took. */
+  logsTileTimings?: boolean;
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
   /** What the profile prints. */

@@ -1,3 +1,4 @@
+import { createReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { Config } from '#libs/platform/config';
@@ -5,23 +6,32 @@ import { messageOf, TilewrightError } from '#libs/core/errors';
 import { guardedDownload, type GuardedDownloadOptions } from '#libs/core/http';
 import { allowedHostsOf, type Located } from './locate.js';
 
-type Remote = Exclude<Located, { type: 'file' }>;
-
 export interface FetchOptions extends Pick<GuardedDownloadOptions, 'checksMd5' | 'onLog'> {
   onProgress?: (fraction: number) => void;
 }
 
 async function open(
-  input: Remote,
+  input: Located,
   config: Config,
   { checksMd5, onLog }: FetchOptions,
 ): Promise<{ body?: AsyncIterable<Uint8Array>; sizeBytes?: number }> {
+  if (input.type === 'file') return { body: createReadStream(input.path), sizeBytes: await sizeOfInput(input, config) };
   if (input.type === 'object') return { body: await input.store.getStream(input.key), sizeBytes: input.sizeBytes };
   const maxBytes = config.build.max_input_mb * 2 ** 20;
   return guardedDownload(input.url, { ...allowedHostsOf(config), maxBytes, resumes: true, checksMd5, onLog });
 }
 
-async function* download(input: Remote, config: Config, options: FetchOptions): AsyncIterable<Uint8Array> {
+/** Undefined if its server does not say. */
+export async function sizeOfInput(input: Located, config: Config): Promise<number | undefined> {
+  if (input.type === 'object') return input.sizeBytes;
+  // A file that is not there is explained by what reads it.
+  if (input.type === 'file') return (await fs.stat(input.path).catch(() => undefined))?.size ?? 0;
+  const answer = await guardedDownload(input.url, allowedHostsOf(config));
+  answer.discard();
+  return answer.sizeBytes;
+}
+
+export async function* inputStream(input: Located, config: Config, options: FetchOptions): AsyncIterable<Uint8Array> {
   const { onProgress } = options;
   const { body, sizeBytes = Infinity } = await open(input, config, options);
   if (!body) throw new TilewrightError('invalid', 'input_not_found', `${input.name} was deleted just now.`);
@@ -47,8 +57,15 @@ export async function copyInput(
 ): Promise<void> {
   await fs.mkdir(path.dirname(file), { recursive: true });
   if (input.type === 'file') await fs.copyFile(input.path, file);
-  else await fs.writeFile(file, download(input, config, options));
+  else await fs.writeFile(file, inputStream(input, config, options));
 }
+
+function presentPathOf(input: Located): string | undefined {
+  return input.type === 'file' ? input.path : input.type === 'object' ? input.store.localPath(input.key) : undefined;
+}
+
+/** That of the file which `localInput` gives. A tileset is named after it. */
+export const nameOfInput = (input: Located) => path.basename(presentPathOf(input) ?? input.name);
 
 /** A path at which to read an input: where it is, if that is on this machine, and else a copy in `folder`. */
 export async function localInput(
@@ -57,7 +74,7 @@ export async function localInput(
   config: Config,
   options: FetchOptions = {},
 ): Promise<string> {
-  const present = input.type === 'file' ? input.path : input.type === 'object' && input.store.localPath(input.key);
+  const present = presentPathOf(input);
   if (present) return present;
   const file = path.join(folder, input.name);
   await copyInput(input, file, config, options);

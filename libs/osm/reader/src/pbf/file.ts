@@ -6,6 +6,7 @@ import { PbfReader } from 'pbf';
 import { messageOf, TilewrightError } from '#libs/core/errors';
 import { decompress, type Bounds } from '#libs/geo/tile';
 import { damaged, truncated, unsupported } from '../faults.js';
+import { unpackLz4 } from './lz4.js';
 
 /** A stretch of a file. */
 export interface Extent {
@@ -118,8 +119,9 @@ async function unpackBlob(name: string, blob: Uint8Array): Promise<Uint8Array> {
     else if (field === 3) {
       return zlib.inflateSync(pbf.readBytes(), { chunkSize: rawLength + 1024, maxOutputLength: MAX_BLOB_BYTES });
     } else if (field === 7) return decompress({ data: pbf.readBytes(), compression: 'zstd' });
-    else if (field <= 6) {
-      throw unsupported(name, 'is packed with LZ4, LZMA or bzip2', 'Repack it: osmium cat FILE -o new.osm.pbf');
+    else if (field === 6) return unpackLz4(pbf.readBytes(), rawLength);
+    else if (field <= 5) {
+      throw unsupported(name, 'is packed with LZMA or bzip2', 'Repack it: osmium cat FILE -o new.osm.pbf');
     }
   }
   throw new Error('it is empty');

@@ -92,6 +92,33 @@ const stampOfFile = (file: string) => {
   return stats && stampOf(stats);
 };
 
+/** Adds an input to `split`. */
+export async function splitFile(split: Split, name: string, exchange: Exchange, signal?: AbortSignal): Promise<void> {
+  const input = split.inputs.length;
+  const stamp = stampOfFile(name);
+  await exchange.write(`input-${input}`, async (file) => {
+    const made: Buffer[] = [];
+    let madeBytes = 0;
+    const cutter = new PartCutter(input, split.partBytes, (part) => {
+      if (made.length > 0) part.copy = [file.name, file.append(Buffer.concat(made.splice(0)))];
+      split.parts.push(part);
+    });
+    const block = (bytes: Uint8Array) => {
+      const framed = frameBlock('OSMData', bytes);
+      made.push(framed);
+      cutter.add({ position: madeBytes, length: framed.length, rawLength: bytes.length });
+      madeBytes += framed.length;
+    };
+    split.inputs.push({
+      name,
+      stamp,
+      ...(await listInput(name, { blob: (blob) => cutter.add(blob), block }, signal)),
+    });
+    cutter.flush();
+    return {};
+  });
+}
+
 export async function splitFiles(
   files: string[],
   exchange: Exchange,
@@ -99,30 +126,7 @@ export async function splitFiles(
   signal?: AbortSignal,
 ): Promise<Split> {
   const split: Split = { inputs: [], parts: [], partBytes };
-  for (const [input, name] of files.entries()) {
-    const stamp = stampOfFile(name);
-    await exchange.write(`input-${input}`, async (file) => {
-      const made: Buffer[] = [];
-      let madeBytes = 0;
-      const cutter = new PartCutter(input, partBytes, (part) => {
-        if (made.length > 0) part.copy = [file.name, file.append(Buffer.concat(made.splice(0)))];
-        split.parts.push(part);
-      });
-      const block = (bytes: Uint8Array) => {
-        const framed = frameBlock('OSMData', bytes);
-        made.push(framed);
-        cutter.add({ position: madeBytes, length: framed.length, rawLength: bytes.length });
-        madeBytes += framed.length;
-      };
-      split.inputs.push({
-        name,
-        stamp,
-        ...(await listInput(name, { blob: (blob) => cutter.add(blob), block }, signal)),
-      });
-      cutter.flush();
-      return {};
-    });
-  }
+  for (const name of files) await splitFile(split, name, exchange, signal);
   return split;
 }
 

@@ -13,6 +13,7 @@ import type { IndexTrailer } from './index-places.js';
 import { takePackets } from './packets.js';
 import { TaskRunner } from './runner.js';
 import { checkPartCount, partBytesFor, readOutline, splitFiles, type Outline, type Split } from './split.js';
+import { splitStreams, type StreamedInput } from './split-streams.js';
 import { readSurvey, survey } from './survey.js';
 import {
   CUTS,
@@ -44,9 +45,7 @@ const taskOf = (kind: TaskKind, number = 0, work = 1): Task => ({ kind, number, 
 const largestFirst = (tasks: Task[]) => tasks.sort((a, b) => b.work - a.work);
 
 /** These are read late, and a slip in a path should not cost the whole read. */
-function checkSideInputs({ inputs, waterPolygonsFile, qrankFile }: ReadOptions): void {
-  if (inputs.length === 0)
-    throw new TilewrightError('invalid', 'no_input', 'There is no input. Name an .osm.pbf file.');
+function checkSideInputs({ waterPolygonsFile, qrankFile }: ReadOptions): void {
   const missing = [waterPolygonsFile, qrankFile].find((file) => file !== undefined && !fs.existsSync(file));
   if (missing) throw new TilewrightError('not-found', 'file_not_found', `There is no file ${missing}. Check the path.`);
 }
@@ -54,6 +53,8 @@ function checkSideInputs({ inputs, waterPolygonsFile, qrankFile }: ReadOptions):
 export interface StagedOptions extends ReadOptions, RunOptions {
   /** Has the tasks write what a state needs. */
   keepsState?: boolean;
+  /** Another machine began the build, with `splitStreams`. */
+  continues?: boolean;
 }
 
 /**
@@ -80,7 +81,7 @@ export class StagedBuild {
       qrankFile,
       hasSearch: searchIndexFile !== undefined,
     };
-    this.runner = new TaskRunner(context, exchange, { ...setup, exchange: address });
+    this.runner = new TaskRunner(context, exchange, { ...setup, exchange: address }, options.continues);
   }
 
   static use<Result>(
@@ -123,6 +124,10 @@ export class StagedBuild {
     checkPartCount(cut);
     const { tileset, files: profileFiles } = await starting;
     const settings = narrowed(tileset, options);
+    if (cut.inputs.length === 0 && !settings.bounds) {
+      const message = "There is no input. Name an .osm.pbf file, or give --bbox to build a profile's shapefiles alone.";
+      throw new TilewrightError('invalid', 'no_input', message);
+    }
     await exchange.write<Outline>(OUTLINE, () => ({
       ...cut,
       engine: ENGINE_VERSION,
@@ -133,9 +138,18 @@ export class StagedBuild {
     return { stage: 'scan', tasks: cut.parts.map(({ rawBytes }, part) => taskOf('scan', part, rawBytes)).reverse() };
   }
 
-  /** Some or all of a round's tasks. */
-  async run(round: Round): Promise<void> {
-    await Promise.all(this.start(round));
+  /** For `begin`, in a build that so many machines share. `bytes` may be infinite. */
+  async splitStreams(inputs: StreamedInput[], bytes: number, machines: number): Promise<Split> {
+    const { threads, partBytes } = this.context.resources;
+    await this.runner.shareProfileStart();
+    // Every part of ways reads from every part of nodes, and each read is a request: so the parts are few.
+    return splitStreams(inputs, this.exchange, partBytesFor(bytes, (machines * threads) / 8, partBytes));
+  }
+
+  /** Some or all of a round's tasks. `onProgress` gets the share of them that is done. */
+  async run(round: Round, onProgress?: (fraction: number) => void): Promise<void> {
+    let done = 0;
+    await Promise.all(this.start(round).map((task, _, all) => task.then(() => onProgress?.(++done / all.length))));
   }
 
   /** All of the stage's tasks must be done. */

@@ -38,6 +38,8 @@ export const SURVEY = 'survey';
 export const HARVEST = 'harvest';
 export const CUTS = 'cuts';
 export const QRANKS = 'qranks';
+/** What the profile's first instance told the build, for other machines. */
+export const PROFILE_START = 'profile-start';
 export const SEARCH_INDEX = 'search.sqlite';
 /** It is in a process's own folder once the profile has written a file of its own. */
 export const SIDE_FILES_MARK = 'side-files';
@@ -64,6 +66,7 @@ export interface ThreadSetup extends ProfileSetup {
   exchange: ExchangeAddress;
   waterPolygonsFile?: string;
   qrankFile?: string;
+  logsTileTimings?: boolean;
   runBytes: number;
   spareBytes: number;
 }

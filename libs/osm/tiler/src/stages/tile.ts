@@ -1,4 +1,5 @@
 // Makes the tiles of a range of cells.
+import type { TileCoord } from '#libs/geo/tile';
 import { FeatureReader, cellOf, packCell } from '../tiles/load-cell.js';
 import { tilesOfCell } from '../tiles/cell.js';
 import { TileCompressor } from '../tiles/compress.js';
@@ -50,7 +51,19 @@ export async function extentsIn(
   return cells;
 }
 
-export async function tile({ exchange }: TaskContext, number: number): Promise<void> {
+/** Logs the time until each next tile is asked for, in tilemaker's words. */
+function* timed<Tile extends [TileCoord, unknown]>(tiles: Iterable<Tile>, context: TaskContext): Generator<Tile> {
+  let startMs = performance.now();
+  for (const each of tiles) {
+    yield each;
+    const { z, x, y } = each[0];
+    context.log(`z${z}/${x}/${y} took ${(performance.now() - startMs).toFixed(3)} ms`);
+    startMs = performance.now();
+  }
+}
+
+export async function tile(context: TaskContext, number: number): Promise<void> {
+  const { exchange, setup } = context;
   const { plan, runs, ranges, keepsCells } = await exchange.trailer<Cuts>(CUTS);
   const extents = await extentsIn(exchange, runs, ranges[number]!);
   const compressor = new TileCompressor(plan);
@@ -73,7 +86,8 @@ export async function tile({ exchange }: TaskContext, number: number): Promise<v
       cells?.add(key, packCell(cell));
 
       const packet = new PacketWriter();
-      for (const [coord, layers] of tilesOfCell(plan, cell)) {
+      const tiles = tilesOfCell(plan, cell);
+      for (const [coord, layers] of setup.logsTileTimings ? timed(tiles, context) : tiles) {
         const encoded = encodeWithin(layers, plan.maxTileBytes?.[coord.z]);
         if (encoded.length === 0) continue;
         const data = compressor.compress(encoded);

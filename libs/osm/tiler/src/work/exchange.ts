@@ -22,6 +22,8 @@ export type Reference = [file: string, section: Section];
 /** What a thread needs to reach the files. */
 export interface ExchangeAddress {
   folder: string;
+  /** Where the files are, if several machines share them. */
+  store?: { url: string; prefix: string };
 }
 
 export function badWorkFile(file: string, problem: string): TilewrightError {
@@ -218,6 +220,8 @@ export class Exchange {
   }
 }
 
-export function openExchange(address: ExchangeAddress): Promise<Exchange> {
-  return Promise.resolve(new Exchange(address));
+export async function openExchange({ folder, store }: ExchangeAddress): Promise<Exchange> {
+  if (!store) return new Exchange({ folder });
+  fs.mkdirSync(folder, { recursive: true });
+  return (await import('./store-exchange.js')).openStoreExchange(folder, store);
 }

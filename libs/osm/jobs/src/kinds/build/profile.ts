@@ -61,6 +61,9 @@ export async function prepareProfile(
     if (typeof file === 'string') await copyInput(await locateInput(file, config), target, config);
     else await fs.writeFile(target, file.text);
   }
-  const [processFile, configFile] = [path.join(folder, PROCESS_FILE), path.join(folder, CONFIG_FILE)];
-  return { profile: { kind: 'lua', processFile, configFile }, sandbox: true };
+  return { profile: submittedProfile(folder), sandbox: true };
+}
+
+export function submittedProfile(folder: string): ProfileChoice {
+  return { kind: 'lua', processFile: path.join(folder, PROCESS_FILE), configFile: path.join(folder, CONFIG_FILE) };
 }

@@ -1,12 +1,26 @@
+import fs from 'node:fs/promises';
 import path from 'node:path';
+import { TilewrightError } from '#libs/core/errors';
 import { isUrl, type Config } from '#libs/platform/config';
 import { isS3Url } from '#libs/platform/storage';
 import { localInput, type FetchOptions } from '../../inputs/fetch.js';
-import { locateInput } from '../../inputs/locate.js';
+import { locateInput, type Located } from '../../inputs/locate.js';
 import type { Step } from '../kind.js';
 import { prepareProfile } from './profile.js';
 import type { BuildSpec } from './request.js';
-import { resultFolderOf, SEARCH_FILE, SIDE_FOLDER } from './result.js';
+import { resultFolderOf, SEARCH_FILE, SIDE_FOLDER, stateFolderOf } from './result.js';
+
+type BuildStep = Step<BuildSpec>;
+
+export interface Input {
+  located: Located;
+  /** Allows what the input needs. */
+  config: Config;
+}
+
+/** The tiler works within its budget, which must leave room for Node itself and for what the tiler cannot count. */
+const BUDGET_SHARE = 0.7;
+const LEAST_BUDGET_MB = 256;
 
 /** The config vouches for an extract's URL, and for the public mirrors to which it may redirect. */
 function allowing(url: string, config: Config): Config {
@@ -17,38 +31,77 @@ function allowing(url: string, config: Config): Config {
   return { ...config, build: { ...config.build, ...allowed } };
 }
 
-/** Brings all that a request names to this machine, and gives the tiler's options for reading it. */
-export async function prepareReading(step: Step<BuildSpec>, onProgress: (fraction: number) => void) {
-  const { spec, scratch } = step;
-  const { config } = step.settings;
-  const bring = async (input: string, folder: string, options?: FetchOptions, allowed = config) =>
-    localInput(await locateInput(input, allowed), path.join(scratch, folder), allowed, options);
+export function locateInputs({ spec, settings }: BuildStep): Promise<Input[]> {
+  const locate = async (input: string): Promise<Input> => {
+    let { config } = settings;
+    if (!spec.extract_stamp) return { located: await locateInput(input, config), config };
+    if (!isUrl(input)) return { located: { type: 'file', name: path.basename(input), path: input }, config };
+    config = allowing(input, config);
+    // The query of an s3:// URL says how to reach the bucket, which the allowed entry now does.
+    return { located: await locateInput(isS3Url(input) ? input.replace(/\?.*/, '') : input, config), config };
+  };
+  return Promise.all(spec.input.map(locate));
+}
 
-  const inputs: string[] = [];
-  for (const [i, input] of spec.input.entries()) {
-    const options: FetchOptions = {
-      checksMd5: true,
-      onLog: (line) => step.log(line),
-      onProgress: (fraction) => onProgress((i + fraction) / spec.input.length),
-    };
-    if (!spec.extract_stamp) inputs.push(await bring(input, `input-${i}`, options));
-    else if (!isUrl(input)) inputs.push(input);
-    else {
-      // The query of an s3:// URL says how to reach the bucket, which the allowed entry now does.
-      const location = isS3Url(input) ? input.replace(/\?.*/, '') : input;
-      inputs.push(await bring(location, `input-${i}`, options, allowing(input, config)));
-    }
-  }
+/** For input number `i`. By the end of the last, the job has come to `endFraction`. */
+export function fetchOptionsOf(step: BuildStep, i: number, endFraction: number): FetchOptions {
   return {
-    inputs,
-    ...(await prepareProfile(spec.profile, path.join(scratch, 'profile'), config)),
+    checksMd5: true,
+    onLog: (line) => step.log(line),
+    onProgress: (fraction) => step.progress('download', (endFraction * (i + fraction)) / step.spec.input.length),
+  };
+}
+
+export function runOptionsOf(step: BuildStep) {
+  const { config, memoryLimitMb } = step.settings;
+  return {
+    threads: config.build.threads,
+    memoryBytes: Math.max(LEAST_BUDGET_MB, Math.floor(memoryLimitMb * BUDGET_SHARE)) * 2 ** 20,
+    storeFolder: path.join(step.scratch, 'store'),
+    onLog: (line: string) => step.log(line),
+    onNotice: (line: string) => step.log(line),
+  };
+}
+
+/** The tiler's options that need no file to be fetched. */
+export function settingsOf(step: BuildStep) {
+  const { spec } = step;
+  return {
     bounds: spec.bbox,
     minZoom: spec.minzoom,
     maxZoom: spec.maxzoom,
-    waterPolygonsFile: spec.water_polygons && (await bring(spec.water_polygons, 'water')),
     world: spec.world,
-    qrankFile: spec.qrank && (await bring(spec.qrank, 'qrank')),
     searchIndexFile: spec.search ? path.join(resultFolderOf(step), SEARCH_FILE) : undefined,
+    stateFolder: stateFolderOf(step),
     profileFolder: path.join(resultFolderOf(step), SIDE_FOLDER),
   };
+}
+
+export const submittedFolderOf = ({ scratch }: BuildStep) => path.join(scratch, 'profile');
+
+/** Brings all that a request names, but for its inputs, to this machine. Gives the tiler's options for them. */
+export async function bringFiles(step: BuildStep) {
+  const { spec, scratch } = step;
+  const { config } = step.settings;
+  const bring = async (input: string, folder: string) =>
+    localInput(await locateInput(input, config), path.join(scratch, folder), config);
+  await fs.mkdir(settingsOf(step).profileFolder, { recursive: true });
+  return {
+    ...(await prepareProfile(spec.profile, submittedFolderOf(step), config)),
+    waterPolygonsFile: spec.water_polygons && (await bring(spec.water_polygons, 'water')),
+    qrankFile: spec.qrank && (await bring(spec.qrank, 'qrank')),
+  };
+}
+
+/** Users know their files by name, and not by where a worker put them. */
+export function withoutWorkerPaths(error: unknown, step: BuildStep, inputs: string[] = []): unknown {
+  if (!(error instanceof TilewrightError)) return error;
+  const folders = [
+    ...(step.spec.extract_stamp ? [] : inputs.map((file) => path.dirname(file))),
+    submittedFolderOf(step),
+    path.join(step.scratch, 'store', 'input'),
+  ];
+  const message = folders.reduce((text, folder) => text.replaceAll(folder + path.sep, ''), error.message);
+  // Lua cuts the start off a long path.
+  return new TilewrightError(error.kind, error.code, message.replace(/\.\.\.\S*\/profile\//g, ''));
 }
