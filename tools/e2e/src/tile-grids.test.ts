@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { builtInGrid, tileNear } from '#libs/geo/tile-grid';
-import { featuresIn, runCli, scratchFolder, startServer } from '#tools/testbed';
+import { featuresIn, freePort, runCli, scratchFolder, startServer } from '#tools/testbed';
 import sharp from 'sharp';
 
 const LAEA = builtInGrid('EuropeanETRS89_LAEAQuad');
@@ -9,7 +9,7 @@ const TOWNS = 'name,lon,lat\nHelsinki,24.94,60.17\nLisbon,-9.14,38.72\n';
 const source = (id, path, grid, more = '') =>
   `[[sources]]\nid = "${id}"\npath = "${path}"\ntile_grid = "${grid}"\n${more}\n`;
 const CONFIG = [
-  '[auth]\nadmin_token = "secret"\n[aliases]\nsources = { both = ["europe", "shallow"] }\n',
+  '[aliases]\nsources = { both = ["europe", "shallow"] }\n',
   source('europe', 'towns.csv', LAEA.id),
   source('shallow', 'towns.csv', LAEA.id, 'maxzoom = 3'),
   source('degrees', 'towns.csv', 'WorldCRS84Quad'),
@@ -36,11 +36,14 @@ async function slopeFiles() {
 
 describe('a server with sources on other grids', () => {
   let server;
+  let admin;
   beforeAll(async () => {
-    const cwd = scratchFolder({ 'towns.csv': TOWNS, 'config.toml': CONFIG, ...(await slopeFiles()) });
+    admin = `127.0.0.1:${await freePort()}`;
+    const config = `server.admin_bind = "${admin}"\n${CONFIG}`;
+    const cwd = scratchFolder({ 'towns.csv': TOWNS, 'config.toml': config, ...(await slopeFiles()) });
     server = await startServer([], { cwd });
   });
-  const json = async (path, init?) => (await server.fetch(path, init)).json();
+  const json = async (path) => (await server.fetch(path)).json();
   const bytes = async (path) => new Uint8Array(await (await server.fetch(path)).arrayBuffer());
   const pathOf = (id, { z, x, y }, ending = 'pbf') => `/data/${id}/${z}/${x}/${y}.${ending}`;
 
@@ -93,9 +96,9 @@ describe('a server with sources on other grids', () => {
     ])
       await bytes(pathOf('europe', tileNear(place, 9, LAEA)));
     const purge = async (bounds) => {
-      const headers = { authorization: 'Bearer secret', 'content-type': 'application/json' };
       const body = JSON.stringify({ source: 'europe', bounds });
-      return (await json('/admin/v1/cache/purge', { method: 'POST', headers, body })).purged.memory;
+      const response = await fetch(`http://${admin}/admin/v1/cache/purge`, { method: 'POST', body });
+      return (await response.json()).purged.memory;
     };
     expect([await purge([0, 50, 1, 51]), await purge([-9.2, 38.7, -9.1, 38.8])]).toEqual([0, 1]);
   });
