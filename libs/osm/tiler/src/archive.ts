@@ -3,6 +3,7 @@ import path from 'node:path';
 import { VERSION } from '#libs/core/files';
 import { loadWorld, openSource, type TileSink } from '#libs/tiles/sources';
 import type { TileMetadata, VectorLayer } from '#libs/geo/tile';
+import type { Replication } from '#libs/osm/reader';
 import { openOutput } from './output.js';
 import { compressionOf, type Plan } from './plan.js';
 import type { BuildSummary, ReadSummary } from './summary.js';
@@ -30,7 +31,7 @@ function vectorLayersOf({ layers }: Plan, fields: Field[]): VectorLayer[] {
   });
 }
 
-export function metadataOf(plan: Plan, fields: Field[]): TileMetadata {
+export function metadataOf(plan: Plan, fields: Field[], replication?: Replication): TileMetadata {
   const { name, description, version, attribution, minZoom, maxZoom, bounds, center, metadata } = plan.tileset;
   return {
     name,
@@ -38,6 +39,7 @@ export function metadataOf(plan: Plan, fields: Field[]): TileMetadata {
     version,
     attribution,
     generator: `Tilewright ${VERSION}`,
+    ...(replication?.timestamp && { data_timestamp: replication.timestamp }),
     ...metadata,
     format: 'pbf',
     minzoom: minZoom,
@@ -113,7 +115,7 @@ export class Archive {
   async finish(read: ReadSummary, { tiles, bytes, fields }: TileTotals): Promise<BuildSummary> {
     this.context.options.signal?.throwIfAborted();
     const advance = this.context.meter.begin('write');
-    await this.sink.finish(metadataOf(this.plan, fields));
+    await this.sink.finish(metadataOf(this.plan, fields, read.replication));
     advance(1);
     const { bounds, minZoom, maxZoom } = this.plan.tileset;
     return { ...read, tiles, tileBytes: bytes, bounds, minZoom, maxZoom, seconds: this.context.seconds };

@@ -5,12 +5,13 @@ import path from 'node:path';
 import { hasCode, TilewrightError } from '#libs/core/errors';
 import { VERSION } from '#libs/core/files';
 import { Archive } from './archive.js';
-import type { ReadOptions, RunOptions } from './options.js';
+import { shapingOf, type ReadOptions, type RunOptions } from './options.js';
 import { ENGINE_VERSION } from './plan.js';
 import { digestOf } from './profile/digests.js';
 import { isInputUnchanged, readOutline } from './stages/split.js';
 import { StagedBuild, type StagedOptions } from './stages/staged-build.js';
 import { SIDE_FILES_MARK, type Round, type Stage } from './stages/task.js';
+import { checkStateFolder, withState } from './state/manifest.js';
 import type { BuildSummary } from './summary.js';
 import { checkDisk, diskNeedsOf } from './work/disk.js';
 import { WorkFolder } from './work/work-folder.js';
@@ -47,12 +48,12 @@ function checkDistinct({ inputs, output, searchIndexFile }: BuildOptions): void 
 
 /** All that shapes the work files, but for the content of the inputs and of the profile's files. */
 function identityOf(options: StagedOptions): string {
-  const { inputs, profile, bounds, minZoom, maxZoom, world, sandbox, keepsState, searchIndexFile } = options;
+  const { inputs, stateFolder, searchIndexFile } = options;
   const sideInputs = [options.waterPolygonsFile, options.qrankFile].map(
     (file) => file && [digestOf(file), fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs],
   );
-  const shaping = { inputs, profile, bounds, minZoom, maxZoom, world, sandbox, keepsState, sideInputs };
-  return JSON.stringify([VERSION, ENGINE_VERSION, process.cwd(), shaping, searchIndexFile !== undefined]);
+  const extras = [stateFolder, searchIndexFile].map((file) => file !== undefined);
+  return JSON.stringify([VERSION, ENGINE_VERSION, process.cwd(), inputs, shapingOf(options), sideInputs, extras]);
 }
 
 /** Where an earlier run stopped, if its work still holds. */
@@ -107,10 +108,8 @@ async function runStages(
   }
 }
 
-/** Builds a tileset from OSM files. When it fails or is aborted, any earlier output and search index are untouched. */
-export async function buildTileset(options: BuildOptions): Promise<BuildSummary> {
-  checkDistinct(options);
-  await Archive.check(options.output, options.merges);
+/** The caller has checked the outputs, and holds the state. */
+export async function buildInFolder(options: BuildOptions & StagedOptions): Promise<BuildSummary> {
   const folder = await WorkFolder.open(options.storeFolder ?? os.tmpdir(), options.output);
   let keep = false;
   try {
@@ -123,4 +122,17 @@ export async function buildTileset(options: BuildOptions): Promise<BuildSummary>
   } finally {
     folder.close({ keep });
   }
+}
+
+/** Builds a tileset from OSM files. When it fails or is aborted, any earlier output, search index and state are untouched. */
+export async function buildTileset(options: BuildOptions): Promise<BuildSummary> {
+  const { output, stateFolder } = options;
+  checkDistinct(options);
+  await Archive.check(output, options.merges);
+  if (stateFolder === undefined) return buildInFolder(options);
+  if (options.merges) {
+    throw new TilewrightError('invalid', 'invalid_flags', 'A state has only its own tiles, so it cannot go with --merge. Leave one of them out.');
+  }
+  checkStateFolder(stateFolder);
+  return withState(stateFolder, () => buildInFolder(options));
 }

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { ProfileChoice } from '#libs/osm/profile';
 import type { Bounds } from '#libs/geo/tile';
 
@@ -45,6 +46,8 @@ export interface ReadOptions {
   /** Puts the world around the extract into the archive. */
   world?: boolean;
   searchIndexFile?: string;
+  /** Gets what `updateTileset` needs. It takes one input. */
+  stateFolder?: string;
   /** A CSV of Wikidata ids and their popularity, for points of interest and the search index. */
   qrankFile?: string;
   /** The profile is not trusted. JavaScript is then refused. */
@@ -53,4 +56,19 @@ export interface ReadOptions {
   profileFolder?: string;
   /** Where else the profile's relative paths are looked for. */
   inputFolder?: string;
+}
+
+/** The options that shape the tiles, other than files of data. */
+export type Shaping = Pick<ReadOptions, 'profile' | 'bounds' | 'minZoom' | 'maxZoom' | 'world' | 'sandbox'>;
+
+export function shapingOf({
+  profile = { kind: 'basemap' },
+  bounds,
+  minZoom,
+  maxZoom,
+  world,
+  sandbox,
+}: ReadOptions): Shaping {
+  const resolved = Object.entries(profile).map(([key, value]) => [key, key === 'kind' ? value : path.resolve(value)]);
+  return { profile: Object.fromEntries(resolved) as ProfileChoice, bounds, minZoom, maxZoom, world, sandbox };
 }

@@ -6,6 +6,7 @@ import type { Phase, ReadOptions, RunOptions } from '../options.js';
 import { ENGINE_VERSION } from '../plan.js';
 import { readQRankTable } from '../read/qranks.js';
 import { narrowed } from '../read/scope.js';
+import { createState, type Lineage } from '../state/create.js';
 import type { BuildSummary } from '../summary.js';
 import { bytesOfNumbers, openExchange, type Exchange, type ExchangeAddress } from '../work/exchange.js';
 import { harvest, type Cuts, type Harvest } from './harvest.js';
@@ -45,14 +46,18 @@ const taskOf = (kind: TaskKind, number = 0, work = 1): Task => ({ kind, number, 
 const largestFirst = (tasks: Task[]) => tasks.sort((a, b) => b.work - a.work);
 
 /** These are read late, and a slip in a path should not cost the whole read. */
-function checkSideInputs({ waterPolygonsFile, qrankFile }: ReadOptions): void {
+function checkSideInputs({ inputs, waterPolygonsFile, qrankFile, stateFolder }: ReadOptions): void {
+  if (stateFolder !== undefined && inputs.length !== 1) {
+    const message = 'A build that keeps a state takes one input. Join several first: osmium merge A B -o ALL.osm.pbf';
+    throw new TilewrightError('invalid', 'state_needs_one_input', message);
+  }
   const missing = [waterPolygonsFile, qrankFile].find((file) => file !== undefined && !fs.existsSync(file));
   if (missing) throw new TilewrightError('not-found', 'file_not_found', `There is no file ${missing}. Check the path.`);
 }
 
 export interface StagedOptions extends ReadOptions, RunOptions {
-  /** Has the tasks write what a state needs. */
-  keepsState?: boolean;
+  /** For a state that is built from an earlier one. */
+  lineage?: Lineage;
   /** Another machine began the build, with `splitStreams`. */
   continues?: boolean;
 }
@@ -111,7 +116,8 @@ export class StagedBuild {
   /** `split` cuts the inputs, where they are not files that every process can read. */
   async begin(split: () => Promise<Split> = () => this.splitFiles()): Promise<Round> {
     const { options, exchange } = this;
-    const { qrankFile, profile, signal, keepsState = false } = options;
+    const { qrankFile, profile, signal } = options;
+    const keepsState = options.stateFolder !== undefined;
     checkSideInputs(options);
     // A Lua profile reads its own list.
     if (qrankFile !== undefined && profile?.kind !== 'lua') {
@@ -188,10 +194,10 @@ export class StagedBuild {
     }
   }
 
-  /** Writes the archive and the search index. Given the tile round, it also runs that, and writes tiles as they come. */
+  /** Writes the archive, the search index and the state. Given the tile round, it also runs that, and writes tiles as they come. */
   async merge(output: string, tiling?: Round): Promise<BuildSummary> {
     const { exchange, context } = this;
-    const { searchIndexFile, signal } = this.options;
+    const { searchIndexFile, stateFolder, lineage, signal } = this.options;
     const { plan } = await exchange.trailer<Cuts>(CUTS);
     const { summary } = await exchange.trailer<Harvest>(HARVEST);
     const running = tiling ? this.start(tiling) : [];
@@ -199,12 +205,17 @@ export class StagedBuild {
 
     return Archive.write(output, plan, context, async (archive) => {
       const totals = await takePackets(exchange, (packet) => archive.add(packet), { pending, signal });
-      if (searchIndexFile === undefined) return archive.finish({ ...summary, spilledBytes: 0 }, totals);
-      context.meter.begin('index');
-      await Promise.all(running);
-      await exchange.copy(SEARCH_INDEX, context.draftOf(searchIndexFile));
-      const { entries } = await exchange.trailer<IndexTrailer>(fileOf('index'));
-      return archive.finish({ ...summary, searchEntries: entries, spilledBytes: 0 }, totals);
+      const read = { ...summary };
+      if (searchIndexFile !== undefined) {
+        context.meter.begin('index');
+        await Promise.all(running);
+        await exchange.copy(SEARCH_INDEX, context.draftOf(searchIndexFile));
+        read.searchEntries = (await exchange.trailer<IndexTrailer>(fileOf('index'))).entries;
+      }
+      const built = await archive.finish({ ...read, spilledBytes: 0 }, totals);
+      if (stateFolder !== undefined)
+        await createState(exchange, stateFolder, this.options, { summary: read, totals }, lineage);
+      return built;
     });
   }
 

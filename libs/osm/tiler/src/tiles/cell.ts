@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { clip, isStrictlyInside, squareBox, transformed, type Box, type Shape } from '#libs/geo/geometry';
 import type { MvtFeature, MvtLayer } from '#libs/geo/vector-tile';
 import type { TileCoord } from '#libs/geo/tile';
@@ -46,6 +47,36 @@ function touchesTile(shape: Shape, extent: number): boolean {
   return isStrictlyInside(tile, first![0]!, first![1]!) || clip(shape, tile).paths.length > 0;
 }
 
+/** From the cell's units to a zoom's is a shift by this many bits. */
+function shiftAt(plan: Plan, band: Band, zoom: number): number {
+  return Math.log2((band.size >> (zoom - band.firstZoom)) / extentAt(plan, zoom)) | 0;
+}
+
+/** The tiles of a zoom that may have some of a feature. */
+export function* tilesReachedBy(
+  plan: Plan,
+  { coord, band }: Pick<Cell, 'coord' | 'band'>,
+  z: number,
+  feature: Feature,
+): Generator<TileCoord> {
+  const { layer, minZoom, maxZoom } = feature.style;
+  if (z < minZoom || z > maxZoom) return;
+  const side = 1 << (z - band.firstZoom);
+  const buffer = plan.layers[layer]!.buffer * cellUnitsAt(band, z) + 1;
+  const tileOf = (units: number) => Math.max(0, Math.min(side - 1, Math.floor((units * side) / band.size)));
+  for (let row = tileOf(feature.minY - buffer); row <= tileOf(feature.maxY + buffer); row++) {
+    for (let column = tileOf(feature.minX - buffer); column <= tileOf(feature.maxX + buffer); column++)
+      yield { z, x: coord.x * side + column, y: coord.y * side + row };
+  }
+}
+
+/** Whether two shapes give the same pieces at a zoom. Their boxes decide how they are cut, so those must agree too. */
+export function looksTheSameAt(plan: Plan, band: Band, zoom: number, a: Feature, b: Feature): boolean {
+  if (a.minX !== b.minX || a.minY !== b.minY || a.maxX !== b.maxX || a.maxY !== b.maxY) return false;
+  const shift = shiftAt(plan, band, zoom);
+  return isDeepStrictEqual(readShape(a, shift, 0, 0), readShape(b, shift, 0, 0));
+}
+
 /** Cuts one layer of a cell into the tiles of one zoom. */
 class LayerCutter {
   readonly rules: LayerAtZoom;
@@ -53,7 +84,7 @@ class LayerCutter {
   private readonly features: Feature[];
   private readonly extent: number;
   private readonly touchingOnly: boolean;
-  /** From the cell's units to this zoom's is a shift by this many bits. */
+
   private readonly shift: number;
   /** What the cell was clipped to, in this zoom's units. */
   private readonly cellBox: Box;
@@ -71,7 +102,7 @@ class LayerCutter {
     this.touchingOnly = layer.touchingOnly ?? false;
     this.rules = layerAtZoom(layer, zoom, this.extent);
     this.features = featuresByLayer[layerNumber]!.filter(({ style }) => style.minZoom <= zoom && zoom <= style.maxZoom);
-    this.shift = Math.log2((band.size >> (zoom - band.firstZoom)) / this.extent) | 0;
+    this.shift = shiftAt(plan, band, zoom);
     const cellBuffer = (layer.buffer * cellUnitsAt(band, band.firstZoom)) >> this.shift;
     this.cellBox = squareBox(0 - cellBuffer, (band.size >> this.shift) + cellBuffer);
   }
