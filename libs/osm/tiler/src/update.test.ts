@@ -72,7 +72,7 @@ const LUA = scratchFolder({
     function way_function()
       if IsClosed() then
         Layer("areas", true); Attribute("name", Find("name"))
-        LayerAsCentroid("labels", "label"); AttributeNumeric("area", Area())
+        LayerAsCentroid("labels", "polylabel", "label"); AttributeNumeric("area", Area())
       else Layer("lines", false); Attribute("routes", routes()); Attribute("highway", Find("highway")) end
     end
     function relation_function() Layer("lines", false); Attribute("ref", Find("ref") .. routes()) end`,
@@ -111,9 +111,10 @@ describe(...needing(['osmium', 'shared-data'], 'the edits of fifteen months in M
     const [change, merged, stateFolder] = ['change.osc.gz', 'monaco-2023.osm.pbf', 'state'].map(newPath);
     await runToEnd('osmium', ['derive-changes', OLD, NEW, '-o', change]);
     await runToEnd('osmium', ['apply-changes', OLD, change, '-o', merged]);
-    const built = await build(OLD, { stateFolder, searchIndexFile: newPath('search'), threads: 2 });
     // osmium leaves the box out of what it writes.
-    const { updated } = await expectSameAsFullBuild(stateFolder, [change], merged, { bounds: built.summary.bounds });
+    const bounds = [7.4, 43.7, 7.46, 43.76];
+    const built = await build(OLD, { bounds, stateFolder, searchIndexFile: newPath('search'), threads: 2 });
+    const { updated } = await expectSameAsFullBuild(stateFolder, [change], merged, { bounds });
     expect(differing(updated, built).length).toBeGreaterThan(10);
     expect([built.metadata.data_timestamp, updated.metadata.data_timestamp.slice(0, 7)]).toEqual([
       '2023-11-21T21:21:31Z',

@@ -4,6 +4,7 @@ import { TilewrightError } from '#libs/core/errors';
 import { stampOf } from '#libs/core/files';
 import { formatBytes } from '#libs/core/text';
 import { forEachBlock, frameBlock, listInput, readInputBytes, type Block, type OsmHeader } from '#libs/osm/reader';
+import type { Bounds } from '#libs/geo/tile';
 import type { TilesetSettings } from '#libs/osm/profile';
 import { ENGINE_VERSION } from '../plan.js';
 import type { FileDigest } from '../profile/digests.js';
@@ -128,6 +129,14 @@ export async function splitFiles(
   const split: Split = { inputs: [], parts: [], partBytes };
   for (const name of files) await splitFile(split, name, exchange, signal);
   return split;
+}
+
+/**
+ * What an input is taken to say that it covers. Where the build has a box of its own, it says nothing: tools drop a
+ * file's box, and the same objects should then still give the same sea.
+ */
+export function statedBoxesOf({ boxes }: Input, { bounds }: TilesetSettings): Bounds[] {
+  return bounds ? [] : boxes;
 }
 
 export const isInputUnchanged = ({ name, stamp }: Input) => stampOfFile(name) === stamp;

@@ -11,7 +11,7 @@ import type { Exchange, Reference, Section } from '../work/exchange.js';
 import { rangesOverlap, SortedIds } from '../work/id-set.js';
 import { readRun } from '../work/run.js';
 import type { PartFacts, ScanTrailer } from './scan.js';
-import { readOutline } from './split.js';
+import { readOutline, statedBoxesOf } from './split.js';
 import { fetchInTurn, fileOf, objectsFileOf, SURVEY } from './task.js';
 
 export interface RelationGroup {
@@ -47,11 +47,10 @@ function checkTakesWorld({ layers }: Plan): true {
 export async function survey(exchange: Exchange, planLayers: (scope: Scope) => Promise<LayerPlan[]>, hasWorld = false) {
   const outline = await readOutline(exchange);
   const { settings } = outline;
-  const inputs = outline.inputs.map(({ boxes }): InputCoverage => ({
-    boxes,
-    reach: {},
-    spread: boxes.length === 0 ? new Spread() : undefined,
-  }));
+  const inputs = outline.inputs.map((input): InputCoverage => {
+    const boxes = statedBoxesOf(input, settings);
+    return { boxes, reach: {}, spread: boxes.length === 0 ? new Spread() : undefined };
+  });
   const parts: PartFacts[] = [];
   const groups: RelationGroup[] = [];
   const samples: Reference[] = [];

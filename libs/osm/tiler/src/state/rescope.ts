@@ -1,9 +1,10 @@
 // What a build covers and where it is centred may come from its nodes, and so may change with them.
 import { latE7ToY, lonE7ToX } from '#libs/geo/geometry';
+import type { Bounds } from '#libs/geo/tile';
 import type { OsmNode } from '#libs/osm/reader';
 import { boxesOfReach, joinReaches, reachOf, sampleNodes, Spread, type Nodes, type Reach } from '../read/coverage.js';
 import type { InputCoverage } from '../read/scope.js';
-import type { Input } from '../stages/split.js';
+
 import type { CoverageRecord } from '../stages/survey.js';
 import type { ChangesFile } from './changes-file.js';
 import { incomingOf, type Views } from './incoming.js';
@@ -29,7 +30,7 @@ export interface Coverage {
 export async function coverageAfter(
   changes: ChangesFile,
   { before }: Views,
-  old: { record: CoverageRecord; input: Input },
+  old: { record: CoverageRecord; boxes: Bounds[] },
   allNodes: () => AsyncIterable<OsmNode[]>,
 ): Promise<Coverage> {
   const view = new Spread(old.record.view);
@@ -50,7 +51,7 @@ export async function coverageAfter(
     mayHaveShrunk ||= was !== undefined && isOnEdge(old.record.reach, was);
   }
 
-  const { boxes } = old.input;
+  const { boxes } = old;
   if (mayHaveShrunk && boxes.length === 0) {
     reach = {};
     for await (const nodes of allNodes()) reach = joinReaches(reach, reachOf(columnsOf(nodes)));

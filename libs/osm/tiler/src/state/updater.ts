@@ -12,7 +12,7 @@ import { addCoastlineSea, withSeaFacts } from '../read/add-sea.js';
 import type { ElementFilter } from '../read/dispatcher.js';
 import { LAND_POINTS_KEPT, LAND_POINTS_USED, LandPointSample, rankOfWay, sampleOf } from '../read/land-points.js';
 import { boxOfBuild, inputAreasOf, layerScopeOf, scopeOf } from '../read/scope.js';
-import type { Outline } from '../stages/split.js';
+import { statedBoxesOf, type Outline } from '../stages/split.js';
 import type { CoverageRecord, Survey } from '../stages/survey.js';
 import { OUTLINE, SURVEY } from '../stages/task.js';
 import { sumCounts, type Counts } from '../summary.js';
@@ -100,7 +100,7 @@ export class Updater {
   async redraw(filter: ElementFilter): Promise<string | undefined> {
     const { changes, facts, outline, views, setup } = this;
     const { manifest } = setup;
-    const coverage = await coverageAfter(changes, views, { record: facts.coverage, input: outline.inputs[0]! }, () =>
+    const coverage = await coverageAfter(changes, views, { record: facts.coverage, boxes: statedBoxesOf(outline.inputs[0]!, outline.settings) }, () =>
       this.allObjects.nodes(),
     );
     const scope = scopeOf(outline.settings, [coverage.input], coverage.view);
