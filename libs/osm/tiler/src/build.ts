@@ -131,7 +131,11 @@ export async function buildTileset(options: BuildOptions): Promise<BuildSummary>
   await Archive.check(output, options.merges);
   if (stateFolder === undefined) return buildInFolder(options);
   if (options.merges) {
-    throw new TilewrightError('invalid', 'invalid_flags', 'A state has only its own tiles, so it cannot go with --merge. Leave one of them out.');
+    throw new TilewrightError(
+      'invalid',
+      'invalid_flags',
+      'A state has only its own tiles, so it cannot go with --merge. Leave one of them out.',
+    );
   }
   checkStateFolder(stateFolder);
   return withState(stateFolder, () => buildInFolder(options));

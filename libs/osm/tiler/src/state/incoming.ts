@@ -1,6 +1,6 @@
 // Takes change files in: the newest version of each object, if it is news and belongs to the extract.
 import { isStrictlyInside, latE7ToY, lonE7ToX, widenedBox, WORLD_UNITS, type Box } from '#libs/geo/geometry';
-import { MEMBER_TYPES, NOWHERE, readChanges, tagValue, type Change, type Member } from '#libs/osm/reader';
+import { MEMBER_TYPES, NOWHERE, readChanges, tagValue, type Change, type Member, type TagList } from '#libs/osm/reader';
 import type { OsmType } from '#libs/osm/profile';
 import type { ChangesFile } from './changes-file.js';
 import { objectOfRow, typeNumberOf, type ObjectOf, type ObjectRow, type ObjectView } from './object-view.js';
@@ -45,27 +45,36 @@ class Clipper {
     private readonly region: Box,
   ) {}
 
-  /** Gives how many it left out. */
+  /** Gives how many it left out. A diff of the extract itself may go past its box, and is taken whole. */
   clip(): number {
     const { changes } = this;
-    const { before, after } = this.views;
-    const [inside, near] = [widenedBox(this.region, 1), widenedBox(this.region, NEAR_UNITS)];
-    const isFar = ([, node]: [number, ObjectOf['node'] | undefined]) =>
-      node !== undefined && !isIn(near, [node.lonE7, node.latE7]);
-    const hasFarStranger = () => {
-      for (const entry of incomingOf(changes, 'node'))
-        if (isFar(entry) && !this.belongs({ type: 'node', id: entry[0] })) return true;
-      return false;
-    };
-    if (!hasFarStranger()) return 0;
+    const near = widenedBox(this.region, NEAR_UNITS);
+    if (!this.hasStrangerBeyond(near)) return 0;
+    this.keepWhatTouches(near, () => true);
+    if (!this.hasStrangerBeyond(near)) return 0;
+    changes.db.exec('DELETE FROM kept');
+    this.keepWhatTouches(widenedBox(this.region, 1), (tagList) => tagValue(tagList, 'type') === 'multipolygon');
+    return Number(changes.sql('DELETE FROM incoming WHERE NOT is_known AND (type, id) NOT IN kept').run().changes);
+  }
 
+  private hasStrangerBeyond(box: Box): boolean {
+    for (const [id, node] of incomingOf(this.changes, 'node')) {
+      if (node && !isIn(box, [node.lonE7, node.latE7]) && !this.belongs({ type: 'node', id })) return true;
+    }
+    return false;
+  }
+
+  /** Ways are kept whole, and so are the relations whose tags `isKeptWhole` passes. */
+  private keepWhatTouches(box: Box, isKeptWhole: (tagList: TagList) => boolean): void {
+    const { changes } = this;
+    const { before, after } = this.views;
     for (const [id, node] of incomingOf(changes, 'node')) {
-      if (node && (isIn(inside, [node.lonE7, node.latE7]) || before.waysUsing(id).length > 0))
+      if (node && (isIn(box, [node.lonE7, node.latE7]) || before.waysUsing(id).length > 0))
         this.keep({ type: 'node', id });
     }
     const isInside = (nodeId: number) => {
       const location = after.node(nodeId);
-      return location !== undefined && isIn(inside, location);
+      return location !== undefined && isIn(box, location);
     };
     for (const [id, way] of incomingOf(changes, 'way'))
       if (way && (this.belongs({ type: 'way', id }) || way.nodeIds.some(isInside))) this.keepWay(id);
@@ -78,12 +87,12 @@ class Clipper {
         )
           continue;
         this.keep({ type: 'relation', id });
-        if (tagValue(relation.tagList, 'type') !== 'multipolygon') continue;
-        for (const member of relation.members) if (member.type === 'way') this.keepWay(member.id);
+        for (const member of isKeptWhole(relation.tagList) ? relation.members : []) {
+          if (member.type === 'way') this.keepWay(member.id);
+          else if (member.type === 'node' && after.node(member.id)) this.keep(member);
+        }
       }
     }
-    if (!hasFarStranger()) return 0;
-    return Number(changes.sql('DELETE FROM incoming WHERE NOT is_known AND (type, id) NOT IN kept').run().changes);
   }
 
   private belongs({ type, id }: Omit<Member, 'role'>): boolean {

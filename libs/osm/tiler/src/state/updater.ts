@@ -100,8 +100,11 @@ export class Updater {
   async redraw(filter: ElementFilter): Promise<string | undefined> {
     const { changes, facts, outline, views, setup } = this;
     const { manifest } = setup;
-    const coverage = await coverageAfter(changes, views, { record: facts.coverage, boxes: statedBoxesOf(outline.inputs[0]!, outline.settings) }, () =>
-      this.allObjects.nodes(),
+    const coverage = await coverageAfter(
+      changes,
+      views,
+      { record: facts.coverage, boxes: statedBoxesOf(outline.inputs[0]!, outline.settings) },
+      () => this.allObjects.nodes(),
     );
     const scope = scopeOf(outline.settings, [coverage.input], coverage.view);
     const layers = await guarded("in a layer's option", () =>

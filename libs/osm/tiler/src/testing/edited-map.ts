@@ -93,7 +93,6 @@ export class EditedMap {
     return `<osmChange version="0.6">${this.edits.splice(0).join('\n')}</osmChange>`;
   }
 
-  
   private pick = <Each>(list: Each[]) => list[Math.floor(this.share() * list.length)]!;
   private all = (type: Type) => [...this.items.values()].filter((item) => item.type === type);
   private named = (tags: Tags) =>
