@@ -1,6 +1,6 @@
 // Paths in degrees, as lon, lat, lon, lat…, and the parts of the globe that a grid's projection draws in one piece.
 import type { Crs } from '#libs/geo/crs';
-import { nearLongitude, type Bounds } from '#libs/geo/tile';
+import { nearLongitude, type Bounds } from '#libs/geo/tile/browser';
 import { gridBox, projectionOf, type TileGrid } from '#libs/geo/tile-grid';
 import { densified } from './densify.js';
 import type { Path, ShapeKind } from './shape.js';

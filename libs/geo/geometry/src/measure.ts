@@ -1,5 +1,5 @@
 // Measures on the ground, of shapes in world units. The Earth is taken as a sphere.
-import { WORLD_METRES } from '#libs/geo/tile';
+import { WORLD_METRES } from '#libs/geo/tile/browser';
 import { areaOf, type Path } from './shape.js';
 import { WORLD_UNITS } from './world.js';
 

@@ -17,3 +17,4 @@ export {
 } from './grid.js';
 export { boundsOfRange, earthProjectionOf, tileNear, wholeRange, wrapsAround } from './places.js';
 export { loadProjection, projectionOf, type GridProjection } from './projection.js';
+export { gridOfMetadata, ZOOM_OFFSET_KEY } from './stored.js';

@@ -1,6 +1,6 @@
 // Which grid a source is on: the one that its settings name, or the one that its data declares.
 import { messageOf } from '#libs/core/errors';
-import { checkedGrid, gridName, knownGrid, sameGrid, unlessWebMercator, type TileGrid } from '#libs/geo/tile-grid';
+import { gridName, gridOfMetadata, sameGrid, unlessWebMercator, type TileGrid } from '#libs/geo/tile-grid';
 import { gridNamed, type GridSettings } from '#libs/geo/tile-grid/settings';
 import { parseJsonOrNothing, type RawMetadata } from './archive/metadata.js';
 import { sourceUnsupported } from './failures.js';
@@ -27,26 +27,12 @@ export function gdalKeysOf({ crs, origin, extentAtZoom0, matrixAtZoom0 }: TileGr
   };
 }
 
-function declaredIn(raw: RawMetadata): TileGrid | undefined {
-  const own = parseJsonOrNothing(raw.tileGrid) ?? raw.tileGrid;
-  if (own) return checkedGrid(own);
-  if (raw.tile_dimension_zoom_0 === undefined) return undefined;
-  const grid = checkedGrid({
-    id: 'Custom',
-    crs: raw.crs,
-    origin: [raw.tile_origin_upper_left_x, raw.tile_origin_upper_left_y].map(Number),
-    extentAtZoom0: Number(raw.tile_dimension_zoom_0),
-    matrixAtZoom0: [raw.tile_matrix_width_zoom_0 ?? 1, raw.tile_matrix_height_zoom_0 ?? 1].map(Number),
-  });
-  return knownGrid(grid);
-}
-
 /** Stored tiles are served as they are, so the settings may name their grid but not contradict it. */
 export function gridOfStored(raw: RawMetadata, name: string, spec: object = {}): TileGrid | undefined {
   const named = namedIn(spec);
   let declared;
   try {
-    declared = declaredIn(raw);
+    declared = gridOfMetadata({ ...raw, tileGrid: parseJsonOrNothing(raw.tileGrid) ?? raw.tileGrid });
   } catch (error) {
     if (!named) throw sourceUnsupported(name, `declares a grid wrongly. ${messageOf(error)} Set "tile_grid".`);
   }

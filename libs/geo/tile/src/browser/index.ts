@@ -4,3 +4,4 @@ export * from '../coord.js';
 export * from '../grid.js';
 export * from '../mercator.js';
 export * from '../terrain.js';
+export * from '../url-template.js';

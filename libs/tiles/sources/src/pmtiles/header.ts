@@ -11,12 +11,6 @@ export const ROOT_END = 16_384;
 /** Beyond it, tile ids pass 2^53. */
 export const MAX_PMTILES_ZOOM = 26;
 
-/**
- * Ids allow one tile at zoom 0. So on a grid that has more, tiles are stored so many zooms deeper, with the same column
- * and row, and this key of the metadata gives the number.
- */
-export const ZOOM_OFFSET_KEY = 'tilewright:zoom_offset';
-
 const SIGNATURE = 'PMTiles';
 const SPEC_VERSION = 3;
 const UNITS_PER_DEGREE = 1e7;

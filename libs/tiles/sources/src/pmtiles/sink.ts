@@ -1,12 +1,12 @@
 // The layout lets one pass write the file: header and root | tile data, from 16 KiB on | metadata | leaf directories.
 import { gzipSync } from 'node:zlib';
 import { zxyToTileId } from 'pmtiles';
-import { squareZoomOf, type TileGrid } from '#libs/geo/tile-grid';
+import { squareZoomOf, ZOOM_OFFSET_KEY, type TileGrid } from '#libs/geo/tile-grid';
 import type { CreateSink } from '../sink.js';
 import { Appender } from '../writing/appender.js';
 import { ArchiveSink, type ArchiveDraft, type ArchiveFormat } from '../writing/archive-sink.js';
 import { DirectoryWriter } from './directory-writer.js';
-import { encodeHeader, HEADER_BYTES, MAX_PMTILES_ZOOM, ROOT_END, ZOOM_OFFSET_KEY } from './header.js';
+import { encodeHeader, HEADER_BYTES, MAX_PMTILES_ZOOM, ROOT_END } from './header.js';
 import { open } from './source.js';
 
 async function writeSections(draft: ArchiveDraft, output: Appender, leaves: Appender): Promise<void> {

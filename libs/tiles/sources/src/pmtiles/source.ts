@@ -2,13 +2,14 @@ import { tileIdToZxy, zxyToTileId } from 'pmtiles';
 import { hasCode } from '#libs/core/errors';
 import { decodeText } from '#libs/core/text';
 import type { Bounds, TileCoord, TileMetadata, TileRange } from '#libs/geo/tile';
+import { ZOOM_OFFSET_KEY } from '#libs/geo/tile-grid';
 import { describeArchive, type ArchiveContents } from '../archive/contents.js';
 import { isRecord, parseBounds, parseJsonOrNothing, parseZoom, type RawMetadata } from '../archive/metadata.js';
 import { sourceChanged, sourceTruncated } from '../failures.js';
 import { openRangeReader } from '../ranges/open.js';
 import type { ListsTiles, OpenSource, Tile, TileOptions, TileSource } from '../source.js';
 import { Archive } from './archive.js';
-import { endOfArchive, MAX_PMTILES_ZOOM, ZOOM_OFFSET_KEY, type Header } from './header.js';
+import { endOfArchive, MAX_PMTILES_ZOOM, type Header } from './header.js';
 import { gridOfStored } from '../tile-grid.js';
 import { versionOnGrid } from '../version.js';
 

@@ -1,0 +1,4 @@
+// This library also runs in the browser, so it imports nothing from Node.
+export * from './embedding.js';
+export * from './geojson.js';
+export * from './style.js';
