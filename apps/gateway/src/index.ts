@@ -7,6 +7,7 @@ import { GridsModule } from './grids/grids.module.js';
 import { createApp } from './http/app.js';
 import { HttpModule } from './http/http.module.js';
 import { MartinModule } from './martin/martin.module.js';
+import { OgcModule } from './ogc/ogc.module.js';
 import { PurgeModule } from './purge/purge.module.js';
 import { RenderedModule } from './rendered/rendered.module.js';
 import { SearchModule } from './search/search.module.js';
@@ -28,6 +29,7 @@ export { Listeners } from './http/listeners.js';
     BuildsModule,
     StylesModule,
     RenderedModule,
+    OgcModule,
     FeaturesModule,
     GridsModule,
     ElevationModule,

@@ -4,20 +4,24 @@ import { TilewrightError } from '#libs/core/errors';
 import { captionsOf, checkSize, encoderSettingsOf, IMAGE_FORMATS, TILE_SIZES_PX, tileView } from '#libs/render/pool';
 import type { RenderJob, View } from '#libs/render/pool';
 import type { Decorations } from '#libs/render/static-map';
-import { isValidCoord } from '#libs/geo/tile';
+import { embeddingOf } from '#libs/geo/embedding';
+import { isValidCoord, type TileGrid } from '#libs/geo/tile';
 
 function invalid(what: string): TilewrightError {
   return new TilewrightError('invalid', 'render_request_invalid', `The request needs ${what}. See renderer.proto.`);
 }
 
-function viewOf({ tile, map, scale, lang }: RenderRequest): View {
-  if (tile && isValidCoord(tile) && TILE_SIZES_PX.some((sizePx) => sizePx === tile.sizePx)) {
-    return tileView(tile, tile.sizePx, scale, lang);
+function viewOf({ tile, map, scale, lang }: RenderRequest, grid?: TileGrid): View {
+  if (tile && isValidCoord(tile, grid) && TILE_SIZES_PX.some((sizePx) => sizePx === tile.sizePx)) {
+    return tileView(tile, tile.sizePx, scale, lang, grid);
   }
   if (!map) throw invalid('a map, or a tile of 256 or 512 px');
   const { lon, lat, zoom, bearing, pitch, width, height } = map;
   if (![lon, lat, zoom, bearing, pitch].every(Number.isFinite)) throw invalid('a camera of finite numbers');
-  const camera = { center: [lon, lat], zoom, bearing, pitch } as const;
+  const embedding = embeddingOf(grid);
+  const center = embedding ? embedding.toMap([lon, lat]) : ([lon, lat] as const);
+  if (!center) throw invalid(`a centre on the style's tile grid, ${grid!.id}`);
+  const camera = { center, zoom, bearing, pitch };
   return { mode: 'static', camera, width, height, pixelRatio: scale, lang };
 }
 
@@ -32,10 +36,10 @@ function decorationsOf({ style, map }: RenderRequest, config: Config): Decoratio
 }
 
 /** Throws for a request that is malformed or over a limit. Marker icons are left to be loaded. */
-export function jobOf(request: RenderRequest, config: Config): RenderJob {
+export function jobOf(request: RenderRequest, config: Config, grid?: TileGrid): RenderJob {
   const format = IMAGE_FORMATS.find((known) => known === request.format);
   if (!format) throw invalid(`one of the formats ${IMAGE_FORMATS.join(', ')}`);
-  const view = viewOf(request);
+  const view = viewOf(request, grid);
   checkSize(view.width, view.height, view.pixelRatio, config.render);
   return {
     view,

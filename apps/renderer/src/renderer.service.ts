@@ -4,6 +4,7 @@ import type * as Api from '#libs/service/contracts';
 import { toTilewrightError } from '#libs/core/errors';
 import { LiveConfig } from '#libs/service/runtime';
 import { counter, histogram, traced } from '#libs/core/telemetry';
+import { gridOfStyle } from '#libs/geo/embedding';
 import { metricLabelOf } from '#libs/geo/tile';
 import { loadMarkerIcons, settingsDigest } from '#libs/render/pool';
 import { jobOf } from './job.js';
@@ -51,7 +52,7 @@ export class Renderer implements Api.RendererService {
   private async draw(warm: WarmStyle, request: Api.RenderRequest, signal?: AbortSignal): Promise<Api.RenderResponse> {
     const config = this.config.current;
     const digest = this.digest.current;
-    const job = jobOf(request, config);
+    const job = jobOf(request, config, gridOfStyle(warm.style.document));
     if (job.decorations?.markers) {
       (await this.workers.get()).pool.checkRoom();
       job.decorations.icons = await loadMarkerIcons(job.decorations.markers, config.render, signal);

@@ -1,4 +1,4 @@
-import { MAX_RENDERED_ZOOM, type ImageFormat } from '#libs/render/pool';
+import type { ImageFormat } from '#libs/render/pool';
 import { exportedMetadata, WORLD_BOUNDS, type Bounds } from '#libs/geo/tile';
 import type { TileJson } from '#libs/service/http-api';
 import { segment, type Call } from '../http/index.js';
@@ -21,7 +21,11 @@ export function rasterTileUrl(call: Call, styleId: string, format: ImageFormat, 
   );
 }
 
-export function rasterTileJson(call: Call, { id, name, tilejson }: KnownStyle, sizePx?: number): RasterTileJson {
+export function rasterTileJson(
+  call: Call,
+  { id, name, tilejson, maxZoom }: KnownStyle,
+  sizePx?: number,
+): RasterTileJson {
   const format = parseImageFormat(String(tilejson.format)) ?? 'png';
   const tiles = [rasterTileUrl(call, id, format, sizePx)];
   const ours = {
@@ -36,7 +40,7 @@ export function rasterTileJson(call: Call, { id, name, tilejson }: KnownStyle, s
     name,
     type: 'baselayer',
     minzoom: 0,
-    maxzoom: MAX_RENDERED_ZOOM,
+    maxzoom: maxZoom,
     bounds: [...WORLD_BOUNDS] as Bounds,
   };
   return exportedMetadata(Object.assign({ ...ours, ...defaults }, tilejson, ours));

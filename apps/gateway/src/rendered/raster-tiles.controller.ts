@@ -50,7 +50,7 @@ export class RasterTilesController implements OnModuleInit {
   private async serve(call: Call, sizePx: number): Promise<Content> {
     const style = await this.styles.describe(call);
     const { stem: y, scale, format } = splitImageName(call.param('image'));
-    const coord = coordOf({ params: { ...call.params, y } });
+    const coord = coordOf({ params: { ...call.params, y } }, 'invalid', style.grid);
     return this.renderings.tile(call, style, { ...coord, sizePx }, { scale, format, lang: langOf(call.query) });
   }
 }

@@ -9,5 +9,6 @@ import { WmtsController } from './wmts.controller.js';
 @Module({
   controllers: [RasterTilesController, StaticMapsController, TileJsonController, WmtsController],
   providers: [RenderedStyles, Renderings],
+  exports: [RenderedStyles, Renderings],
 })
 export class RenderedModule {}

@@ -8,7 +8,7 @@ import {
   type StaticMap,
 } from '#libs/service/contracts';
 import { TilewrightError } from '#libs/core/errors';
-import { checkSize, MAX_RENDERED_ZOOM } from '#libs/render/pool';
+import { checkSize } from '#libs/render/pool';
 import { LiveConfig } from '#libs/service/runtime';
 import { mediaTypeOf, type TileCoord, type TileRange } from '#libs/geo/tile';
 import { etagOf, ResponseCache, type Call, type Content } from '../http/index.js';
@@ -55,8 +55,8 @@ export class Renderings {
 
   tile(call: Call, style: KnownStyle, tile: TileCoord & { sizePx: number }, image: ImageOptions): Promise<Content> {
     checkSize(tile.sizePx, tile.sizePx, image.scale, call.config.render);
-    if (tile.z > MAX_RENDERED_ZOOM) {
-      const message = `Zoom ${tile.z} is too deep. Raster tiles go from zoom 0 to ${MAX_RENDERED_ZOOM}.`;
+    if (tile.z > style.maxZoom) {
+      const message = `Zoom ${tile.z} is too deep. Raster tiles go from zoom 0 to ${style.maxZoom}.`;
       throw new TilewrightError('invalid', 'tile_coordinates_invalid', message);
     }
     const keyOf = (versions: string) => renderedTileKey(style, tile, `${versions}:${variantOf(image)}`);

@@ -101,10 +101,12 @@ export class StaticMapsController {
       maxDrawingSecs: render.render_timeout_secs * OVERLAYS_SHARE_OF_TIME,
       attribution: typeof attribution === 'string' ? attribution : undefined,
       compat: call.config.server.compat,
+      grid: style.grid,
       ...ownRules,
     };
     const unread = { view: call.param('view'), ...size, scale, isRaw, query: call.search, body, rules };
-    const isShort = call.search.length + body.length <= MAX_BYTES_TO_READ_AT_ONCE;
+    // On another grid, even a short line may bend through many points.
+    const isShort = !style.grid && call.search.length + body.length <= MAX_BYTES_TO_READ_AT_ONCE;
     const map = isShort
       ? (await import('./read-static-map.js')).readStaticMap(unread)
       : await thread.run(unread, call.signal);

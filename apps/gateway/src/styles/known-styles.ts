@@ -1,6 +1,9 @@
 import type { StyleSpecification } from '@maplibre/maplibre-gl-style-spec';
 import { Inject, Injectable } from '@nestjs/common';
 import { hideLocations, isUnavailable, toTilewrightError, type TilewrightError } from '#libs/core/errors';
+import { gridOfStyle } from '#libs/geo/embedding';
+import type { TileGrid } from '#libs/geo/tile';
+import { maxRenderedZoom } from '#libs/render/pool';
 import { RevalidatingCache } from '#libs/platform/cache';
 import { STYLE, type StyleEntry, type StyleInfo, type StyleService } from '#libs/service/contracts';
 import { EventBus } from '#libs/platform/events';
@@ -15,6 +18,10 @@ export interface KnownStyle extends Omit<StyleInfo, 'styleJson' | 'tilejsonJson'
   style: StyleSpecification;
   /** Fields for the TileJSON of its rendered tiles. */
   tilejson: Record<string, unknown>;
+  /** Undefined for Web Mercator. */
+  grid?: TileGrid;
+  /** Of its rendered tiles. */
+  maxZoom: number;
 }
 
 /**
@@ -86,6 +93,8 @@ export class KnownStyles {
     });
     const style = last?.version === info.version ? last.style : (JSON.parse(styleJson) as StyleSpecification);
     const stamps = await this.logs.stampsOf(info.historyJson, last);
-    return { ...info, stamps, style, tilejson: JSON.parse(tilejsonJson) as Record<string, unknown> };
+    const grid = gridOfStyle(style);
+    const tilejson = JSON.parse(tilejsonJson) as Record<string, unknown>;
+    return { ...info, stamps, style, tilejson, grid, maxZoom: maxRenderedZoom(grid) };
   }
 }

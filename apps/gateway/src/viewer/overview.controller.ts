@@ -22,7 +22,7 @@ export class OverviewController {
 
   @Route(api.viewer.overview)
   async overview(call: Call) {
-    const { ui, compat } = call.config.server;
+    const { ui, compat, disable_ogc } = call.config.server;
     if (!ui) throw routeNotFound(call);
     // A service that is unavailable should not hide what the other has.
     const problems: string[] = [];
@@ -41,6 +41,7 @@ export class OverviewController {
       admin_url: this.adminUrlFor(call),
       has_renderer: this.peers.has('renderer'),
       has_search: this.peers.has('search'),
+      has_ogc: !disable_ogc,
       compat,
       sources,
       styles,

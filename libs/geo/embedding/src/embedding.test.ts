@@ -50,7 +50,12 @@ it('bends a parallel into a circle around the pole', () => {
 
 it("moves a style's image and its `within` to the map, and drops what is off the grid", () => {
   const embedding = on('EuropeanETRS89_LAEAQuad');
-  const corners = [[9, 48], [10, 48], [10, 47], [9, 47]];
+  const corners = [
+    [9, 48],
+    [10, 48],
+    [10, 47],
+    [9, 47],
+  ];
   const { sources, layers } = embedStyle(
     {
       version: 8,

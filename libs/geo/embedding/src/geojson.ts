@@ -51,10 +51,15 @@ export class ShapeEmbedder {
     const typed = (type: string, parts: unknown[]) =>
       parts.length === 0
         ? undefined
-        : ((parts.length > 1 ? { type: `Multi${type}`, coordinates: parts } : { type, coordinates: parts[0] }) as Geometry);
+        : ((parts.length > 1
+            ? { type: `Multi${type}`, coordinates: parts }
+            : { type, coordinates: parts[0] }) as Geometry);
     if (shape.kind === 'point') return typed('Point', paths.flatMap<Position>(placesOf));
     if (shape.kind === 'line') return typed('LineString', paths.map(placesOf));
-    return typed('Polygon', polygonsOf(paths).map((rings) => rings.map(placesOf)));
+    return typed(
+      'Polygon',
+      polygonsOf(paths).map((rings) => rings.map(placesOf)),
+    );
   }
 
   private onGrid(shape: Shape): Path[] {

@@ -40,7 +40,8 @@ export function embedStyle(style: StyleSpecification, embedding: Embedding): Sty
   const shapes = new ShapeEmbedder(embedding);
   const corner = ([lon, lat]: LonLat) => embedding.mapOfGridPoint(embedding.projection.fromLonLat(lon, lat));
   const embedSource = (source: SourceSpecification): SourceSpecification => {
-    if (source.type === 'geojson' && typeof source.data !== 'string') return { ...source, data: shapes.geoJson(source.data) };
+    if (source.type === 'geojson' && typeof source.data !== 'string')
+      return { ...source, data: shapes.geoJson(source.data) };
     if (source.type !== 'image' && source.type !== 'video') return source;
     return { ...source, coordinates: source.coordinates.map(corner) as typeof source.coordinates };
   };

@@ -22,4 +22,3 @@ export function gridOfMetadata(raw: Record<string, unknown>): TileGrid | undefin
   });
   return knownGrid(grid);
 }
-

@@ -21,6 +21,7 @@ export interface PainterOptions {
 }
 
 export interface RenderRequest {
+  /** For a style on another grid, its centre is a place on the map of that grid's `Embedding`. */
   camera: Camera;
   /** In CSS pixels. */
   width: number;

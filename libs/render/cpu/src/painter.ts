@@ -2,6 +2,7 @@ import { derefLayers, type StyleSpecification } from '@maplibre/maplibre-gl-styl
 import { LRUCache } from 'lru-cache';
 import { messageOf } from '#libs/core/errors';
 import { warnOnce } from '#libs/core/telemetry';
+import { embeddingOf, embedStyle, gridOfStyle, type Embedding } from '#libs/geo/embedding';
 import type { Painter, PainterOptions, Picture, RenderRequest } from './api.js';
 import { Scene } from './layers/scene.js';
 import { Omissions } from './resources/omissions.js';
@@ -15,6 +16,7 @@ const MAX_LANGUAGES = 16;
 
 export class StylePainter implements Painter {
   private readonly style: StyleSpecification;
+  private readonly embedding?: Embedding;
   private readonly store: Store;
   private readonly layers: Layer[] = [];
   private readonly layersByLanguage = new LRUCache<string, Layer[]>({
@@ -24,8 +26,9 @@ export class StylePainter implements Painter {
   /** The layers that could not be compiled. */
   private readonly broken: string[] = [];
 
-  constructor({ style, load, maxAgeMs }: PainterOptions) {
-    this.style = style;
+  constructor({ style: given, load, maxAgeMs }: PainterOptions) {
+    this.embedding = embeddingOf(gridOfStyle(given));
+    const style = (this.style = this.embedding ? embedStyle(given, this.embedding) : given);
     this.store = new Store(load, maxAgeMs);
     for (const undrawn of listUndrawn(style)) this.warn(undrawn);
 
@@ -41,7 +44,7 @@ export class StylePainter implements Painter {
 
   async render(request: RenderRequest): Promise<Picture> {
     const { style, store } = this;
-    const view = new View(request);
+    const view = new View(request, this.embedding);
     const omissions = new Omissions();
     const sprites = await loadSprites(style.sprite, view.ratio, store, omissions);
     const { lang } = request;

@@ -1,9 +1,10 @@
 import { Viewport } from '#libs/geo/camera';
 import { TilewrightError } from '#libs/core/errors';
-import type { TileCoord } from '#libs/geo/tile';
+import type { Embedding } from '#libs/geo/embedding';
+import { WORLD_METRES, worldYToLat, type TileCoord } from '#libs/geo/tile';
 import type { RenderRequest } from './api.js';
 import { boxOfPaths, cornersOf, move, scaleBox, type Box } from './geometry/box.js';
-import { compose, depthAt, placing, rotate, type Matrix3, type Point } from './geometry/matrix.js';
+import { compose, depthAt, placing, RADIANS, rotate, type Matrix3, type Point } from './geometry/matrix.js';
 import { wholeRows, type Clip } from './pixels/clip.js';
 
 const MAX_PIXELS = 8192 * 8192;
@@ -32,7 +33,11 @@ export class View {
   /** What is below the horizon. */
   readonly groundClip: Clip;
 
-  constructor(request: RenderRequest) {
+  constructor(
+    request: RenderRequest,
+    /** Of a style on a grid other than Web Mercator. */
+    readonly embedding?: Embedding,
+  ) {
     const { camera, width, height, pixelRatio = 1, mode } = request;
     this.isTile = mode === 'tile';
     this.ratio = pixelRatio;
@@ -41,7 +46,7 @@ export class View {
     this.check(request);
 
     this.viewport = new Viewport(camera, width, height);
-    this.zoom = Math.max(0, camera.zoom);
+    this.zoom = Math.max(this.firstZoom, camera.zoom);
     this.area = { left: 0, top: 0, right: width, bottom: height };
     this.groundMatrix = compose(placing(0, 0, pixelRatio), this.viewport.groundMatrix);
     // A tile's centre has been through degrees and back. Without that error, neighbours work with the same numbers.
@@ -57,6 +62,22 @@ export class View {
 
   get isPitched(): boolean {
     return this.viewport.pitchRadians !== 0;
+  }
+
+  /** The zoom of the largest tiles, which also serve for a view from further out. */
+  get firstZoom(): number {
+    return this.embedding?.zoomOffset ?? 0;
+  }
+
+  get hasWorldCopies(): boolean {
+    return this.embedding?.wraps ?? true;
+  }
+
+  /** The true metres, across and down, that the world's width stands for at a point from 0 to 1. */
+  worldMetresAt(x: number, y: number): Point {
+    if (this.embedding) return this.embedding.worldMetresAt(x, y);
+    const metres = WORLD_METRES * Math.cos(worldYToLat(y) * RADIANS);
+    return [metres, metres];
   }
 
   groundOf({ z, x, y }: TileCoord, wrap: number): Box {

@@ -1,6 +1,5 @@
 // Importing this file loads the style specification, for its colours. Skia loads with the first decoration.
-import type { Camera } from '#libs/geo/camera';
-import type { Raster } from './draw/decorate.js';
+import type { Raster, Sight } from './draw/decorate.js';
 import type { PictureSize } from './draw/icon.js';
 import type { Decorations } from './overlays.js';
 
@@ -14,11 +13,7 @@ export async function checkIcons(decorations: Decorations, picture: PictureSize)
   await (await import('./draw/icon.js')).measureIcons(decorations, picture);
 }
 
-/** A copy of `map`, which `camera` saw, with overlays and captions on it. */
-export async function decorate(
-  map: Raster,
-  view: { camera: Camera; width: number; height: number },
-  decorations: Decorations,
-): Promise<Uint8Array> {
+/** A copy of `map`, which `view` saw, with overlays and captions on it. */
+export async function decorate(map: Raster, view: Sight, decorations: Decorations): Promise<Uint8Array> {
   return (await import('./draw/decorate.js')).decorate(map, view, decorations);
 }

@@ -1,13 +1,14 @@
 import { MAX_LATITUDE } from '#libs/geo/tile';
+import { isOnEarth, isWebMercator, projectionOf } from '#libs/geo/tile-grid';
 import type { WmtsLayer } from './layer.js';
-import { matrixSetId, tileMatrixSet } from './matrix-set.js';
+import { limitsOf } from './limits.js';
+import { matrixSetId, nativeBoundingBox, tileMatrixSet } from './matrix-set.js';
 import { element, xmlDocument, type Element } from './xml.js';
 
 export interface WmtsService {
   title: string;
   /** Where this document is, and where key-value requests go. It may have a query of its own. */
   url: string;
-  maxZoom: number;
   layers: WmtsLayer[];
 }
 
@@ -33,13 +34,30 @@ function operation(name: string, url: string): Element {
 }
 
 /** Clients take no box across 180°, no empty one, and none beyond the map's edge. */
-function boundingBox([west, south, east, north]: WmtsLayer['bounds']): Element {
+function wgs84BoundingBox({ grid, bounds: [west, south, east, north] }: WmtsLayer): Element {
   const [left, right] = west < east ? [west, east] : [-180, 180];
   const [bottom, top] = south < north ? [south, north] : [-90, 90];
+  const edge = isWebMercator(grid) ? MAX_LATITUDE : 90;
   return element('ows:WGS84BoundingBox', [
-    element('ows:LowerCorner', `${left} ${Math.max(bottom, -MAX_LATITUDE)}`),
-    element('ows:UpperCorner', `${right} ${Math.min(top, MAX_LATITUDE)}`),
+    element('ows:LowerCorner', `${left} ${Math.max(bottom, -edge)}`),
+    element('ows:UpperCorner', `${right} ${Math.min(top, edge)}`),
   ]);
+}
+
+function matrixSetLink(layer: WmtsLayer): Element {
+  const { minZoom } = layer;
+  const id = element('TileMatrixSet', matrixSetId(layer));
+  if (minZoom === undefined) return element('TileMatrixSetLink', [id]);
+  const limits = limitsOf({ ...layer, minZoom }).map(({ z, minX, minY, maxX, maxY }) =>
+    element('TileMatrixLimits', [
+      element('TileMatrix', z),
+      element('MinTileRow', minY),
+      element('MaxTileRow', maxY),
+      element('MinTileCol', minX),
+      element('MaxTileCol', maxX),
+    ]),
+  );
+  return element('TileMatrixSetLink', [id, element('TileMatrixSetLimits', limits)]);
 }
 
 function resourceUrl({ mediaType, urlTemplate }: WmtsLayer['formats'][number]): Element {
@@ -47,21 +65,24 @@ function resourceUrl({ mediaType, urlTemplate }: WmtsLayer['formats'][number]): 
   return element('ResourceURL', [], { format: mediaType, resourceType: 'tile', template });
 }
 
-function layerElement({ id, title, abstract, bounds, tileSizePx, formats }: WmtsLayer): Element {
+function layerElement(layer: WmtsLayer): Element {
+  const { id, title, abstract, grid, bounds, formats } = layer;
+  const box = isWebMercator(grid) ? undefined : projectionOf(grid).boxOf(bounds);
   return element('Layer', [
     element('ows:Title', title),
     ...(abstract ? [element('ows:Abstract', abstract)] : []),
-    boundingBox(bounds),
+    ...(isOnEarth(grid) ? [wgs84BoundingBox(layer)] : []),
     element('ows:Identifier', id),
+    ...(box ? [nativeBoundingBox(layer, box)] : []),
     element('Style', [element('ows:Identifier', 'default')], { isDefault: 'true' }),
     ...formats.map(({ mediaType }) => element('Format', mediaType)),
-    element('TileMatrixSetLink', [element('TileMatrixSet', matrixSetId(tileSizePx))]),
+    matrixSetLink(layer),
     ...formats.map(resourceUrl),
   ]);
 }
 
-export function capabilitiesXml({ title, url, maxZoom, layers }: WmtsService): string {
-  const tileSizes = [...new Set(layers.map(({ tileSizePx }) => tileSizePx))];
+export function capabilitiesXml({ title, url, layers }: WmtsService): string {
+  const sets = new Map(layers.map((layer) => [matrixSetId(layer), layer]));
   const sections = [
     element('ows:ServiceIdentification', [
       element('ows:Title', title),
@@ -69,7 +90,7 @@ export function capabilitiesXml({ title, url, maxZoom, layers }: WmtsService): s
       element('ows:ServiceTypeVersion', '1.0.0'),
     ]),
     element('ows:OperationsMetadata', [operation('GetCapabilities', url), operation('GetTile', url)]),
-    element('Contents', [...layers.map(layerElement), ...tileSizes.map((sizePx) => tileMatrixSet(sizePx, maxZoom))]),
+    element('Contents', [...layers.map(layerElement), ...[...sets.values()].map(tileMatrixSet)]),
     element('ServiceMetadataURL', [], { 'xlink:href': url }),
   ];
   return xmlDocument(element('Capabilities', sections, ROOT_ATTRIBUTES));

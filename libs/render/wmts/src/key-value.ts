@@ -1,20 +1,16 @@
-import type { TileCoord } from '#libs/geo/tile';
+import { matrixSize, type TileCoord } from '#libs/geo/tile';
 import { WmtsException } from './exception.js';
-import { matrixSetId } from './matrix-set.js';
-
-export interface TileOffer {
-  tileSizesPx: readonly number[];
-  mediaTypes: readonly string[];
-  maxZoom: number;
-}
+import type { WmtsLayer } from './layer.js';
+import { namesOf, tileSizeOfName } from './matrix-set.js';
 
 export interface GetTile {
   operation: 'GetTile';
   /** Whether there is such a layer is for the caller to say. */
   layer: string;
-  coord: TileCoord;
+  /** As the name of the matrix set tells it, for a name that stands for layers of several sizes. */
   tileSizePx: number;
-  mediaType: string;
+  /** Reads the rest of the request, which depends on the layer. */
+  tileOf(layer: WmtsLayer): { coord: TileCoord; mediaType: string };
 }
 
 export type WmtsRequest = { operation: 'GetCapabilities' } | GetTile;
@@ -47,33 +43,42 @@ class Parameters {
     throw new WmtsException('InvalidParameterValue', name, `${name} must be one of ${choices.join(', ')}.`);
   }
 
-  tileIndex(name: string, zoom: number): number {
+  tileIndex(name: string, zoom: number, count: number): number {
     const value = this.required(name);
     if (!/^-?\d+$/.test(value))
       throw new WmtsException('InvalidParameterValue', name, `${name} must be a whole number.`);
-    if (Number(value) >= 0 && Number(value) < 2 ** zoom) return Number(value);
-    throw new WmtsException('TileOutOfRange', name, `In the matrix ${zoom}, ${name} goes from 0 to ${2 ** zoom - 1}.`);
+    if (Number(value) >= 0 && Number(value) < count) return Number(value);
+    throw new WmtsException('TileOutOfRange', name, `In the matrix ${zoom}, ${name} goes from 0 to ${count - 1}.`);
   }
 }
 
-function parseGetTile(parameters: Parameters, { tileSizesPx, mediaTypes, maxZoom }: TileOffer): GetTile {
+function parseGetTile(parameters: Parameters): GetTile {
   parameters.choice('VERSION', [VERSION], VERSION);
-  const layer = parameters.required('LAYER');
+  const name = parameters.required('LAYER');
   parameters.choice('STYLE', ['default'], 'default');
-  const mediaType = mediaTypes[parameters.choice('FORMAT', mediaTypes)]!;
-  const tileSizePx = tileSizesPx[parameters.choice('TILEMATRIXSET', tileSizesPx.map(matrixSetId))]!;
-  const zooms = Array.from({ length: maxZoom + 1 }, (_, zoom) => String(zoom));
-  const z = parameters.choice('TILEMATRIX', zooms);
-  const coord = { z, y: parameters.tileIndex('TILEROW', z), x: parameters.tileIndex('TILECOL', z) };
-  return { operation: 'GetTile', layer, coord, tileSizePx, mediaType };
+  return {
+    operation: 'GetTile',
+    layer: name,
+    tileSizePx: tileSizeOfName(parameters.required('TILEMATRIXSET')),
+    tileOf(layer) {
+      const mediaTypes = layer.formats.map(({ mediaType }) => mediaType);
+      const mediaType = mediaTypes[parameters.choice('FORMAT', mediaTypes)]!;
+      parameters.choice('TILEMATRIXSET', namesOf(layer));
+      const zooms = Array.from({ length: layer.maxZoom + 1 }, (_, zoom) => String(zoom));
+      const z = parameters.choice('TILEMATRIX', zooms);
+      const [columns, rows] = matrixSize(z, layer.grid);
+      const coord = { z, y: parameters.tileIndex('TILEROW', z, rows), x: parameters.tileIndex('TILECOL', z, columns) };
+      return { coord, mediaType };
+    },
+  };
 }
 
 /** A query that names no request asks for the capabilities. It throws a `WmtsException`. */
-export function parseKeyValue(query: URLSearchParams, offer: TileOffer): WmtsRequest {
+export function parseKeyValue(query: URLSearchParams): WmtsRequest {
   const parameters = new Parameters(query);
   parameters.choice('SERVICE', ['WMTS'], 'WMTS');
   const operation = parameters.optional('REQUEST') ?? 'GetCapabilities';
-  if (operation.toLowerCase() === 'gettile') return parseGetTile(parameters, offer);
+  if (operation.toLowerCase() === 'gettile') return parseGetTile(parameters);
   if (operation.toLowerCase() !== 'getcapabilities') {
     throw new WmtsException('OperationNotSupported', operation, 'REQUEST must be GetCapabilities or GetTile.');
   }

@@ -2,6 +2,7 @@ import type { RouteSpec } from './route.js';
 import { jobs } from './routes/jobs.js';
 import { martin } from './routes/martin.js';
 import { nominatim } from './routes/nominatim.js';
+import { ogc } from './routes/ogc.js';
 import { operations } from './routes/operations.js';
 import { raster, staticMaps } from './routes/rendered.js';
 import { search } from './routes/search.js';
@@ -16,6 +17,7 @@ export const api = {
   tiles,
   staticMaps,
   raster,
+  ogc,
   styles,
   search,
   nominatim,
@@ -33,6 +35,7 @@ export const SUBJECT_TITLES: Record<keyof Api, string> = {
   tiles: 'Tiles',
   staticMaps: 'Static images',
   raster: 'Raster tiles',
+  ogc: 'OGC API Tiles',
   styles: 'Styles and fonts',
   search: 'Search',
   nominatim: "Nominatim's routes",

@@ -1,5 +1,6 @@
 // The styles that a source gets with no config.
 import { hasCode } from '#libs/core/errors';
+import { sameGrid } from '#libs/geo/tile-grid';
 import { BUILTIN_STYLES, type BuiltinStyle } from './builtins.js';
 import type { StyleDocument } from './documents.js';
 import { inferStyle } from './inferred/style.js';
@@ -36,7 +37,10 @@ export async function stylesOfAll(sources: SourceDirectory, surveyed?: ServedSou
       sources,
       (await sources.list()).map(({ id }) => id),
     ));
-  const ids = served.filter(isExtract).map(({ id }) => id);
+  const extracts = served.filter(isExtract);
+  // One map is on one grid: Web Mercator, if any extract is.
+  const grid = extracts.every(({ metadata }) => metadata.tileGrid) ? extracts[0]?.metadata.tileGrid : undefined;
+  const ids = extracts.filter(({ metadata }) => sameGrid(metadata.tileGrid, grid)).map(({ id }) => id);
   if (ids.length < 2 || ids.length > MAX_EXTRACTS || served.some(({ id }) => id === ALL)) return [];
   const source = await sources.describe(ids.join()).catch(() => undefined);
   if (!source) return [];

@@ -1,5 +1,6 @@
 // A built-in style shades the relief of a terrain source that is served beside its extract.
 import { boundsIntersect, unwrappedBounds, type Bounds } from '#libs/geo/tile';
+import { sameGrid } from '#libs/geo/tile-grid';
 import { digestOf, type StyleDocument } from './documents.js';
 import { changedHistory } from './history.js';
 import type { StyleAssets } from './localizing.js';
@@ -10,11 +11,13 @@ import { FLAT_SUFFIX, formatLocalUrl, RELIEF_KEY } from './urls/index.js';
 /** The key of the source in the style, and the id of its layer. */
 const RELIEF = 'relief';
 
-/** Of the terrain sources that reach the extract, the one with the deepest zoom. */
-async function terrainFor(sources: SourceDirectory, bounds: Bounds | undefined): Promise<ServedSource | undefined> {
+/** Of the terrain sources that reach the extract and are on its grid, the one with the deepest zoom. */
+async function terrainFor(sources: SourceDirectory, { tilejson }: ResolvedStyle): Promise<ServedSource | undefined> {
+  const bounds = tilejson.bounds as Bounds | undefined;
   const ids = (await sources.list()).map(({ id }) => id);
   return (await survey(sources, ids))
     .filter(({ metadata }) => metadata.encoding === 'terrarium' || metadata.encoding === 'mapbox')
+    .filter(({ metadata }) => sameGrid(metadata.tileGrid, tilejson.tileGrid))
     .filter(({ metadata }) => !bounds || !metadata.bounds || boundsIntersect(unwrappedBounds(metadata.bounds), bounds))
     .sort((a, b) => b.metadata.maxzoom - a.metadata.maxzoom)[0];
 }
@@ -45,7 +48,7 @@ export async function resolveWithRelief(
 ): Promise<ResolvedStyle> {
   const { relief } = document;
   const flat = await resolveStyle(settings, document, assets);
-  const terrain = relief && (await terrainFor(assets.sources, flat.tilejson.bounds as Bounds | undefined));
+  const terrain = relief && (await terrainFor(assets.sources, flat));
   if (!terrain) return flat;
   const shaded = await resolveStyle(settings, withRelief({ ...document, relief }, terrain), assets);
   return { ...shaded, tilejson: { ...flat.tilejson, attribution: shaded.tilejson.attribution } };

@@ -1,5 +1,7 @@
 import type { StyleSpecification } from '@maplibre/maplibre-gl-style-spec';
-import { unionOfBounds, unwrappedBounds } from '#libs/geo/tile';
+import { gridOfStyle, zoomOffsetOf } from '#libs/geo/embedding';
+import { unionOfBounds, unwrappedBounds, type TileGrid } from '#libs/geo/tile';
+import { projectionOf } from '#libs/geo/tile-grid';
 import type { TileHistory } from '#libs/tiles/history';
 import { digestOf, type StyleDocument } from './documents.js';
 import { historyOf } from './history.js';
@@ -11,6 +13,7 @@ import type { StyleAssets, Localizing } from './localizing.js';
 import { openingView } from './opening-view.js';
 import { withScriptFaces } from './script-faces.js';
 import type { ServedSource } from './sources.js';
+import { withTileGrid } from './tile-grid.js';
 import { withWorld } from './world.js';
 
 export interface StyleSettings extends SourceChoice {
@@ -36,7 +39,7 @@ export interface ResolvedStyle {
   /** The ids of the served sources that it draws. */
   sources: string[];
   /** For the TileJSON of its rendered tiles. */
-  tilejson: { attribution?: string; bounds?: number[]; center?: number[] };
+  tilejson: { attribution?: string; bounds?: number[]; center?: number[]; tileGrid?: TileGrid };
   /** The shortest of its sources'. */
   cacheTtlSecs?: number;
   warnings: string[];
@@ -63,12 +66,16 @@ function boundsOfSources(style: StyleSpecification, served: ServedSource[]): num
 /** A style with no view of its own opens where its data is. Stock styles write 0,0 for none. */
 function withView(style: StyleSpecification, source: ServedSource | undefined): StyleSpecification {
   const hasView = style.center?.some((degrees) => degrees !== 0);
-  return hasView || !source ? style : { ...style, ...openingView(source.metadata) };
+  const tileGrid = gridOfStyle(style);
+  const tiles = source?.metadata ?? (tileGrid && { minzoom: 0, maxzoom: 0, tileGrid });
+  return hasView || !tiles ? style : { ...style, ...openingView(tiles) };
 }
 
 function tileJsonOf(style: StyleSpecification, served: ServedSource[]): ResolvedStyle['tilejson'] {
-  const center = style.center && [...style.center, style.zoom ?? 0];
-  return { bounds: boundsOfSources(style, served), center };
+  const tileGrid = gridOfStyle(style);
+  const zoom = tileGrid ? Math.max(0, (style.zoom ?? 0) - zoomOffsetOf(tileGrid)) : (style.zoom ?? 0);
+  const bounds = boundsOfSources(style, served) ?? (tileGrid && unwrappedBounds(projectionOf(tileGrid).bounds));
+  return { bounds, center: style.center && [...style.center, zoom], ...(tileGrid && { tileGrid }) };
 }
 
 /** Points all of a style's URLs that have a match on this server at it. */
@@ -87,7 +94,10 @@ export async function resolveStyle(
   const files = document.hasScriptFaces ? withScriptFaces(id, named) : named;
 
   const opened = [...served.values()].filter((source) => source !== undefined);
-  const viewed = withView(files.style, opened[0]);
+  const viewed = withView(withTileGrid(id, files.style, opened), opened[0]);
+  if (gridOfStyle(viewed) && JSON.stringify(viewed.layers).includes('["distance",{')) {
+    localizing.warnings.push('On a tile grid other than Web Mercator, "distance" does not give true metres.');
+  }
   const { style, worlds } = await withWorld(viewed, served, assets.sources);
   const lifetimes = opened.flatMap(({ cacheTtlSecs }) => cacheTtlSecs ?? []);
   const drawn = [...opened, ...worlds];

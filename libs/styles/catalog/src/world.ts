@@ -1,5 +1,6 @@
 import type { StyleSpecification } from '@maplibre/maplibre-gl-style-spec';
 import { lonSpanOf, WORLD_SUFFIX } from '#libs/geo/tile';
+import { sameGrid } from '#libs/geo/tile-grid';
 import { isOpenMapTiles } from './builtins.js';
 import type { ServedSource, SourceDirectory } from './sources.js';
 import { formatLocalUrl, parseLocalUrl } from './urls/index.js';
@@ -39,7 +40,7 @@ export async function withWorld(
     if (!extract || !wantsWorld(style, name, extract)) continue;
     // A tile service of an earlier release has no world.
     const world = await directory.describe(extract.id + WORLD_SUFFIX).catch(() => undefined);
-    if (!world) continue;
+    if (!world || !sameGrid(world.metadata.tileGrid, extract.metadata.tileGrid)) continue;
     const { tiles, bounds, minzoom, encoding, attribution, ...rest } = source;
     const credits =
       attribution && attribution !== extract.metadata.attribution

@@ -199,6 +199,8 @@ export const tileserverRs: Peer = {
     ['/fonts.json', '/fonts.json', 200],
     ['/fonts/STACK/RANGE.pbf', '/fonts/House/768-1023.pbf', 200],
     ['/files/PATH', '/files/plain.json', 200],
+    ['/ogc, /ogc/conformance, /ogc/collections/ID', '/ogc/collections/town', 200, 'They describe OGC API Tiles'],
+    ['/ogc/collections/ID/items', '/ogc/collections/town/items', 404, 'There is no OGC API Features'],
     ['/api/spatial/…', '/api/spatial/stats/town', 404, 'TileJSON has the layers and their fields'],
     ['POST /mcp', 'POST /mcp', 404, 'There is no MCP server'],
   ],

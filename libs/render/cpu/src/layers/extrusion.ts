@@ -1,7 +1,6 @@
 // Each roof and wall is a polygon in a plane of its own. A buffer of depths decides which one a pixel shows.
-import { WORLD_METRES, worldYToLat } from '#libs/geo/tile';
 import { shiftOf, valuesOf, type Frame } from '../frame.js';
-import { determinant, RADIANS, type Matrix3 } from '../geometry/matrix.js';
+import { determinant, type Matrix3 } from '../geometry/matrix.js';
 import { distance, polygonsOf, projectPath, signedArea, type Path } from '../geometry/path.js';
 import { Bitmap } from '../pixels/bitmap.js';
 import { mix } from '../pixels/color.js';
@@ -46,7 +45,7 @@ export class Extruder {
     this.view = view;
     this.nearness = new Float32Array(view.width * view.height).fill(-Infinity);
     this.light = new Light(frame.style.light, view);
-    const pxPerMetre = viewport.worldPx / WORLD_METRES / Math.cos(worldYToLat(viewport.center[1]) * RADIANS);
+    const pxPerMetre = viewport.worldPx / view.worldMetresAt(...viewport.center)[1];
     const eyePx = viewport.eyeDistancePx * (view.isTile ? TILE_EYE_FACTOR : 1);
     const depth = (-Math.cos(viewport.pitchRadians) * pxPerMetre) / eyePx;
     const rise = Math.sin(viewport.pitchRadians) * pxPerMetre * view.ratio;

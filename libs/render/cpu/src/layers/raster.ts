@@ -66,6 +66,7 @@ export function drawImageSource(
   const seen = view.visibleGround;
   const values = valuesOf(frame, layer);
   for (let copy = Math.ceil((seen.left - extent.right) / worldPx); copy * worldPx <= seen.right - extent.left; copy++) {
+    if (copy !== 0 && !view.hasWorldCopies) continue;
     const matrix = compose(view.groundMatrix, compose(placing(copy * worldPx, 0), toGround));
     drawImage({ bitmap, clip: view.groundClip }, matrix, UNIT_SQUARE, image, values);
   }

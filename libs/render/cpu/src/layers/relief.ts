@@ -1,8 +1,8 @@
 // Hillshade and colour relief: the two layers that are drawn from elevation tiles.
-import { WORLD_METRES, worldYToLat } from '#libs/geo/tile';
+import { WORLD_METRES } from '#libs/geo/tile';
 import { valuesOf, type Frame } from '../frame.js';
 import { boxAround } from '../geometry/box.js';
-import { clamp, compose, placing, RADIANS } from '../geometry/matrix.js';
+import { clamp, compose, placing } from '../geometry/matrix.js';
 import type { Bitmap } from '../pixels/bitmap.js';
 import { pack, type Packed } from '../pixels/color.js';
 import { NumberGrid } from '../pixels/number-grid.js';
@@ -72,15 +72,16 @@ function hillshade(frame: Frame, values: Values, { coord }: Tile, heights: Numbe
   const size = heights.width - 2 * BORDER;
   const cellMetresAtEquator = WORLD_METRES / 2 ** coord.z / size;
   const { east, south } = slopesOf(heights, zoomExaggeration(coord.z) / cellMetresAtEquator);
-  // Mercator cells shrink towards the poles, so the same rise is steeper there.
-  const stretchByRow = Float32Array.from({ length: heights.height }, (_, row) => {
-    const latitude = worldYToLat((coord.y + (row + 0.5 - BORDER) / size) / 2 ** coord.z);
-    return 1 / Math.cos(latitude * RADIANS);
-  });
+  // Where cells are smaller than that, as Mercator's are towards the poles, the same rise is steeper.
+  const metresByRow = Array.from({ length: heights.height }, (_, row) =>
+    frame.view.worldMetresAt((coord.x + 0.5) / 2 ** coord.z, (coord.y + (row + 0.5 - BORDER) / size) / 2 ** coord.z),
+  );
+  const across = Float32Array.from(metresByRow, ([metres]) => WORLD_METRES / metres);
+  const down = Float32Array.from(metresByRow, ([, metres]) => WORLD_METRES / metres);
   const light = hillshadeLighting(values, frame.view.viewport.bearingRadians);
   return (x, y) => {
-    const stretch = stretchByRow[clamp(y | 0, 0, heights.height - 1)]!;
-    return light(east.sample(x, y) * stretch, south.sample(x, y) * stretch);
+    const row = clamp(y | 0, 0, heights.height - 1);
+    return light(east.sample(x, y) * across[row]!, south.sample(x, y) * down[row]!);
   };
 }
 

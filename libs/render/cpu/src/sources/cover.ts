@@ -36,7 +36,7 @@ export function coverTiles(view: View, grid: Grid, area: Box): TilePlace[] {
 function cover(view: View, grid: Grid, area: Box, fullDetailDepth: number): TilePlace[] {
   const { viewport } = view;
   const exactZoom = viewport.zoom + Math.log2(WORLD_PX_AT_ZOOM_0 / grid.tileSizePx);
-  const wantedZoom = Math.max(0, grid.roundsZoom ? Math.round(exactZoom) : Math.floor(exactZoom));
+  const wantedZoom = Math.max(view.firstZoom, grid.roundsZoom ? Math.round(exactZoom) : Math.floor(exactZoom));
   if (wantedZoom < grid.minZoom) return [];
 
   const seen = { ...area, top: Math.max(area.top, viewport.horizonY) };
@@ -57,10 +57,11 @@ function cover(view: View, grid: Grid, area: Box, fullDetailDepth: number): Tile
     }
   };
 
-  const middle = Math.floor(viewport.center[0]);
+  const middle = view.hasWorldCopies ? Math.floor(viewport.center[0]) : 0;
+  const copies = view.hasWorldCopies ? MAX_WORLD_COPIES : 0;
   const wrapAt = (eastPx: number) => Math.floor(viewport.center[0] + eastPx / viewport.worldPx);
-  const lastWrap = Math.min(wrapAt(ground.right), middle + MAX_WORLD_COPIES);
-  for (let wrap = Math.max(wrapAt(ground.left), middle - MAX_WORLD_COPIES); wrap <= lastWrap; wrap++) {
+  const lastWrap = Math.min(wrapAt(ground.right), middle + copies);
+  for (let wrap = Math.max(wrapAt(ground.left), middle - copies); wrap <= lastWrap; wrap++) {
     visit({ z: 0, x: 0, y: 0 }, wrap);
   }
   return places;

@@ -19,11 +19,8 @@ export class FrameSources {
   constructor(private readonly frame: Frame) {}
 
   features(id: string, area: Box): Promise<ViewTile<FeatureTile>[]> {
-    const { store, omissions } = this.frame;
     return this.tiles(id, ['vector', 'geojson'], area, (source) =>
-      source.type === 'geojson'
-        ? openGeoJson(id, source, store, omissions)
-        : this.open(source as TileSet, () => decodeMvt),
+      source.type === 'geojson' ? openGeoJson(id, source, this.frame) : this.open(source as TileSet, () => decodeMvt),
     );
   }
 
@@ -48,7 +45,7 @@ export class FrameSources {
   private async open<T>(source: TileSet, decoderOf: (set: TileSet) => Decoder<T>): Promise<Pyramid<T> | undefined> {
     const { store, omissions, view } = this.frame;
     const set = await resolveTileSet(source, store, omissions);
-    return set && pyramidOf(set, view.ratio, store, decoderOf(set));
+    return set && pyramidOf(set, view, store, decoderOf(set));
   }
 
   private async tiles<T>(

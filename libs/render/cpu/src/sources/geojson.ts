@@ -7,8 +7,9 @@ import {
   type StyleExpression,
 } from '@maplibre/maplibre-gl-style-spec';
 import { WORLD_PX_AT_ZOOM_0 } from '#libs/geo/camera';
+import { ShapeEmbedder } from '#libs/geo/embedding';
 import { formatCoord } from '#libs/geo/tile';
-import type { Omissions } from '../resources/omissions.js';
+import type { Frame } from '../frame.js';
 import { parseJson, type Sized, type Store } from '../resources/store.js';
 import { EXTENT, Feature, FeatureTile, POINT } from './feature.js';
 import type { Pyramid } from './pyramid.js';
@@ -26,8 +27,7 @@ const MAX_TILES_PER_INDEX = 2000;
 export async function openGeoJson(
   id: string,
   source: GeoJSONSourceSpecification,
-  store: Store,
-  omissions: Omissions,
+  { store, omissions, view: { embedding } }: Frame,
 ): Promise<Pyramid<FeatureTile> | undefined> {
   const { data } = source;
   const open = async (): Promise<Sized<Pyramid<FeatureTile> | undefined>> => {
@@ -35,7 +35,8 @@ export async function openGeoJson(
       return { value: pyramidOf(id, data, source, store), bytes: JSON.stringify(data).length * MEMORY_PER_BYTE };
     }
     const bytes = await store.read({ kind: 'geojson', url: data });
-    const value = bytes && pyramidOf(id, parseJson(bytes) as GeoJSON.GeoJSON, source, store);
+    const read = bytes && (parseJson(bytes) as GeoJSON.GeoJSON);
+    const value = read && pyramidOf(id, embedding ? new ShapeEmbedder(embedding).geoJson(read) : read, source, store);
     return { value, bytes: (bytes?.length ?? 0) * MEMORY_PER_BYTE };
   };
   const what = typeof data === 'string' ? `the GeoJSON ${data}` : `the GeoJSON of the source "${id}"`;

@@ -1,7 +1,8 @@
 import { WORLD_PX_AT_ZOOM_0 } from '#libs/geo/camera';
-import { fillTileTemplate, resolveTileTemplate, type Bounds, type TileCoord } from '#libs/geo/tile';
+import { fillTileTemplate, resolveTileTemplate, type Bounds, type TileCoord, type TileGrid } from '#libs/geo/tile';
 import type { Omissions } from '../resources/omissions.js';
 import { parseJson, type Decoder, type Store } from '../resources/store.js';
+import type { View } from '../view.js';
 
 /** Which tiles a source has. */
 export interface Grid {
@@ -62,24 +63,30 @@ export async function resolveTileSet(
   return tileJson && { ...tileJson, ...source };
 }
 
-export function pyramidOf<T>(set: TileSet, pixelRatio: number, store: Store, decode: Decoder<T>): Pyramid<T> {
+/** With an embedding, the pyramid has the tiles of the map, and reads those of the grid. */
+export function pyramidOf<T>(set: TileSet, view: View, store: Store, decode: Decoder<T>): Pyramid<T> {
+  const { embedding, ratio } = view;
   const isVector = set.type === 'vector';
-  const urlOf = (coord: TileCoord) => tileUrl(set, coord, pixelRatio);
+  const { minzoom = 0, maxzoom = DEFAULT_MAX_ZOOM, bounds } = embedding?.mapLimits(set) ?? set;
+  const urlOf = (tile: TileCoord) => {
+    const coord = embedding ? embedding.gridTile(tile) : tile;
+    return coord && set.tiles?.length ? tileUrl(set, coord, ratio, embedding?.grid) : undefined;
+  };
   return {
-    minZoom: set.minzoom ?? 0,
-    maxZoom: set.maxzoom ?? DEFAULT_MAX_ZOOM,
+    minZoom: minzoom,
+    maxZoom: maxzoom,
     tileSizePx: isVector ? WORLD_PX_AT_ZOOM_0 : (set.tileSize ?? WORLD_PX_AT_ZOOM_0),
     roundsZoom: !isVector,
-    bounds: set.bounds,
+    bounds,
     isSparse: set.sparse ?? !isVector,
     nameOf: (coord) => `the tile ${urlOf(coord)}`,
-    load: async (coord) =>
-      set.tiles?.length
-        ? store.fetch({ kind: 'tile', url: urlOf(coord) }, decode, `${set.type} ${set.encoding}`)
-        : undefined,
+    async load(coord) {
+      const url = urlOf(coord);
+      return url === undefined ? undefined : store.fetch({ kind: 'tile', url }, decode, `${set.type} ${set.encoding}`);
+    },
   };
 }
 
-function tileUrl({ tiles = [], scheme }: TileSet, coord: TileCoord, pixelRatio: number): string {
-  return fillTileTemplate(tiles[(coord.x + coord.y) % tiles.length] ?? '', coord, { scheme, pixelRatio });
+function tileUrl({ tiles = [], scheme }: TileSet, coord: TileCoord, pixelRatio: number, grid?: TileGrid): string {
+  return fillTileTemplate(tiles[(coord.x + coord.y) % tiles.length] ?? '', coord, { scheme, pixelRatio, grid });
 }

@@ -10,7 +10,7 @@ import { chooseEngine } from '../pool/choose-engine.js';
 import { RenderPool } from '../pool/pool.js';
 import { openStyle } from '../resources/open-style.js';
 import { captionsOf, encoderSettingsOf, poolSettingsOf, remoteTimeoutMsOf } from '../settings.js';
-import { MAX_RENDERED_ZOOM, tileView } from '../views.js';
+import { maxRenderedZoom, tileView } from '../views.js';
 import { LocalResources, type SourceLookup, type StyleSetup } from './local-resources.js';
 
 export interface RenderedSourceOptions {
@@ -46,14 +46,15 @@ async function drawing(
   };
   // Callers may ask for any number at once: they wait here, where no time limit runs.
   const inTurn = pLimit(render.pool_size);
+  const grid = style.tilejson.tileGrid;
   const described = { name: style.name, ...style.tilejson, tileSize: tileSizePx };
 
   return {
-    metadata: { ...described, format, minzoom: 0, maxzoom: MAX_RENDERED_ZOOM } as TileMetadata,
+    metadata: { ...described, format, minzoom: 0, maxzoom: maxRenderedZoom(grid) } as TileMetadata,
     version: versionOf(style.version, engine.version, JSON.stringify([tileSizePx, scale, lang, finish])),
     warnings: style.warnings,
     async getTile(coord, { signal } = {}) {
-      const job = { view: tileView(coord, tileSizePx, scale, lang), ...finish };
+      const job = { view: tileView(coord, tileSizePx, scale, lang, grid), ...finish };
       const { data, failed } = await inTurn(() => pool.render(opened, job, signal));
       if (failed.length === 0) return { data, compression: 'identity' };
       const message = `The tile ${formatCoord(coord)} of "${style.id}" would lack ${failed[0]}`;

@@ -1,4 +1,5 @@
 import sharp from 'sharp';
+import type { Embedding } from '#libs/geo/embedding';
 import type { Picture } from '#libs/render/cpu';
 import type { StyledMap } from '../engines/engine.js';
 import type { Encoding, RenderedImage, RenderJob } from '../job.js';
@@ -25,12 +26,16 @@ function encode({ data, width, height, opaque }: Picture, encoding: Encoding): P
   }
 }
 
-export async function drawImage(map: StyledMap, { view, encoding, decorations }: RenderJob): Promise<RenderedImage> {
+export async function drawImage(
+  map: StyledMap,
+  { view, encoding, decorations }: RenderJob,
+  embedding?: Embedding,
+): Promise<RenderedImage> {
   if (decorations?.icons?.size) await (await import('#libs/render/static-map')).checkIcons(decorations, view);
   const picture = await map.render(view);
   if (decorations) {
     const { decorate } = await import('#libs/render/static-map');
-    picture.data = await decorate(picture, { ...view, camera: picture.camera ?? view.camera }, decorations);
+    picture.data = await decorate(picture, { ...view, camera: picture.camera ?? view.camera, embedding }, decorations);
   }
   return { data: await encode(picture, encoding), failed: picture.failed };
 }

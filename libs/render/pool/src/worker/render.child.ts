@@ -2,6 +2,7 @@
 import { LRUCache } from 'lru-cache';
 import { fromErrorRecord, messageOf, TilewrightError, toErrorRecord } from '#libs/core/errors';
 import { log } from '#libs/core/telemetry';
+import { embeddingOf, gridOfStyle, type Embedding } from '#libs/geo/embedding';
 import { decompress, sniffCompression, type Packed } from '#libs/geo/tile';
 import type { Engine, StyledMap } from '../engines/engine.js';
 import { loadEngine, type EngineSpec } from '../engines/load.js';
@@ -13,7 +14,7 @@ type Message<Type> = Extract<ToWorker, { type: Type }>;
 
 const MAX_WARM_STYLES = 16;
 
-const styles = new LRUCache<string, { revision: string; map: StyledMap }>({
+const styles = new LRUCache<string, { revision: string; map: StyledMap; embedding?: Embedding }>({
   max: MAX_WARM_STYLES,
   dispose: ({ map }) => map.close(),
 });
@@ -44,14 +45,18 @@ async function load(styleName: string, url: string): Promise<Uint8Array | undefi
 }
 
 async function warmUp(engine: Engine, { name, revision, document, maxAgeMs }: StyleSnapshot): Promise<void> {
-  const map = await engine.open({ style: document, load: (url) => load(name, url), maxAgeMs });
-  styles.set(name, { revision, map });
+  const embedding = embeddingOf(gridOfStyle(document));
+  // MapLibre Native knows only Web Mercator.
+  const able = embedding ? await loadEngine({ name: 'cpu' }) : engine;
+  const map = await able.open({ style: document, load: (url) => load(name, url), maxAgeMs });
+  styles.set(name, { revision, map, embedding });
 }
 
 async function outcomeOf(engine: Engine, { job, styleName, style }: Message<'render'>): Promise<Outcome> {
   try {
     if (style) await warmUp(engine, style);
-    return { image: await drawImage(styles.get(styleName)!.map, job) };
+    const { map, embedding } = styles.get(styleName)!;
+    return { image: await drawImage(map, job, embedding) };
   } catch (error) {
     if (error instanceof TilewrightError) return { error: toErrorRecord(error) };
     log.error({ err: error, style: styleName }, 'A render failed unexpectedly.');

@@ -4,7 +4,7 @@ import { exceededJsonLimit } from '#libs/core/text';
 import type { Line, Marker, Overlays, Point, Shape } from '../overlays.js';
 import { PIN_SCALES, pinAt } from './markers.js';
 import { MAX_WIDTH_PX } from './paths.js';
-import { checkedPoint, fromMetres, type PointBudget } from './points.js';
+import { checkedPoint, fromMetres, type Reading } from './points.js';
 import { colorOf, invalid, jsonOf, numberIn, oneOf, quoted } from './values.js';
 import { PAINT_NAME, paintedShapes } from './paint.js';
 
@@ -75,7 +75,7 @@ class GeoJsonReader {
   readonly overlays: Overlays = { shapes: [], markers: [] };
 
   constructor(
-    private readonly budget: PointBudget,
+    private readonly reading: Reading,
     private readonly isRaw: boolean,
     private readonly prefersPaint: boolean,
   ) {}
@@ -135,8 +135,8 @@ class GeoJsonReader {
     if (typeof x !== 'number' || typeof y !== 'number') {
       throw invalid(`The GeoJSON position ${quoted(position)} must be two numbers.`);
     }
-    this.budget.spend(1);
-    return checkedPoint(this.isRaw ? fromMetres(x, y) : { lon: x, lat: y });
+    this.reading.budget.spend(1);
+    return checkedPoint(this.isRaw ? fromMetres(x, y) : { lon: x, lat: y }, this.reading.embedding);
   }
 }
 
@@ -153,9 +153,9 @@ export function parseJson(text: string, what: string): Members {
   return membersOf(value);
 }
 
-export function parseGeoJson(text: string, budget: PointBudget, prefersPaint = false): Overlays {
+export function parseGeoJson(text: string, reading: Reading, prefersPaint = false): Overlays {
   const root = parseJson(text, 'The GeoJSON');
-  const reader = new GeoJsonReader(budget, isInMetres(root), prefersPaint);
+  const reader = new GeoJsonReader(reading, isInMetres(root), prefersPaint);
   reader.read(root, styleOf({}, prefersPaint), 0);
   return reader.overlays;
 }

@@ -1,6 +1,6 @@
 import type { Point, Shape } from '../overlays.js';
 import { splitCalls } from './calls.js';
-import { parsePoint, type Reading } from './points.js';
+import { parsePoints, type Reading } from './points.js';
 import { decodePolyline } from './polyline.js';
 import { colorOf, invalid, numberIn, oneOf, quoted } from './values.js';
 
@@ -47,9 +47,7 @@ function parseLine(text: string, reading: Reading): Point[] {
   if (text.startsWith('enc:') || BARE_POLYLINE.test(text)) {
     points = decodePolyline(text.replace(/^enc:/, ''), reading.budget);
   } else {
-    const pairs = text.split('|').filter(Boolean);
-    reading.budget.spend(pairs.length);
-    points = pairs.map((pair) => parsePoint(pair, reading));
+    points = parsePoints(text.split('|').filter(Boolean), reading);
   }
   if (points.length < 2)
     throw invalid(`The path ${quoted(text)} needs two places or more, such as 7.42,43.73|7.43,43.74.`);

@@ -35,7 +35,8 @@ const WMTS = {
     TILECOL: z.int().min(0).optional(),
     ...lang(),
   }),
-  answer: { 'application/xml': null, ...IMAGE },
+  answer: { 'application/xml': null, ...IMAGE, 'image/*': null },
+  statuses: { 200: 'The capabilities or the tile', 204: 'A source has no tile there' },
   errorAnswer: 'application/xml',
 };
 
@@ -60,8 +61,9 @@ export const raster = {
     params: () => ({ size: z.literal([256, 512]) }),
     ...RASTER_TILE,
   }),
-  wmts: get('/wmts.xml', { summary: 'WMTS 1.0.0 for every style', ...WMTS }),
+  wmts: get('/wmts.xml', { summary: 'WMTS 1.0.0 for every style and raster source', ...WMTS }),
   styleWmts: get('/styles/{style}/wmts.xml', { summary: 'WMTS 1.0.0 for one style', ...WMTS }),
+  sourceWmts: get('/data/{source}/wmts.xml', { summary: "WMTS 1.0.0 for a raster source's own tiles", ...WMTS }),
 };
 
 export const STATIC_MAP = {
@@ -110,7 +112,7 @@ export const staticMaps = {
   }),
   postedMap: post('/styles/{style}/static/{view}/{image}', POSTED_MAP),
   rawMap: get('/styles/{style}/static/raw/{view}/{image}', {
-    summary: 'A static map whose places are in metres of EPSG:3857',
+    summary: "A static map whose places are in the units of the style's tile grid: by default, metres of EPSG:3857",
     ...STATIC_MAP,
   }),
   postedRawMap: post('/styles/{style}/static/raw/{view}/{image}', POSTED_MAP),

@@ -29,6 +29,7 @@ const Overview = model('Overview', () => {
     admin_url: text('Where the admin port is, for a browser on the same machine'),
     has_renderer: z.boolean(),
     has_search: z.boolean(),
+    has_ogc: z.boolean(),
     compat: z.string(),
     sources: z.array(source),
     styles: z.array(style),

@@ -37,7 +37,7 @@ export interface RenderRequest {
 export interface RenderedTile {
   z: number;
   x: number;
-  /** In the XYZ scheme: row 0 is the northernmost. */
+  /** In the XYZ scheme, on the style's tile grid: row 0 is the northernmost. */
   y: number;
   /** 256 or 512 CSS pixels. */
   sizePx: number;
