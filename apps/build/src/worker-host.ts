@@ -7,7 +7,7 @@ import { EventBus } from '#libs/platform/events';
 import { dueSteps, JobWorker, type WorkerOptions } from '#libs/platform/jobs';
 import { isLiveColour, Lifecycle, LiveConfig, Platform } from '#libs/service/runtime';
 import { gauge, warnOnce, type Labels } from '#libs/core/telemetry';
-import { BuildStores, removeLeftovers, STEP_PROGRAM, type StepSettings } from '#libs/osm/jobs';
+import { BuildStores, removeLeftovers, removeUnusedStates, STEP_PROGRAM, type StepSettings } from '#libs/osm/jobs';
 
 const RETRY_DELAY_MS = 2000;
 const FIRST_HOUSEKEEPING_MS = 30_000;
@@ -92,6 +92,9 @@ export class WorkerHost implements OnApplicationBootstrap, OnApplicationShutdown
       this.scheduleHousekeeping(HOUSEKEEPING_INTERVAL_MS);
       removeLeftovers(this.stores, this.config.current.build.keep_uploads_hours * 3600_000).catch((error: unknown) =>
         warnOnce(`Old uploads and work files were not removed: ${messageOf(error)}`),
+      );
+      removeUnusedStates(this.stores.tilesets, this.config.current).catch((error: unknown) =>
+        warnOnce(`Unused states were not removed: ${messageOf(error)}`),
       );
     }, delayMs).unref();
   }

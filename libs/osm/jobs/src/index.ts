@@ -9,6 +9,7 @@ export * from './housekeeping.js';
 export { storeUpload } from './inputs/uploads.js';
 export { submissionOf } from './kinds/index.js';
 export { invalidRequest, type StepSettings } from './kinds/kind.js';
+export { removeUnusedStates } from './state/folders.js';
 export { standaloneNamesOf, writeStandalone } from './state/standalone.js';
 export * from './stores.js';
 

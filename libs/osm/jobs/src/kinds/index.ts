@@ -6,6 +6,7 @@ import { invalidRequest, type JobKind } from './kind.js';
 const KINDS = new Map<string, () => Promise<{ kind: JobKind }>>([
   // A new kind is one file or folder here, and one line.
   ['build', () => import('./build/kind.js')],
+  ['update', () => import('./update/kind.js')],
   ['copy', () => import('./copy/kind.js')],
   ['warm', () => import('./warm/kind.js')],
 ]);
