@@ -132,7 +132,8 @@ it('gives any version as standalone files', async () => {
   }
   const index = await IndexFile.open(path.join(cwd, 'search.sqlite'));
   index.close();
-  expect(index.version).toBe((await json(`/search.json?index=town@${first}`)).at(0)?.version);
+  const manifestFile = path.join(cwd, `.tilewright/storage/tilesets/town/${first}/manifest.json`);
+  expect(index.version).toBe(JSON.parse(fs.readFileSync(manifestFile, 'utf8')).changes.searchVersion);
 });
 
 it('folds changes into a new base, with the caches as they were', async () => {

@@ -38,12 +38,15 @@ export class ChangeLog {
 
   /** Past `maxTiles` it forgets the older half, and tiles that it does not list then all count as changed once. */
   after(changed: TileCoord[], maxTiles = MAX_TILES): ChangeLog {
-    const stamp = stampAfter(this.stamps().reduce((a, b) => Math.max(a, b), this.oldest));
+    let latest = this.oldest;
+    for (let row = 0; row < this.table.size; row++) latest = Math.max(latest, this.table.value(row));
+    const stamp = stampAfter(latest);
     const entries = changed.map((coord) => [coord, stamp] as const);
     const log = new ChangeLog(this.oldest, this.table.with(TileTable.of(1, entries)));
     const { table } = log;
     if (table.size <= maxTiles) return log;
-    const oldest = log.stamps().sort()[table.size - Math.ceil(maxTiles / 2)]!;
+    const stamps = Float64Array.from({ length: table.size }, (_, row) => table.value(row));
+    const oldest = stamps.sort()[table.size - Math.ceil(maxTiles / 2)]!;
     return new ChangeLog(
       oldest,
       table.filter((row) => table.value(row) > oldest),
@@ -59,9 +62,5 @@ export class ChangeLog {
     let latest = this.oldest;
     this.table.forEachIn(range, (row) => (latest = Math.max(latest, this.table.value(row))));
     return latest;
-  }
-
-  private stamps(): Float64Array {
-    return Float64Array.from({ length: this.table.size }, (_, row) => this.table.value(row));
   }
 }
