@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { decompress, formatCoord, tileAt } from '#libs/geo/tile';
 import { IndexFile } from '#libs/search/gazetteer';
+import { search } from '#libs/search/gazetteer/query';
 import { openSource } from '#libs/tiles/sources';
 import { freePort, runCli, scratchFolder, startOrigin, startServer, writeMbtiles, tilePyramid } from '#tools/testbed';
 import { adminApi, formOf, townXml, until } from './testing/builds.js';
@@ -131,9 +132,8 @@ it('gives any version as standalone files', async () => {
     await source.close();
   }
   const index = await IndexFile.open(path.join(cwd, 'search.sqlite'));
+  expect(search(index, { text: 'Westside', limit: 1 })).toHaveLength(1);
   index.close();
-  const manifestFile = path.join(cwd, `.tilewright/storage/tilesets/town/${first}/manifest.json`);
-  expect(index.version).toBe(JSON.parse(fs.readFileSync(manifestFile, 'utf8')).changes.searchVersion);
 });
 
 it('folds changes into a new base, with the caches as they were', async () => {

@@ -4,5 +4,5 @@ export * from './providers/configured.js';
 export * from './providers/demo.js';
 export type * from './providers/provider.js';
 export * from './providers/tilesets.js';
-export { applyIndexChanges, copyIndex } from './updates/apply.js';
+export { applyIndexChanges } from './updates/apply.js';
 export { writeIndexChanges } from './updates/changes-file.js';

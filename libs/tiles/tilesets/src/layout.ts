@@ -36,8 +36,6 @@ export interface Changes {
   metadata: TileMetadata;
   /** About the size that its archive would have. */
   sizeBytes: number;
-  /** That of the search index, once all changes are applied. */
-  searchVersion?: string;
 }
 
 /** What a version that can be updated passes on to the next. */
@@ -46,6 +44,8 @@ export interface Lineage {
   parent?: string;
   /** When the full build that it comes from was asked for. */
   builtAt: string;
+  /** The data has every edit up to this time. Its `timestamp` may be later, as that of an edit which was sent by hand. */
+  completeAt?: string;
   /** The greatest size since that build, or since a loss was accepted. */
   peakBytes?: number;
   /** The id of the build's profile. Absent for one that was submitted, which is among the base's files. */

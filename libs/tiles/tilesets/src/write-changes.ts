@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { sniffCompression, type TileCoord, type TileMetadata } from '#libs/geo/tile';
 import { ChangeLog, TileTable } from '#libs/tiles/history';
 import { CHANGE_LOG, CHANGED_TILES, CHANGES_INDEX, readIndex, readLog, type Locate } from './changes.js';
-import { layersOf, type Changes, type Layer, type Manifest } from './layout.js';
+import { layersOf, type Layer, type Manifest } from './layout.js';
 
 /** A tile's bytes as an archive would store them, or undefined for one that is gone. */
 export type ChangedTile = readonly [TileCoord, Uint8Array | undefined];
@@ -27,18 +27,13 @@ export function beginLog(folder: string): Promise<void> {
   return fs.writeFile(path.join(folder, CHANGE_LOG), ChangeLog.begin().encode());
 }
 
-/** Writes into `folder` the log of a version that differs from `parent` in these tiles. */
-export async function writeLog(folder: string, parent: Manifest, locate: Locate, changed: TileCoord[]): Promise<void> {
-  await fs.writeFile(path.join(folder, CHANGE_LOG), (await readLog(parent, locate)).after(changed).encode());
-}
-
 /** Writes into `folder` the files of a version that differs from `parent` in `tiles`. It reads no archive. */
 export async function writeChanges(
   folder: string,
   parent: Manifest,
   locate: Locate,
   { tiles, metadata }: { tiles: ChangedTiles; metadata: TileMetadata },
-): Promise<Pick<Changes, 'over' | 'metadata'> & { changed: TileCoord[]; changedBytes: number }> {
+): Promise<{ over: Layer[]; changedTiles: number; changedBytes: number }> {
   const over = layersUnder(parent);
   const rows: [TileCoord, layer: number, offset: number, length: number][] = [];
   const samples: [TileCoord, Uint8Array][] = [];
@@ -62,7 +57,7 @@ export async function writeChanges(
   }
   const index = (await readIndex(parent, locate)).with(TileTable.of(3, rows));
   await fs.writeFile(path.join(folder, CHANGES_INDEX), index.encode());
-  const changed = rows.map(([coord]) => coord);
-  await writeLog(folder, parent, locate, changed);
-  return { over, metadata, changed, changedBytes };
+  const log = (await readLog(parent, locate)).after(rows.map(([coord]) => coord));
+  await fs.writeFile(path.join(folder, CHANGE_LOG), log.encode());
+  return { over, changedTiles: rows.length, changedBytes };
 }

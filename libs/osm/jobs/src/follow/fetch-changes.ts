@@ -33,7 +33,8 @@ export async function sequenceOf(
   latest: ReplicationState,
   configured: number | undefined,
 ): Promise<number> {
-  const { url, sequence, timestamp } = replication;
+  const { url, sequence } = replication;
+  const timestamp = lineage?.completeAt;
   const own = isSameServer(url, server.name) ? sequence : undefined;
   const known =
     (lineage?.isFollowed ? own : undefined) ?? configured ?? own ?? (url || timestamp ? undefined : sequence);

@@ -1,21 +1,20 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import pLimit from 'p-limit';
-import { replaceFile } from '#libs/core/files';
+import { replaceFile, syncFile } from '#libs/core/files';
 import { whileLocked } from '#libs/core/lock';
-import { counted } from '#libs/core/text';
 import { readState } from '#libs/osm/tiler';
 import type { Config } from '#libs/platform/config';
-import { baseOf, fileIn, layersOf, type Layer, type Manifest, type TilesetStore } from '#libs/tiles/tilesets';
-import { SEARCH_FILE } from '../kinds/result-files.js';
+import { baseOf, fileIn, layersOf, type Manifest, type TilesetStore } from '#libs/tiles/tilesets';
+import { filesIn, SEARCH_FILE } from '../kinds/result-files.js';
 import { lockOf, workerFolderOf } from './folders.js';
 import { fetchFile } from './standalone.js';
 import { CHANGE_FILES_FOLDER, filesUnder, PROFILE_FOLDER, STATE_FOLDER } from './stored-state.js';
 
 const MARK_FILE = 'at.json';
 const FORMAT = 1;
-/** The part of a state that updates never change. */
-const FIXED_FOLDER = 'base';
+/** The one file of a state that an update changes, with its journals. */
+const CHANGING = /changes\.sqlite[^/]*$/;
 const PARALLEL_FILES = 4;
 
 /** Says which version the state is of. It counts only while the state itself has this base and revision. */
@@ -29,12 +28,20 @@ interface Mark {
   revision: number;
 }
 
-export interface Restoring {
-  store: TilesetStore;
-  /** For the change files of earlier updates. */
-  scratch: string;
-  apply(changeFiles: string[]): Promise<unknown>;
-  log(line: string): void;
+/** An update that the state has yet to take. */
+export interface EarlierUpdate {
+  version: string;
+  /** Brings its change files to this machine. */
+  fetch(folder: string): Promise<string[]>;
+}
+
+function factsOf(stateFolder: string): Pick<Mark, 'baseId' | 'revision'> | undefined {
+  try {
+    return readState(stateFolder);
+  } catch {
+    // It is fetched again, and what is wrong with that is reported.
+    return undefined;
+  }
 }
 
 /** This worker's copy of a tileset's state. A job that is killed leaves it either right or known to be wrong. */
@@ -59,57 +66,65 @@ export class WorkerState {
     await this.clear();
     for (const name of hasProfile ? [STATE_FOLDER, PROFILE_FOLDER] : [STATE_FOLDER])
       await fs.rename(path.join(scratch, name), path.join(this.folder, name));
+    await this.markAsBase(version);
+  }
+
+  /** For a state that was just built. */
+  async markAsBase(version: string): Promise<void> {
+    await this.remove((name) => path.basename(name) === SEARCH_FILE);
     await this.markAs(version, version);
   }
 
   async markAs(base: string, version: string | undefined): Promise<void> {
-    const { baseId, revision } = await readState(this.stateFolder);
+    const { baseId, revision } = readState(this.stateFolder);
     const mark: Mark = { format: FORMAT, base, baseId, version, revision };
     await replaceFile(path.join(this.folder, MARK_FILE), JSON.stringify(mark));
   }
 
-  /** Makes it the state of `manifest`, fetching and applying only what it lacks. */
-  async bringTo(manifest: Manifest, restoring: Restoring): Promise<void> {
+  /** Makes it the state of `manifest` or of one of its layers, fetching only what it lacks. Gives the updates after that. */
+  async restore(store: TilesetStore, manifest: Manifest, log: (line: string) => void): Promise<EarlierUpdate[]> {
     const layers = layersOf(manifest);
     const base = baseOf(manifest).version;
     const mark = await this.readMark();
-    const actual = mark?.base === base ? await readState(this.stateFolder).catch(() => undefined) : undefined;
+    const actual = mark?.base === base ? factsOf(this.stateFolder) : undefined;
     const hasBase = actual !== undefined && actual.baseId === mark?.baseId;
     const at = hasBase && actual.revision === mark.revision ? layers.findIndex((one) => one.version === mark.version) : -1;
-    if (at < 0) await this.reset(manifest, hasBase, restoring);
-
-    const missing = layers.slice(Math.max(at, 0) + 1);
-    if (missing.length > 0) restoring.log(`This worker first catches up with ${counted(missing.length, 'update')}.`);
-    for (const layer of missing) {
-      await this.replay(manifest, layer, restoring);
-      await this.markAs(base, layer.version);
+    if (at < 0) {
+      log(`This worker ${hasBase ? 'goes back to' : 'fetches'} the state of ${base}.`);
+      await this.reset(store, manifest, hasBase);
     }
+    return layers.slice(Math.max(at, 0) + 1).map((layer) => ({
+      version: layer.version,
+      fetch: (folder) =>
+        pLimit(PARALLEL_FILES).map(filesUnder(layer, CHANGE_FILES_FOLDER), async ({ name }) => {
+          await fetchFile(store, fileIn(manifest, name, layer)!, path.join(folder, name));
+          return path.join(folder, name);
+        }),
+    }));
   }
 
-  private async reset(manifest: Manifest, hasBase: boolean, restoring: Restoring): Promise<void> {
+  private async reset(store: TilesetStore, manifest: Manifest, hasBase: boolean): Promise<void> {
     const base = baseOf(manifest);
-    restoring.log(`This worker ${hasBase ? 'goes back to' : 'fetches'} the state of ${base.version}.`);
-    if (hasBase) await this.markAs(base.version, undefined);
-    else await this.clear();
-    for (const name of hasBase ? await fs.readdir(this.stateFolder) : []) {
-      if (name !== FIXED_FOLDER) await fs.rm(path.join(this.stateFolder, name), { recursive: true });
+    if (hasBase) {
+      await this.markAs(base.version, undefined);
+      await this.remove((name) => CHANGING.test(name));
+    } else {
+      await this.clear();
     }
-    const names = [STATE_FOLDER, PROFILE_FOLDER].flatMap((folder) => filesUnder(base, folder)).map(({ name }) => name);
-    const wanted = names.filter((name) => !hasBase || !name.startsWith(`${STATE_FOLDER}/${FIXED_FOLDER}/`));
-    const fetch = (name: string, target: string) => fetchFile(restoring.store, fileIn(manifest, name, base)!, target);
-    await pLimit(PARALLEL_FILES).map(wanted, (name) => fetch(name, path.join(this.folder, name)));
-    if (manifest.search) await fetch(manifest.search, path.join(this.stateFolder, SEARCH_FILE));
+    const all = [STATE_FOLDER, PROFILE_FOLDER].flatMap((folder) => filesUnder(base, folder));
+    await pLimit(PARALLEL_FILES).map(
+      all.filter(({ name }) => !hasBase || CHANGING.test(name)),
+      async ({ name }) => {
+        const file = path.join(this.folder, name);
+        await fetchFile(store, fileIn(manifest, name, base)!, file);
+        await syncFile(file);
+      },
+    );
     await this.markAs(base.version, base.version);
   }
 
-  private async replay(manifest: Manifest, layer: Layer, restoring: Restoring): Promise<void> {
-    const folder = path.join(restoring.scratch, layer.version);
-    const files = await pLimit(PARALLEL_FILES).map(filesUnder(layer, CHANGE_FILES_FOLDER), async ({ name }) => {
-      await fetchFile(restoring.store, fileIn(manifest, name, layer)!, path.join(folder, name));
-      return path.join(folder, name);
-    });
-    await restoring.apply(files);
-    await fs.rm(folder, { recursive: true, force: true });
+  private async remove(matches: (name: string) => boolean): Promise<void> {
+    for (const [name, file] of Object.entries(await filesIn(this.stateFolder))) if (matches(name)) await fs.rm(file);
   }
 
   /** The mark goes first. */

@@ -8,14 +8,14 @@ export interface ApplyTask {
 }
 
 /** It outlasts the minute between two updates, as its start costs more than most of them. */
-const thread = new SideThread<ApplyTask, string>(builtFile('libs/search/indexes/src/updates/apply.worker.js'), {
+const thread = new SideThread<ApplyTask, unknown>(builtFile('libs/search/indexes/src/updates/apply.worker.js'), {
   idleMs: 150_000,
   taskTimeoutMs: 6 * 3600_000,
 });
 
-/** Applies files of `writeIndexChanges` in order, on a side thread. Gives the version that the index then has. */
-export function applyIndexChanges(file: string, changeFiles: string[]): Promise<string> {
-  return thread.run({ file, changeFiles });
+/** Applies files of `writeIndexChanges` in order, on a side thread. */
+export async function applyIndexChanges(file: string, changeFiles: string[]): Promise<void> {
+  if (changeFiles.length > 0) await thread.run({ file, changeFiles });
 }
 
 /** A copy that can be written to, which shares its blocks with the original where the file system can. */

@@ -53,12 +53,7 @@ export class WorkingCopies {
         for (const one of searchFilesOf(manifest).slice(copy.digests.length))
           changeFiles.push(await this.localFile(one));
         await fs.rename(copy.file, file);
-        const version = await applyIndexChanges(file, changeFiles);
-        if (version !== (manifest.changes?.searchVersion ?? version)) {
-          warnOnce(
-            `The search index of "${manifest.tileset}" differs from the one that its updates were made with, as after an upgrade. Build it again.`,
-          );
-        }
+        await applyIndexChanges(file, changeFiles);
       } catch (error) {
         await Promise.all([copy.file, file].map((one) => fs.rm(one, { force: true })));
         throw error;

@@ -28,7 +28,7 @@ export async function publishOn(
     requestedAt: requestedAt(day),
     extractStamp,
     replication,
-    lineage: takesUpdates ? { builtAt: requestedAt(day) } : undefined,
+    lineage: takesUpdates ? { builtAt: requestedAt(day), completeAt: replication?.timestamp } : undefined,
     files,
     ...names,
     summary: {},

@@ -5,10 +5,12 @@ import { isUrl, type Config } from '#libs/platform/config';
 import { isS3Url } from '#libs/platform/storage';
 import { localInput, type FetchOptions } from '../../inputs/fetch.js';
 import { locateInput, type Located } from '../../inputs/locate.js';
+import { PROFILE_FOLDER } from '../../state/stored-state.js';
 import type { Step } from '../kind.js';
+import { SEARCH_FILE } from '../result-files.js';
 import { prepareProfile } from './profile.js';
 import type { BuildSpec } from './request.js';
-import { resultFolderOf, SEARCH_FILE, SIDE_FOLDER, stateFolderOf } from './result.js';
+import { resultFolderOf, SIDE_FOLDER, stateFolderOf } from './result.js';
 
 type BuildStep = Step<BuildSpec>;
 
@@ -52,7 +54,7 @@ export function fetchOptionsOf(step: BuildStep, i: number, endFraction: number):
   };
 }
 
-export function runOptionsOf(step: BuildStep) {
+export function runOptionsOf(step: Step<unknown>) {
   const { config, memoryLimitMb } = step.settings;
   return {
     threads: config.build.threads,
@@ -77,7 +79,7 @@ export function settingsOf(step: BuildStep) {
   };
 }
 
-export const submittedFolderOf = ({ scratch }: BuildStep) => path.join(scratch, 'profile');
+export const submittedFolderOf = ({ scratch }: BuildStep) => path.join(scratch, PROFILE_FOLDER);
 
 /** Brings all that a request names, but for its inputs, to this machine. Gives the tiler's options for them. */
 export async function bringFiles(step: BuildStep) {

@@ -12,7 +12,7 @@ import type { WorkFiles } from '../work-files.js';
 import { namedProfile, submittedProfile } from './profile.js';
 import { submittedFolderOf, type bringFiles } from './reading.js';
 import type { BuildSpec } from './request.js';
-import { filesIn } from './result.js';
+import { filesIn } from '../result-files.js';
 
 type BuildStep = Step<BuildSpec>;
 type Files = Awaited<ReturnType<typeof bringFiles>>;

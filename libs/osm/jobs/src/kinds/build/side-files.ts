@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { WorkFiles } from '../work-files.js';
-import { filesIn } from './result.js';
+import { filesIn } from '../result-files.js';
 
 /** How a step left a file. Its bytes are in the work store. */
 interface Piece {

@@ -14,9 +14,10 @@ export const updateRequest = z
     sequence: z.int().min(0).optional(),
     timestamp: z.iso.datetime({ offset: true, error: 'it must be a time such as 2030-07-01T20:21:02Z' }).optional(),
     fold: z.boolean().optional(),
+    rebuild: z.boolean().optional(),
     promote: promote.default('auto'),
   })
-  .refine(({ input, fold }) => input.length > 0 || fold, 'it needs change files as "input", or "fold"');
+  .refine(({ input, fold, rebuild }) => input.length > 0 || fold || rebuild, 'it needs change files as "input", or "fold" or "rebuild"');
 
 export type UpdateSpec = z.output<typeof updateRequest> & {
   /** No request can set it. A follower has fetched the files from `url`, as those that come after the version `parent`. */
