@@ -1,4 +1,4 @@
-import { exportedMetadata, type TileMetadata } from '#libs/geo/tile';
+import { exportedMetadata } from '#libs/geo/tile';
 import { hideLocations, messageOf } from '#libs/core/errors';
 import { patchMetadata, versionOf, type TileSource } from '#libs/tiles/sources';
 import { log } from '#libs/core/telemetry';
@@ -16,12 +16,6 @@ export interface SourceInfo {
   hasGrids: boolean;
   cacheTtlSecs?: number;
   warnings: string[];
-}
-
-/** Our own archives say how old their data is in the words of a PBF's header. */
-function withDataTime(metadata: TileMetadata): TileMetadata {
-  const time = metadata.osmosis_replication_timestamp;
-  return typeof time === 'string' ? { data_timestamp: time, ...metadata } : metadata;
 }
 
 /** One version of a source while it is open. Once retired, it closes when the last reader has left. */
@@ -43,7 +37,7 @@ export class OpenedSource {
       type,
       // A patch changes no tile, but it can change what is drawn from one.
       version: patch === '{}' ? source.version : versionOf(source.version, patch),
-      metadataJson: JSON.stringify(exportedMetadata(patchMetadata(withDataTime(source.metadata), metadataPatch))),
+      metadataJson: JSON.stringify(exportedMetadata(patchMetadata(source.metadata, metadataPatch))),
       historyJson: patch === '{}' && source.history ? JSON.stringify(source.history) : undefined,
       takesParams: source.takesParams ?? false,
       hasGrids: source.getGrid !== undefined,
