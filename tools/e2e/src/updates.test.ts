@@ -33,7 +33,9 @@ const shows = async (name, lonLat, id = 'town') => (await get(`/data/${id}/${at(
 const untilLive = (version) => until(async () => expect((await json('/data/town.json')).tileset_version).toBe(version));
 
 async function update(file, fields = {}) {
-  const job = await admin.build(formOf({ kind: 'update', tileset: 'town', input: new File([file], 'a.osc.gz'), ...fields }));
+  const job = await admin.build(
+    formOf({ kind: 'update', tileset: 'town', input: new File([file], 'a.osc.gz'), ...fields }),
+  );
   if (job.summary?.promoted) await untilLive(job.summary.version);
   return job;
 }
@@ -70,7 +72,9 @@ beforeAll(async () => {
     build: { allowed_roots: '.', allowed_hosts: '127.0.0.1', follow_secs: 0.3, keep_versions: 20, threads: 1 },
   };
   cwd = scratchFolder({ 'town.osm': townXml('Oldtown'), 'config.json': JSON.stringify(config) });
-  writeMbtiles(path.join(cwd, 'deep.mbtiles'), tilePyramid(0), { metadata: { format: 'pbf', minzoom: 0, maxzoom: 16 } });
+  writeMbtiles(path.join(cwd, 'deep.mbtiles'), tilePyramid(0), {
+    metadata: { format: 'pbf', minzoom: 0, maxzoom: 16 },
+  });
   server = await startServer(['-c', 'config.json'], { cwd });
   admin = adminApi(`http://127.0.0.1:${adminPort}`);
   metricsUrl = `http://127.0.0.1:${metricsPort}/metrics`;
@@ -83,7 +87,9 @@ let first, before;
 
 it('publishes an update as changes, and expires only what it touches', async () => {
   before = { west: await getAll(urlsAt(WEST)), east: await getAll(urlsAt(EAST)) };
-  const { summary } = await update(changes('create', cafe(901, 'Westside', WEST)), { timestamp: '2024-01-06T10:00:00Z' });
+  const { summary } = await update(changes('create', cafe(901, 'Westside', WEST)), {
+    timestamp: '2024-01-06T10:00:00Z',
+  });
   first = summary.version;
   await until(async () => expect(await found('Westside')).toEqual(['Westside']));
   expect(await found('Westside', `town@${built}`)).toEqual([]);
@@ -108,13 +114,20 @@ it('changes nothing for a file that is applied twice, or that is cut', async () 
 it('goes on from the version that a rollback made live, also on a worker that has no state', async () => {
   for (let i = 0; i < 2; i++) await admin.call('POST', '/tilesets/town/rollback', {});
   await until(async () => expect(await getAll(urlsAt(WEST))).toEqual(before.west));
-  await update(changes('create', cafe(902, 'Second', WEST)));
+  await update(changes('create', cafe(902, 'Anchor', WEST)));
   fs.rmSync(path.join(cwd, '.tilewright/states'), { recursive: true });
-  const { log } = await update(changes('create', cafe(903, 'Third', WEST)));
+  const { log } = await update(changes('create', cafe(903, 'Lantern', WEST)));
   expect(log.map(({ message }) => message).join()).toMatch(/fetches the state.*catches up with 1 update/);
-  expect(await Promise.all(['Westside', 'Second', 'Third'].map((name) => shows(name, WEST)))).toEqual([false, true, true]);
-  await until(async () => expect([await found('Westside'), await found('Third')]).toEqual([[], ['Third']]));
-  expect([await shows('Westside', WEST, `town@${first}`), await found('Westside', `town@${first}`)]).toEqual([true, ['Westside']]);
+  expect(await Promise.all(['Westside', 'Anchor', 'Lantern'].map((name) => shows(name, WEST)))).toEqual([
+    false,
+    true,
+    true,
+  ]);
+  await until(async () => expect([await found('Westside'), await found('Lantern')]).toEqual([[], ['Lantern']]));
+  expect([await shows('Westside', WEST, `town@${first}`), await found('Westside', `town@${first}`)]).toEqual([
+    true,
+    ['Westside'],
+  ]);
 });
 
 it('gives any version as standalone files', async () => {
@@ -137,15 +150,19 @@ it('gives any version as standalone files', async () => {
 });
 
 it('folds changes into a new base, with the caches as they were', async () => {
-  const { summary } = await update(changes('delete', cafe(902, 'Second', WEST, 2)), { fold: 'true' });
+  const { summary } = await update(changes('delete', cafe(902, 'Anchor', WEST, 2)), { fold: 'true' });
   expect(summary.folded).toBe(true);
   expect((await admin.call('GET', '/tilesets/town')).body.versions[0].base).toBeUndefined();
-  expect([await shows('Second', WEST), await shows('Third', WEST)]).toEqual([false, true]);
+  expect([await shows('Anchor', WEST), await shows('Lantern', WEST)]).toEqual([false, true]);
   expect(await missesOf(async () => expect(await getAll(urlsAt(EAST))).toEqual(before.east))).toBe(0);
 });
 
 it('follows a worldwide replication once the config says so', async () => {
-  origin.files['000/004/333.osc.gz'] = changes('create', cafe(904, 'Eastside', EAST), cafe(905, 'Faraway', [2.35, 48.85]));
+  origin.files['000/004/333.osc.gz'] = changes(
+    'create',
+    cafe(904, 'Eastside', EAST),
+    cafe(905, 'Faraway', [2.35, 48.85]),
+  );
   origin.files['000/004/334.osc.gz'] = changes('modify', cafe(904, 'Renamed', EAST, 2));
   origin.files['state.txt'] = Buffer.from('sequenceNumber=4334\ntimestamp=2024-01-07T20\\:21\\:02Z\n');
   const { bounds } = await json('/data/town.json');
@@ -158,6 +175,11 @@ it('follows a worldwide replication once the config says so', async () => {
   await until(async () => expect(await json('/data/town.json')).toMatchObject(current));
   await until(async () => expect(await found('Renamed')).toEqual(['Renamed']));
   expect([await shows('Renamed', EAST), await found('Faraway')]).toEqual([true, []]);
-  expect((await admin.call('GET', '/tilesets/town')).body.following).toEqual({ state: 'following', latest_sequence: 4334 });
-  expect(await (await fetch(metricsUrl)).text()).toMatch(/^tileset_data_age_seconds\{tileset="town",follows="true".* \d{7}/m);
+  expect((await admin.call('GET', '/tilesets/town')).body.following).toEqual({
+    state: 'following',
+    latest_sequence: 4334,
+  });
+  expect(await (await fetch(metricsUrl)).text()).toMatch(
+    /^tileset_data_age_seconds\{tileset="town",follows="true".* \d{7}/m,
+  );
 });

@@ -41,7 +41,11 @@ export async function publishVersion(step: Step<unknown>, result: Result, promot
 }
 
 /** Goes on from where an earlier attempt had stored the job's version. Undefined if none had. */
-export async function publishAgain(step: Step<unknown>, tileset: string, promote: Promote): Promise<Summary | undefined> {
+export async function publishAgain(
+  step: Step<unknown>,
+  tileset: string,
+  promote: Promote,
+): Promise<Summary | undefined> {
   const store = await tilesetStoreOf(step);
   const stored = await store.manifest(tileset, versionName(step.createdAt, step.jobId));
   if (!stored) return undefined;

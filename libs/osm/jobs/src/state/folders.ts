@@ -18,7 +18,9 @@ export const lockOf = (folder: string) => `${folder}.lock`;
 /** Deletes the states of tilesets whose live version takes no updates, or that have none. */
 export async function removeUnusedStates(store: TilesetStore, config: Config): Promise<void> {
   const entries = await fs.readdir(rootOf(config), { withFileTypes: true }).catch(() => []);
-  const unused = new Set(entries.flatMap((entry) => (entry.isDirectory() ? path.join(rootOf(config), entry.name) : [])));
+  const unused = new Set(
+    entries.flatMap((entry) => (entry.isDirectory() ? path.join(rootOf(config), entry.name) : [])),
+  );
   for (const id of unused.size > 0 ? await store.ids() : []) {
     const live = await store.manifest(id, (await store.liveVersion(id)) ?? '');
     if (live?.lineage) unused.delete(workerFolderOf(config, id));

@@ -88,7 +88,8 @@ export class WorkerState {
     const mark = await this.readMark();
     const actual = mark?.base === base ? factsOf(this.stateFolder) : undefined;
     const hasBase = actual !== undefined && actual.baseId === mark?.baseId;
-    const at = hasBase && actual.revision === mark.revision ? layers.findIndex((one) => one.version === mark.version) : -1;
+    const at =
+      hasBase && actual.revision === mark.revision ? layers.findIndex((one) => one.version === mark.version) : -1;
     if (at < 0) {
       log(`This worker ${hasBase ? 'goes back to' : 'fetches'} the state of ${base}.`);
       await this.reset(store, manifest, hasBase);

@@ -110,7 +110,9 @@ export const build = z.strictObject({
     .number()
     .min(0)
     .default(1)
-    .describe("It also does when the changed tiles that are stored take over 64 MB, and over this share of the base's size."),
+    .describe(
+      "It also does when the changed tiles that are stored take over 64 MB, and over this share of the base's size.",
+    ),
   poll_secs: timeoutSecs().default(5).describe('How often replicas look for a promotion that they have not heard of.'),
   local_copy_mb: z
     .int()

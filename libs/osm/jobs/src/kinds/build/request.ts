@@ -64,7 +64,10 @@ export const buildRequest = z
     promote: promote.default('auto'),
     parts: z.int().min(1).max(MAX_PARTS).optional(),
   })
-  .refine(({ state, follow, world }) => !(world && (state || follow)), 'a build that keeps a state takes no "world": the server adds that as ID@world')
+  .refine(
+    ({ state, follow, world }) => !(world && (state || follow)),
+    'a build that keeps a state takes no "world": the server adds that as ID@world',
+  )
   .refine(({ minzoom = 0, maxzoom = MAX_ZOOM }) => minzoom <= maxzoom, 'minzoom is above maxzoom')
   .refine(
     ({ state, follow, input }) => !(state || follow) || input.length === 1,

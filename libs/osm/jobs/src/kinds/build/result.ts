@@ -21,7 +21,9 @@ export const resultFolderOf = ({ scratch }: Step<BuildSpec>) => path.join(scratc
 /** Where the tiler is to leave its state. Undefined unless the build keeps one. */
 export function stateFolderOf({ spec, settings, scratch }: Step<BuildSpec>): string | undefined {
   const isFollowed = settings.config.build.tilesets.some(({ id, follow }) => follow && id === spec.tileset);
-  return spec.state || spec.follow || (isFollowed && spec.input.length === 1 && !spec.world) ? path.join(scratch, STATE_FOLDER) : undefined;
+  return spec.state || spec.follow || (isFollowed && spec.input.length === 1 && !spec.world)
+    ? path.join(scratch, STATE_FOLDER)
+    : undefined;
 }
 
 export function summaryOf(built: Omit<BuildSummary, 'seconds' | 'spilledBytes'>): Summary {
@@ -41,9 +43,14 @@ export async function publishResult(step: Step<BuildSpec>, built: BuildSummary):
   for (const line of describeSummary(built)) step.log(line);
   const { replication } = built;
   const profile = typeof step.spec.profile === 'string' ? step.spec.profile : undefined;
-  const lineage = stateFolderOf(step) ? { builtAt: step.createdAt, profile, follows, completeAt: replication?.timestamp } : undefined;
+  const lineage = stateFolderOf(step)
+    ? { builtAt: step.createdAt, profile, follows, completeAt: replication?.timestamp }
+    : undefined;
   if (lineage) await beginLog(resultFolderOf(step));
-  const files = { ...(await filesIn(resultFolderOf(step))), ...(lineage && (await stateFilesIn(step.scratch, !profile))) };
+  const files = {
+    ...(await filesIn(resultFolderOf(step))),
+    ...(lineage && (await stateFilesIn(step.scratch, !profile))),
+  };
   const search = SEARCH_FILE in files ? SEARCH_FILE : undefined;
   if (search) (await IndexFile.open(files[search]!)).close();
   const summary = await publishVersion(

@@ -17,7 +17,10 @@ export const updateRequest = z
     rebuild: z.boolean().optional(),
     promote: promote.default('auto'),
   })
-  .refine(({ input, fold, rebuild }) => input.length > 0 || fold || rebuild, 'it needs change files as "input", or "fold" or "rebuild"');
+  .refine(
+    ({ input, fold, rebuild }) => input.length > 0 || fold || rebuild,
+    'it needs change files as "input", or "fold" or "rebuild"',
+  );
 
 export type UpdateSpec = z.output<typeof updateRequest> & {
   /** No request can set it. A follower has fetched the files from `url`, as those that come after the version `parent`. */

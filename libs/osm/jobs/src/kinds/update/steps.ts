@@ -8,7 +8,14 @@ import { fileNameOf, type Config } from '#libs/platform/config';
 import type { JobSteps, Summary } from '#libs/platform/jobs';
 import { writeIndexChanges } from '#libs/search/indexes';
 import { baseOf, beginLog, CHANGE_LOG, CHANGED_PLACES, CHANGED_TILES, filesOf, layersOf } from '#libs/tiles/tilesets';
-import { sizeOf, tilesFileOf, writeChanges, type Manifest, type Replication, type TilesetStore } from '#libs/tiles/tilesets';
+import {
+  sizeOf,
+  tilesFileOf,
+  writeChanges,
+  type Manifest,
+  type Replication,
+  type TilesetStore,
+} from '#libs/tiles/tilesets';
 import { localInput } from '../../inputs/fetch.js';
 import { locateInput } from '../../inputs/locate.js';
 import { changeFilesFor, stateFilesIn } from '../../state/stored-state.js';
@@ -162,7 +169,10 @@ class Update {
     const files = { ...(await filesIn(folder)), ...changeFilesFor(changeFiles) };
     const reason = whyFold(step.spec, parent, written.changedBytes, step.settings.config);
     const folded = reason === undefined ? undefined : await this.folded(reason, after);
-    return { changedTiles: written.changedTiles, ...(folded ?? { files, changes: { over: written.over, metadata, sizeBytes } }) };
+    return {
+      changedTiles: written.changedTiles,
+      ...(folded ?? { files, changes: { over: written.over, metadata, sizeBytes } }),
+    };
   }
 
   /** It has the tiles that the changes would have, and so their log. Undefined if it fails and was not asked for. */
