@@ -47,6 +47,16 @@ export function latE7ToY(latE7: number): number {
   return round(series[at]! + rest * (series[at + 1]! + rest * series[at + 2]!));
 }
 
+/** From a latitude in ten-millionths of a degree to world units. */
+export type LatitudeToY = (latE7: number) => number;
+
+/** As `latE7ToY`, but it goes on past the map's edge, to within a metre of the pole. */
+export function latE7ToFarY(latE7: number): number {
+  if (Math.abs(latE7) < LIMIT_E7) return latE7ToY(latE7);
+  const radians = (Math.max(-89.99999, Math.min(89.99999, latE7 / E7)) * Math.PI) / 180;
+  return round(WORLD_UNITS * (0.5 - Math.asinh(Math.tan(radians)) / (2 * Math.PI)));
+}
+
 export function toWorld([lon, lat]: Readonly<LonLat>): Point {
   return [round(lonToWorldX(lon) * WORLD_UNITS), round(latToWorldY(Math.max(-90, Math.min(90, lat))) * WORLD_UNITS)];
 }

@@ -15,12 +15,12 @@ export function lacksNodes(locationsE7: readonly number[]): boolean {
 }
 
 /** One line, or where nodes are missing the stretches between them: to join those would draw a road that is not there. */
-export function linesThrough(locationsE7: readonly number[]): Path[] {
+export function linesThrough(locationsE7: readonly number[], toY = latE7ToY): Path[] {
   const lines: Path[] = [];
   let line: Path = [];
   for (let i = 0; i < locationsE7.length; i += 2) {
     if (locationsE7[i] !== NOWHERE) {
-      extendPath(line, lonE7ToX(locationsE7[i]!), latE7ToY(locationsE7[i + 1]!));
+      extendPath(line, lonE7ToX(locationsE7[i]!), toY(locationsE7[i + 1]!));
       continue;
     }
     keepPath(lines, unwrap(line), 'line');
@@ -31,10 +31,10 @@ export function linesThrough(locationsE7: readonly number[]): Path[] {
 }
 
 /** The nodes that there are. It is not unwrapped. */
-export function pathThrough(locationsE7: readonly number[]): Path {
+export function pathThrough(locationsE7: readonly number[], toY = latE7ToY): Path {
   const path: Path = [];
   for (let i = 0; i < locationsE7.length; i += 2) {
-    if (locationsE7[i] !== NOWHERE) extendPath(path, lonE7ToX(locationsE7[i]!), latE7ToY(locationsE7[i + 1]!));
+    if (locationsE7[i] !== NOWHERE) extendPath(path, lonE7ToX(locationsE7[i]!), toY(locationsE7[i + 1]!));
   }
   return path;
 }

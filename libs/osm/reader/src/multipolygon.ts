@@ -1,14 +1,4 @@
-import {
-  extendPath,
-  lineLength,
-  oriented,
-  overlay,
-  polygonsOfOutlines,
-  reversed,
-  ringsOnGlobe,
-  type Path,
-  type Polygon,
-} from '#libs/geo/geometry';
+import { extendPath, lineLength, oriented, overlay, polygonsOfOutlines, reversed, ringsOnGlobe, type LatitudeToY, type Path, type Polygon } from '#libs/geo/geometry';
 import { lacksNodes, pathThrough, type LocatedWay } from './located-way.js';
 import { NOWHERE, type Member } from './objects.js';
 
@@ -95,14 +85,14 @@ function bridgesFor(strands: Strand[]): Strand[] {
   return bridges;
 }
 
-function strandOf({ nodeIds, locationsE7 }: LocatedWay, role: string): Strand {
+function strandOf({ nodeIds, locationsE7 }: LocatedWay, role: string, toY?: LatitudeToY): Strand {
   const [first, last] = [locationsE7.slice(0, 2), locationsE7.slice(-2)];
   const placeOf = (location: number[], nodeId: number) => String(location[0] === NOWHERE ? nodeId : location);
   return {
-    path: pathThrough(locationsE7),
+    path: pathThrough(locationsE7, toY),
     role,
     ends: [placeOf(first, nodeIds[0]!), placeOf(last, nodeIds.at(-1)!)],
-    endPoints: [pathThrough(first), pathThrough(last)],
+    endPoints: [pathThrough(first, toY), pathThrough(last, toY)],
     isUsed: false,
   };
 }
@@ -129,7 +119,7 @@ export interface Assembly {
  * The area of a multipolygon or boundary relation. Roles are often wrong, so a ring is a hole when it lies in another.
  * Only when rings are missing do roles decide, lest the holes of a missing ring become areas.
  */
-export function assembleArea(members: readonly Member[], wayOf: (id: number) => LocatedWay | undefined): Assembly {
+export function assembleArea(members: readonly Member[], wayOf: (id: number) => LocatedWay | undefined, toY?: LatitudeToY): Assembly {
   const roles = new Map(members.filter(({ type }) => type === 'way').map(({ id, role }) => [id, role]));
   const strands: Strand[] = [];
   let flaw: Assembly['flaw'];
@@ -138,7 +128,7 @@ export function assembleArea(members: readonly Member[], wayOf: (id: number) => 
     const way = wayOf(id);
     if (!way) flaw = 'missing-ways';
     else if (way.nodeIds.length > 1) {
-      strands.push(strandOf(way, role));
+      strands.push(strandOf(way, role, toY));
       hasMissingNodes ||= lacksNodes(way.locationsE7);
     }
   }

@@ -1,5 +1,6 @@
 import { WORLD_UNITS, type Box } from '#libs/geo/geometry';
 import type { Layer, TilesetSettings } from '#libs/osm/profile';
+import type { GridPlan } from './grid.js';
 
 /** Changes whenever a build's work files can no longer be read by another version, or the same input gives other features. */
 export const ENGINE_VERSION = 2;
@@ -46,6 +47,8 @@ export interface Plan {
   tileset: TilesetSettings & Required<Pick<TilesetSettings, 'name' | 'bounds' | 'center'>>;
   /** The bounds in world units. */
   box: Box;
+  /** Absent for Web Mercator. */
+  grid?: GridPlan;
   layers: LayerPlan[];
   /** By zoom, before compression. A larger tile loses its smallest features. */
   maxTileBytes?: number[];
@@ -62,7 +65,8 @@ export function extentAt({ tileset }: Plan, zoom: number): number {
 }
 
 /** The tiles of a zoom that the build covers. Where its box crosses 180°, columns go on past the last. */
-export function tileRangeAt({ box }: Plan, zoom: number): Box {
+export function tileRangeAt(plan: Plan, zoom: number): Box {
+  const { box } = plan.grid ?? plan;
   const side = 2 ** zoom;
   const tileOf = (units: number) => Math.floor((units / WORLD_UNITS) * side);
   const minX = Math.min(tileOf(box.minX), side - 1);

@@ -1,5 +1,6 @@
+import type { Geometry } from 'geojson';
 import { TilewrightError } from '#libs/core/errors';
-import { boxOf, slice, transformed, WORLD_UNITS, type Box, type Shape } from '#libs/geo/geometry';
+import { boxOf, E7, latE7ToFarY, latE7ToY, lonE7ToX, shapesOfGeometry, slice, transformed, WORLD_UNITS, type Box, type LatitudeToY, type Shape } from '#libs/geo/geometry';
 
 import type { FeatureProperties } from '#libs/osm/profile';
 import { TILE_EXTENT, tileRangeAt, type LayerPlan, type Plan } from '../plan.js';
@@ -7,6 +8,7 @@ import { count, type Counts, type SkipReason } from '../summary.js';
 import type { Entry } from '../work/run.js';
 import { bandsOf, cellKey, cellUnitsAt, type Band } from './cells.js';
 import { ExtentWriter, type RecordHead, type StyleRecord } from './record.js';
+import { ontoGrid } from './onto-grid.js';
 
 /** A feature whose first zoom, or whose `sides`, are settled only when all are read. */
 export interface HeldPoint {
@@ -32,7 +34,10 @@ interface Placement {
 /** Sorts features into cells, and hands them on a run at a time. */
 export class FeatureWriter {
   readonly skipped: Counts<SkipReason> = {};
+  /** For making the shapes that it is given. A grid may show what lies beyond Web Mercator's edge. */
+  readonly toY: LatitudeToY;
 
+  private readonly project?: (shape: Shape) => Shape;
   private readonly layerNumbers: Map<string, number>;
   private readonly countByLayer: number[];
   private readonly bands: (Band & { range: Box })[];
@@ -45,6 +50,9 @@ export class FeatureWriter {
     private readonly sink: FeatureSink,
     private readonly runBytes: number,
   ) {
+    const { grid, tileset } = plan;
+    this.toY = grid ? latE7ToFarY : latE7ToY;
+    if (grid && !grid.isProjected) this.project = ontoGrid(grid, tileset.maxZoom);
     this.layerNumbers = new Map(plan.layers.map(({ name }, number) => [name, number]));
     this.countByLayer = plan.layers.map(() => 0);
     this.bands = bandsOf(plan).map((band) => ({ ...band, range: tileRangeAt(plan, band.firstZoom) }));
@@ -56,6 +64,12 @@ export class FeatureWriter {
     return Math.max(layer.minZoom, Math.floor(minZoom) || 0) <= Math.min(layer.maxZoom, maxZoom);
   }
 
+  /** From degrees. */
+  shapesOf(geometry: Geometry): Shape[] {
+    if (!this.plan.grid) return shapesOfGeometry(geometry);
+    return shapesOfGeometry(geometry, ([lon, lat]) => [lonE7ToX(lon! * E7), this.toY(lat! * E7)]);
+  }
+
   /** `shape` is in world units. */
   add(shape: Shape, properties: FeatureProperties, order: number): void {
     const { layer, region, sides } = properties;
@@ -64,7 +78,9 @@ export class FeatureWriter {
     else this.write(shape, properties, order, false);
   }
 
-  write(shape: Shape, properties: FeatureProperties, order: number, wasHeld: boolean): void {
+  write(given: Shape, properties: FeatureProperties, order: number, wasHeld: boolean): void {
+    const shape = this.project?.(given) ?? given;
+    if (shape.paths.length === 0) return count(this.skipped, 'outside_bounds');
     const number = this.numberOf(properties.layer);
     const layer = this.plan.layers[number]!;
     const minZoom = Math.max(layer.minZoom, Math.floor(properties.minZoom ?? 0) || 0);
@@ -128,14 +144,15 @@ export class FeatureWriter {
     return true;
   }
 
-  /** The world repeats to the east and west, for shapes and buffers that reach past 180°. */
+  /** Web Mercator's world repeats to the east and west, for shapes and buffers that reach past 180°. */
   private placeInCells(shape: Shape, band: Band & { range: Box }, { layer, box, head }: Placement): boolean {
     const { firstZoom, size } = band;
     const side = 1 << firstZoom;
     const buffer = Math.ceil(layer.buffer * cellUnitsAt(band, firstZoom));
     const reach = buffer / size;
     let isPlaced = false;
-    for (let shift = -side; shift <= side; shift += side) {
+    const farthest = this.plan.grid ? 0 : side;
+    for (let shift = 0 - farthest; shift <= farthest; shift += side) {
       const minX = band.range.minX + shift;
       const maxX = band.range.maxX + shift;
       if ((box.maxX / WORLD_UNITS) * side + reach < minX || (box.minX / WORLD_UNITS) * side - reach > maxX + 1)

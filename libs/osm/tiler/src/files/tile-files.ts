@@ -1,13 +1,14 @@
 // Tiles files of features of any size. They are read twice: to measure them, and then into cells.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { counted } from '#libs/core/text';
-import { boundsToBox, shapesOfGeometry, type Shape } from '#libs/geo/geometry';
+import { boundsToBox, transformed, type Shape } from '#libs/geo/geometry';
 import type { CheckedFeature } from '#libs/geo/gis-files';
-import { unionOfBounds, type Bounds, type TileMetadata } from '#libs/geo/tile';
+import type { Bounds, TileGrid, TileMetadata } from '#libs/geo/tile';
+import { squareZoomOf } from '#libs/geo/tile-grid';
 import type { MvtValue } from '#libs/geo/vector-tile';
 import type { Attributes } from '#libs/osm/profile';
 import type { TileSink } from '#libs/tiles/sources';
-import { BUFFER, describeLayers, Fields, scatter, TOLERANCE, type FeatureFile } from '#libs/tiles/sources/features';
+import { BUFFER, describeLayers, FeatureExtent, Fields, scatter, TOLERANCE, type FeatureFile } from '#libs/tiles/sources/features';
 import { BuildContext } from '../context.js';
 import type { FeatureWriter } from '../features/feature-writer.js';
 import { orderOf } from '../features/record.js';
@@ -17,6 +18,7 @@ import { planLayers } from '../profile/layer-plans.js';
 import { tileFeatures } from '../stages/tile-features.js';
 import { tilesOfPacket } from '../tiles/packet.js';
 import { Density, footprintOf } from './density.js';
+import { gridPlanOf, outputCoordOf } from '../grid.js';
 
 export interface FileTilingOptions extends RunOptions {
   /** These narrow what the files' own settings give. */
@@ -64,10 +66,13 @@ class FileTiling {
   /** Files with a layer of the same name share it. */
   private readonly fields = new Map<string, Fields>();
   private readonly layers: FeatureFile['layers'];
+  private readonly grid?: TileGrid;
+  /** What the tiler's zooms, such as the next two, are greater by than the tileset's. */
+  private readonly offset: number;
   private readonly minZoom: number;
   private readonly maxZoom: number;
   private readonly density: Density;
-  private extent?: Bounds;
+  private readonly extent: FeatureExtent;
   private count = 0;
 
   constructor(
@@ -77,9 +82,12 @@ class FileTiling {
   ) {
     this.layers = files.flatMap(({ layers }) => layers);
     for (const { layer } of this.layers) this.fields.set(layer.name, new Fields());
-    const lastZoom = Math.max(...this.layers.map(({ layer }) => layer.maxzoom));
-    this.minZoom = Math.max(options.minzoom ?? 0, Math.min(...this.layers.map(({ layer }) => layer.minzoom)));
-    this.maxZoom = Math.min(options.maxzoom ?? lastZoom, lastZoom);
+    this.grid = this.layers[0]!.layer.grid;
+    this.offset = squareZoomOf(this.grid);
+    this.extent = new FeatureExtent(this.grid);
+    const lastZoom = this.offset + Math.max(...this.layers.map(({ layer }) => layer.maxzoom));
+    this.minZoom = this.offset + Math.max(options.minzoom ?? 0, Math.min(...this.layers.map(({ layer }) => layer.minzoom)));
+    this.maxZoom = Math.min(this.offset + (options.maxzoom ?? Infinity), lastZoom);
     const limitAt = (_: unknown, zoom: number) => options.maxTileBytes * (zoom === lastZoom ? LAST_ZOOM_FACTOR : 1);
     this.density = new Density(Array.from({ length: this.maxZoom + 1 }, limitAt));
   }
@@ -87,16 +95,16 @@ class FileTiling {
   async run(sink: TileSink): Promise<Tiled> {
     const { context, density } = this;
     context.meter.begin('scan');
-    await this.read((item, { bounds }) => {
+    await this.read((item, feature, unscaled) => {
       density.add(footprintOf(item.shape, bytesOf(item)));
-      this.extent = unionOfBounds([this.extent ?? bounds, bounds]);
+      this.extent.add(feature, [unscaled]);
       this.count++;
     });
     density.settle();
     const entries = new Map(
       this.layers.map(({ layer }) => [layer.name, layer.entry(this.fields.get(layer.name)!.describe())]),
     );
-    const metadata = describeLayers([...entries.values()], this.extent);
+    const metadata = describeLayers([...entries.values()], this.extent.bounds(), this.grid);
 
     const plan = this.planOf(metadata);
     const { tiles, bytes } = await tileFeatures(
@@ -104,20 +112,22 @@ class FileTiling {
       context,
       (writer) => this.sortIntoCells(writer),
       async (packet) => {
-        for (const [coord, data] of tilesOfPacket(packet)) await sink.putTile(coord, { data, compression: 'gzip' });
+        for (const [coord, data] of tilesOfPacket(packet)) await sink.putTile(outputCoordOf(plan, coord), { data, compression: 'gzip' });
       },
     );
     return { metadata, tiles, bytes };
   }
 
-  private async read(take: (item: Item, feature: CheckedFeature) => void, afterBatch?: () => void): Promise<void> {
+  private async read(take: (item: Item, feature: CheckedFeature, unscaled: Shape) => void, afterBatch?: () => void): Promise<void> {
     for (const { layer, read } of this.layers) {
       const fields = this.fields.get(layer.name)!;
       for await (const batch of read()) {
         for (const feature of batch) {
           const { id, attributes } = fields.take(feature);
-          for (const shape of shapesOfGeometry(feature.geometry))
-            take({ layer: layer.name, id, attributes, shape }, feature);
+          for (const unscaled of layer.shapesOf(feature.geometry, feature.crs)) {
+            const shape = this.offset === 0 ? unscaled : transformed(unscaled, 2 ** -this.offset);
+            if (shape.paths.length > 0) take({ layer: layer.name, id, attributes, shape }, feature, unscaled);
+          }
         }
         afterBatch?.();
         // A binary file is read with no waiting, and Ctrl-C must be heard.
@@ -128,25 +138,26 @@ class FileTiling {
   }
 
   private planOf({
-    bounds: own = [-180, -85, 180, 85],
+    bounds: own,
     center = [0, 0, 0],
     vector_layers,
     maxzoom,
   }: TileMetadata): Plan {
-    const { minZoom, maxZoom, options } = this;
-    const bounds = options.bounds ?? own;
+    const { minZoom, maxZoom, options, grid, offset } = this;
+    const bounds = options.bounds ?? own ?? [-180, -85, 180, 85];
     const layers = vector_layers!.map((layer) => ({
       name: layer.id,
-      minZoom: layer.minzoom!,
-      maxZoom: layer.maxzoom!,
+      minZoom: layer.minzoom! + offset,
+      maxZoom: layer.maxzoom! + offset,
       buffer: BUFFER,
-      simplify: (zoom: number) => (zoom < layer.maxzoom! ? TOLERANCE : 0),
+      simplify: (zoom: number) => (zoom < layer.maxzoom! + offset ? TOLERANCE : 0),
     }));
     return {
       tileset: { name: '', minZoom, maxZoom, bounds, center, includeIds: true },
       box: boundsToBox(bounds),
+      ...(grid && { grid: { ...gridPlanOf(grid, offset, options.bounds), isProjected: true } }),
       layers: planLayers(layers, { minZoom, maxZoom, latitude: center[1] }),
-      maxTileBytes: Array.from({ length: maxzoom }, () => options.maxTileBytes),
+      maxTileBytes: Array.from({ length: maxzoom + offset }, () => options.maxTileBytes),
     };
   }
 
@@ -166,7 +177,7 @@ class FileTiling {
       reported = number;
     });
     if (crowdedOut > 0) {
-      const left = `${counted(crowdedOut, 'feature')} are in no tile, as zoom ${maxZoom} is too crowded`;
+      const left = `${counted(crowdedOut, 'feature')} are in no tile, as zoom ${maxZoom - this.offset} is too crowded`;
       this.options.onLog?.(`Warning: ${left}. Give a deeper --maxzoom, or a greater --max-tile-bytes.`);
     }
   }

@@ -1,5 +1,5 @@
 // Adds the sea to a build: from its coastlines, or from a file of water polygons.
-import { cornersOf, shapesOfGeometry, windingAt, type Box } from '#libs/geo/geometry';
+import { cornersOf, windingAt, type Box } from '#libs/geo/geometry';
 import { linesThrough, type LocatedWay } from '#libs/osm/reader';
 import type { FeatureProperties } from '#libs/osm/profile';
 import type { FeatureWriter } from '../features/feature-writer.js';
@@ -40,7 +40,7 @@ export async function addWaterPolygons({ plan, sea, writer }: SeaTarget, file: s
   for (const { geometry } of readGeoFile(file, plan.tileset.bounds, log)) {
     if (!geometry.type.endsWith('Polygon')) continue;
     const order = seaOrderOf(number++);
-    for (const shape of shapesOfGeometry(geometry)) writer.add(shape, sea, order);
+    for (const shape of writer.shapesOf(geometry)) writer.add(shape, sea, order);
   }
 }
 

@@ -1,17 +1,5 @@
 // The geometry of each type of OSM object, in world units. Nothing is looked up until it is asked for.
-import {
-  E7,
-  gather,
-  joinLines,
-  latE7ToY,
-  lonE7ToX,
-  polygonsOfOutlines,
-  ringsOnGlobe,
-  toWorld,
-  type Path,
-  type Point,
-  type Polygon,
-} from '#libs/geo/geometry';
+import { E7, gather, joinLines, latE7ToY, lonE7ToX, polygonsOfOutlines, ringsOnGlobe, type Path, type Point, type Polygon } from '#libs/geo/geometry';
 import {
   assembleArea,
   lacksNodes,
@@ -84,6 +72,7 @@ export class NodeGeometry extends LazyGeometry {
   constructor(
     private readonly lonE7: number,
     private readonly latE7: number,
+    private readonly toY = latE7ToY,
   ) {
     super();
   }
@@ -97,7 +86,7 @@ export class NodeGeometry extends LazyGeometry {
   }
 
   anyPoint(): Point {
-    return [lonE7ToX(this.lonE7), latE7ToY(this.latE7)];
+    return [lonE7ToX(this.lonE7), this.toY(this.latE7)];
   }
 }
 
@@ -108,6 +97,7 @@ export class WayGeometry extends LazyGeometry {
   constructor(
     private readonly listNodes: () => readonly number[],
     private readonly locate: (nodeIds: readonly number[]) => readonly number[],
+    private readonly toY = latE7ToY,
   ) {
     super();
   }
@@ -123,7 +113,7 @@ export class WayGeometry extends LazyGeometry {
   }
 
   anyPoint(): Point | undefined {
-    const path = pathThrough(this.locationsNotingFlaw());
+    const path = pathThrough(this.locationsNotingFlaw(), this.toY);
     return path.length > 0 ? [path[0]!, path[1]!] : undefined;
   }
 
@@ -135,11 +125,11 @@ export class WayGeometry extends LazyGeometry {
   }
 
   protected override makeLines(): Path[] {
-    return linesThrough(this.locationsNotingFlaw());
+    return linesThrough(this.locationsNotingFlaw(), this.toY);
   }
 
   protected override makePolygons(): Polygon[] {
-    const outline = pathThrough(this.locationsNotingFlaw());
+    const outline = pathThrough(this.locationsNotingFlaw(), this.toY);
     this.isGuessed = this.flaw !== undefined;
     return polygonsOfOutlines(ringsOnGlobe([outline]));
   }
@@ -166,6 +156,7 @@ export class RelationGeometry extends LazyGeometry {
     readonly isClosed: boolean,
     private readonly members: readonly Member[],
     private readonly lookup: MemberLookup,
+    private readonly toY = latE7ToY,
   ) {
     super();
   }
@@ -187,13 +178,13 @@ export class RelationGeometry extends LazyGeometry {
     const lines = [...wayIds].flatMap((id) => {
       const way = this.lookup.way(id);
       if (!way || lacksNodes(way.locationsE7)) this.flaw = 'relation_missing_members';
-      return way ? linesThrough(way.locationsE7) : [];
+      return way ? linesThrough(way.locationsE7, this.toY) : [];
     });
     return joinLines(gather(lines));
   }
 
   protected override makePolygons(): Polygon[] {
-    const { polygons, flaw, hasMissingNodes } = assembleArea(this.members, (id) => this.lookup.way(id));
+    const { polygons, flaw, hasMissingNodes } = assembleArea(this.members, (id) => this.lookup.way(id), this.toY);
     this.isGuessed = flaw !== undefined || hasMissingNodes;
     if (flaw === 'open-rings') this.flaw = 'rings_not_closed';
     else if (this.isGuessed) this.flaw = 'relation_missing_members';
@@ -203,7 +194,7 @@ export class RelationGeometry extends LazyGeometry {
   private firstPoint(members: readonly Member[]): Point | undefined {
     for (const { type, id } of members) {
       const location = type === 'node' && this.lookup.node(id);
-      if (location) return toWorld([location[0] / E7, location[1] / E7]);
+      if (location) return [lonE7ToX(location[0]), this.toY(location[1])];
     }
     return undefined;
   }

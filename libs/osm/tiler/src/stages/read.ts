@@ -121,7 +121,7 @@ class PartReader {
         continue;
       }
       const tagList = block.tagsOf(way);
-      const geom = new WayGeometry(() => block.nodeIdsOf(way), this.locate);
+      const geom = new WayGeometry(() => block.nodeIdsOf(way), this.locate, this.task.writer.toY);
       this.landPoints.offer(id, tagList, geom);
       if (tagValue(tagList, 'natural') === 'coastline') writeLocatedWay(geom.located(id), coast);
       for (const group of memberships.groupsNeeding(id) ?? []) this.members.addWay(group, geom.located(id));

@@ -1,5 +1,4 @@
 // Makes features of a group of relations, and of what is not from OSM objects: the sea, and the profile's own data.
-import { shapesOfGeometry } from '#libs/geo/geometry';
 import { orderOf } from '../features/record.js';
 import { settle as settleHeld } from '../features/settle.js';
 import { guarded } from '../profile/load.js';
@@ -84,7 +83,7 @@ export async function external(context: TaskContext): Promise<void> {
       for await (const { geometry, ...properties } of context.filter.profile.externalFeatures?.(bounds) ?? []) {
         if (!writer.wants(properties)) continue;
         const order = orderOf('other', number++);
-        for (const shape of shapesOfGeometry(geometry)) writer.add(shape, properties, order);
+        for (const shape of writer.shapesOf(geometry)) writer.add(shape, properties, order);
       }
     }),
   );
