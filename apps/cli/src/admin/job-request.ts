@@ -16,6 +16,7 @@ export interface RequestOptions {
   bbox?: string;
   minzoom?: number;
   maxzoom?: number;
+  tileGrid?: string;
   waterPolygons?: string;
   world?: boolean;
   qrank?: string;
@@ -80,6 +81,7 @@ export async function jobRequest(client: AdminClient, inputs: string[], options:
     state: options.state,
     follow: options.follow,
     water_polygons: waterPolygons && (await refer(waterPolygons)),
+    tile_grid: options.tileGrid,
     world: options.world,
     qrank: qrank && (await refer(qrank)),
   };

@@ -16,6 +16,7 @@ interface BuildFlags {
   bbox?: Bounds;
   minzoom?: number;
   maxzoom?: number;
+  tileGrid?: string;
   waterPolygons?: string;
   world?: boolean;
   searchIndex?: string;
@@ -116,6 +117,7 @@ async function build(names: string[], flags: BuildFlags, command: Command): Prom
 
   const summary = await buildTileset({
     ...optionsOf(isTilemakers ? withProfileOfFolder(flags, note) : flags),
+    tileGrid: flags.tileGrid ? (await import('#libs/geo/tile-grid/settings')).gridNamed(flags.tileGrid) : undefined,
     inputs: await localFilesOf(inputs, flags, { signal, onLog: note }),
     output,
     signal,
@@ -144,6 +146,7 @@ export function addBuild(program: Command): void {
     .option('--bbox <west,south,east,north>', 'make only the tiles that touch this box', parseBox)
     .option('--minzoom <zoom>', "leave out the profile's zooms below this", wholeNumber(0, 30))
     .option('--maxzoom <zoom>', "leave out the profile's zooms above this", wholeNumber(0, 30))
+    .option('--tile-grid <name>', 'a grid other than Web Mercator: its name, or the file of an OGC tile matrix set')
     .option('--water-polygons <file>', "a shapefile or GeoJSON of the sea, in place of the input's coastline")
     .option('--world', 'put the world around the extract into the archive, to serve it elsewhere')
     .option('--search-index <file>', 'also write an index for place search')

@@ -22,6 +22,7 @@ function addRequestOptions(command: Command): Command {
     .option('--bbox <west,south,east,north>', 'build only this box')
     .option('--minzoom <zoom>', 'the lowest zoom', wholeNumber(0))
     .option('--maxzoom <zoom>', 'the highest zoom', wholeNumber(0))
+    .option('--tile-grid <name>', "a built-in grid, or one of the server's tile_grids")
     .option('--world', 'put the world around the extract into the archive')
     .option('--water-polygons <file>', 'the sea, in place of the coastline ways')
     .option('--qrank <file>', 'a QRank CSV, to rank search results')

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { count, id, localPath, oneOrMany, pathOrUrl, text, timeoutSecs, url } from './values.js';
+import { tileGrid } from './tile-grids.js';
 
 const following = {
   follow: z
@@ -24,6 +25,7 @@ const extract = z.strictObject({
   id: id().describe('Id of the tileset that it becomes.'),
   path: pathOrUrl().describe('An `.osm.pbf` or `.osm` file, or its `https://`, `http://` or `s3://` URL.'),
   profile: text().default('basemap').describe('`basemap`, or the `id` of one of `[[build.profiles]]`.'),
+  tile_grid: tileGrid().describe('The grid to make its tiles on. By default, Web Mercator.'),
   schedule: z
     .string()
     .regex(/^(@\w+|\S+(\s+\S+){4,5})$/, 'must be "minute hour day month weekday", such as "30 3 * * 1"')

@@ -5,6 +5,7 @@ import { locateInput } from '../../inputs/locate.js';
 import { parseRequest, type JobKind } from '../kind.js';
 import { checkProfile } from './profile.js';
 import { buildRequest, type BuildSpec } from './request.js';
+import { gridOfJob } from '../tile-grid.js';
 
 export function checkIdIsFree(id: string, { sources }: Config): void {
   if (!sources.some((source) => source.id === id)) return;
@@ -17,6 +18,7 @@ export const kind: JobKind<BuildSpec> = {
   async accept(request, config) {
     const spec = parseRequest(buildRequest, request);
     checkIdIsFree(checkTilesetId(spec.tileset), config);
+    gridOfJob(spec, config);
     await checkProfile(spec.profile, config);
     for (const input of [...spec.input, spec.water_polygons, spec.qrank]) if (input) await locateInput(input, config);
     return { subject: spec.tileset, spec };

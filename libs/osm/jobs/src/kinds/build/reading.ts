@@ -11,6 +11,7 @@ import { SEARCH_FILE } from '../result-files.js';
 import { prepareProfile } from './profile.js';
 import type { BuildSpec } from './request.js';
 import { resultFolderOf, SIDE_FOLDER, stateFolderOf } from './result.js';
+import { gridOfJob } from '../tile-grid.js';
 
 type BuildStep = Step<BuildSpec>;
 
@@ -72,6 +73,7 @@ export function settingsOf(step: BuildStep) {
     bounds: spec.bbox,
     minZoom: spec.minzoom,
     maxZoom: spec.maxzoom,
+    tileGrid: gridOfJob(spec, step.settings.config),
     world: spec.world,
     searchIndexFile: spec.search ? path.join(resultFolderOf(step), SEARCH_FILE) : undefined,
     stateFolder: stateFolderOf(step),

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import type { GridSettings } from '#libs/geo/tile-grid/settings';
+import { tileGridName } from '../tile-grid.js';
 
 const MAX_INPUTS = 64;
 const MAX_PROFILE_FILES = 400;
@@ -55,6 +57,7 @@ export const buildRequest = z
     bbox: bbox.optional(),
     minzoom: z.int().min(0).max(MAX_ZOOM).optional(),
     maxzoom: z.int().min(0).max(MAX_ZOOM).optional(),
+    tile_grid: tileGridName.optional(),
     water_polygons: location.optional(),
     world: z.boolean().optional(),
     qrank: location.optional(),
@@ -77,7 +80,9 @@ export const buildRequest = z
 export type ProfileFile = z.output<typeof profileFile>;
 export type LuaProfile = z.output<typeof luaProfile>;
 
-export type BuildSpec = z.output<typeof buildRequest> & {
+export type BuildSpec = Omit<z.output<typeof buildRequest>, 'tile_grid'> & {
+  /** An extract's may be a whole grid. */
+  tile_grid?: string | GridSettings;
   /** No request can set it. It marks the build of one of `[[build.extracts]]`, whose path the config vouches for. */
   extract_stamp?: string;
 };

@@ -7,12 +7,14 @@ import { parseRequest, type JobKind } from '../kind.js';
 import { checkSelection } from '../tile-selection.js';
 import { inputTypeOf, locateOutput } from './ends.js';
 import { copyRequest, type CopySpec } from './request.js';
+import { gridOfJob } from '../tile-grid.js';
 
 /** A source, a style or a file to a new version of a tileset, or to an archive or folder that the config allows. */
 export const kind: JobKind<CopySpec> = {
   async accept(request, config) {
     const spec = parseRequest(copyRequest, request);
     await checkSelection(spec, config);
+    gridOfJob(spec, config);
     if (spec.input) inputTypeOf((await locateInput(spec.input, config)).name);
     if (spec.output) locateOutput(spec.output, config);
     if (spec.tileset) checkIdIsFree(checkTilesetId(spec.tileset), config);
