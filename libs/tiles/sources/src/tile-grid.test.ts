@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { gzipSync } from 'node:zlib';
 import { Database } from '#libs/core/sqlite';
 import { decompress, tileBox } from '#libs/geo/tile';
 import { builtInGrid, projectionOf, tileNear, wholeRange } from '#libs/geo/tile-grid';
@@ -207,7 +208,7 @@ it('shows a shape that goes round a pole in the tiles at the pole', async () => 
   for (const file of ['a.csv', 'a.parquet']) {
     const source = await open(`${folder}/${file}`, ARCTIC);
     expect(await boxesAt(source, tileNear([170, 89], 10, ARCTIC)), file).toEqual([[-128, -128, 4224, 4224]]);
-    if (file === 'a.csv') expect(source.metadata.bounds).toMatchObject({ 0: -180, 2: 180, 3: 90 });
+    expect(source.metadata.bounds).toMatchObject({ 0: -180, 2: 180, 3: 90 });
   }
 });
 
@@ -245,9 +246,9 @@ describe('a WMS', () => {
     );
   });
 
-  it('fails with what a service exception says', async () => {
+  it.each([Buffer.from, gzipSync])('fails with what a service exception says (%#)', async (pack) => {
     const { origin, source } = await wms('CRS={crs}&BBOX={bbox}');
-    origin.files.wms = Buffer.from(
+    origin.files.wms = pack(
       '<?xml version="1.0"?>\n<ServiceExceptionReport><ServiceException code="LayerNotDefined">No layer roads</ServiceException></ServiceExceptionReport>',
     );
     await expect(source.getTile(coordOf('1/1/0'))).rejects.toMatchObject(

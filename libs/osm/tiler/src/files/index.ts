@@ -2,14 +2,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import {
-  checkOptions,
-  copy,
-  narrowedMetadata,
-  type CopyOptions,
-  type CopyResult,
-  type CopySource,
-} from '#libs/tiles/copy';
+import { commonGrid, squareZoomOf } from '#libs/geo/tile-grid';
+import { checkBoundsApply, checkOptions, copy, narrowedMetadata, type CopyOptions, type CopyResult, type CopySource } from '#libs/tiles/copy';
 import { sourceTypeNamed } from '#libs/platform/config/source-types';
 import {
   createSink,
@@ -38,9 +32,15 @@ const TILING_SHARE = 0.8;
 /** A list of tiles, a limit on features and zooms past the tiler's are left to the source, which cuts tile by tile. */
 export async function suitsTiler(spec: SourceSpec, { list }: Pick<CopyOptions, 'list'> = {}): Promise<boolean> {
   const zoom = Math.max(Number(spec.maxzoom ?? 0), Number(spec.minzoom ?? 0));
-  if (list || gridOfSpec(spec) || spec.max_features !== undefined || zoom > MAX_TILER_ZOOM) return false;
+  if (list || spec.max_features !== undefined || zoom + squareZoomOf(gridOfSpec(spec)) > MAX_TILER_ZOOM) return false;
   if (!sourceTypeNamed(sourceTypeOf(spec))?.holdsFeatures) return false;
   return (await import('#libs/tiles/sources/features')).featureFormatOf(spec) !== undefined;
+}
+
+function gridOf(specs: SourceSpec[], options: FileCopyOptions) {
+  const grid = commonGrid('The copy', specs.map((spec) => [path.basename(spec.path), gridOfSpec(spec)]));
+  checkBoundsApply(options, grid);
+  return grid;
 }
 
 /** Finishes the sink, or aborts it. */
@@ -84,7 +84,8 @@ export async function openTiled(
   const remove = () => fs.rmSync(folder, { recursive: true, force: true });
   try {
     const archive = path.join(folder, 'tiles.mbtiles');
-    const { metadata, version } = await tileInto(await createSink(archive, { format: 'pbf' }), specs, options, run);
+    const sink = await createSink(archive, { format: 'pbf', tileGrid: gridOf(specs, options) });
+    const { metadata, version } = await tileInto(sink, specs, options, run);
     const tiles = await openSource(archive);
     const closeArchive = tiles.close.bind(tiles);
     return Object.assign(tiles, { metadata, version, warnings: [], close: () => closeArchive().finally(remove) });
@@ -124,7 +125,7 @@ export async function copyWithTiler(
   const counts = { tiles: 0, grids: 0, bytes: 0, absent: 0, damaged: 0, damagedGrids: 0 };
   if (others.length === 0 && canWriteStraight(to, options)) {
     const { sinkType: type, compression, overwrite } = options;
-    const sink = await createSink(to, { type, format: 'pbf', compression, keepsExisting: !overwrite });
+    const sink = await createSink(to, { type, format: 'pbf', tileGrid: gridOf(files, options), compression, keepsExisting: !overwrite });
     const { tiles, bytes } = await tileInto(sink, files, options, {
       onProgress: ({ fraction }) => onProgress?.({ ...counts, phase: 'copy', fraction }),
     });

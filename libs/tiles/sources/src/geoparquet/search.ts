@@ -44,6 +44,18 @@ function boundsOnMercator(coord: TileCoord): Bounds {
  */
 const jumpersNear = ([, south, , north]: Bounds): Bounds => [90, Math.min(0, south), -90, Math.max(0, north)];
 
+function mayJump({ crs, bounds, grid }: Region): boolean {
+  const isProjected = grid !== undefined && projectionOf(grid).crs?.isGeographic === false;
+  return isProjected && crs.isPlainDegrees === true && bounds !== undefined && bounds[2] - bounds[0] > 180;
+}
+
+/** Where tiles may show something. */
+export function shownBounds(region: Region): Bounds | undefined {
+  if (!mayJump(region)) return region.bounds;
+  const [, south, , north] = region.bounds!;
+  return [-180, south < 0 ? -90 : south, 180, north > 0 ? 90 : north];
+}
+
 /** The tile with its buffer, in the file's units: no box if it misses the data, and more than one beside 180°. */
 export function searchBoxes(coord: TileCoord, { crs, bounds = [-180, -90, 180, 90], grid }: Region): Bounds[] {
   const projection = grid && projectionOf(grid);
@@ -63,8 +75,7 @@ export function searchBoxes(coord: TileCoord, { crs, bounds = [-180, -90, 180, 9
     const box = boundsOfPositions(points.map(([lon, lat]) => crs.fromLonLat(lon, lat)));
     return box ? [widened(box)] : [];
   });
-  const mayJump = projection && !projection.crs!.isGeographic && crs.isPlainDegrees && bounds[2] - bounds[0] > 180;
-  return mayJump ? [...boxes, jumpersNear(tile)] : boxes;
+  return mayJump({ crs, bounds, grid }) ? [...boxes, jumpersNear(tile)] : boxes;
 }
 
 /** Plain comparisons, which DuckDB checks against each row group's statistics before it reads the group. */

@@ -18,7 +18,7 @@ import { BOX_SIDES, readGeoMetadata } from './geo-metadata.js';
 import { withParts, type Parts } from './parts.js';
 import { sampledExtent, surveyRowGroups } from './row-groups.js';
 import { RowReader } from './rows.js';
-import { searchBoxes } from './search.js';
+import { searchBoxes, shownBounds } from './search.js';
 
 interface Settings {
   geometry_column?: string;
@@ -75,14 +75,15 @@ async function sourceOf(database: Database, local: Parts, spec: SourceSpec): Pro
   if (seen && !isOnPlane && !areDegrees(seen))
     throw new TilewrightError('internal', 'source_unsupported', notDegrees(name).message);
 
+  const region = { crs: geo.crs, bounds, grid: layer.grid };
   const reader = new RowReader({ database, table, selection, survey, maxRows: layer.maxFeatures });
   return {
-    metadata: layer.describe(selection.fields, bounds),
+    metadata: layer.describe(selection.fields, shownBounds(region)),
     version: versionOf(local.version, settingsOf(spec), VERSION),
     warnings: [...crsWarnings(geo.crs, bounds, name), ...survey.warnings],
     openFiles: 0,
     async getTile(coord, options) {
-      const areas = layer.covers(coord) ? searchBoxes(coord, { crs: geo.crs, bounds, grid: layer.grid }) : [];
+      const areas = layer.covers(coord) ? searchBoxes(coord, region) : [];
       const rows = areas.length > 0 ? await reader.read(areas, options?.signal) : undefined;
       local.assertCurrent();
       return rows && layer.cut(selection.featuresOf(rows), coord);

@@ -1,7 +1,7 @@
 // Tiles from another server, by a URL template or by its TileJSON, or from a WMS.
 import { hasCode, redact, TilewrightError } from '#libs/core/errors';
 import { decodeText } from '#libs/core/text';
-import { fillTileTemplate, formatCoord, gzip, isTileTemplate, isVectorFormat, type TileCoord } from '#libs/geo/tile';
+import { decompress, fillTileTemplate, formatCoord, gzip, isTileTemplate, isVectorFormat, type Packed, type TileCoord } from '#libs/geo/tile';
 import { earthProjectionOf, tileNear } from '#libs/geo/tile-grid';
 import { describeArchive } from '../archive/contents.js';
 import { isRecord, parseJsonOrNothing, tidyMetadata, type RawMetadata } from '../archive/metadata.js';
@@ -68,11 +68,14 @@ class Origin {
     return new TilewrightError('upstream', 'origin_failed', message);
   }
 
-  /** `which` names the tile. */
-  notATile(data: Uint8Array, which = ''): TilewrightError {
-    const exception = exceptionIn(data);
-    if (exception === undefined) return this.misbehaved(`something that is not a tile${which}`);
-    return this.misbehaved(`a service exception${which} (${redact(exception)})`);
+  /** Throws for what is no tile. `which` names it. A WMS may have packed an exception, as it does any text. */
+  async requireTile(data: Uint8Array, isWms: boolean, which = ''): Promise<Packed> {
+    const compression = detectCompression(data);
+    if (compression && (compression === 'identity' || !isWms)) return { data, compression };
+    const exception = exceptionIn(compression ? await decompress({ data, compression }) : data);
+    if (exception !== undefined) throw this.misbehaved(`a service exception${which} (${redact(exception)})`);
+    if (!compression) throw this.misbehaved(`something that is not a tile${which}`);
+    return { data, compression };
   }
 
   /** They may be secret, so they do not go to other hosts that a TileJSON names. */
@@ -121,7 +124,7 @@ export const open: OpenSource = async (spec, options) => {
   const { center, minzoom: lowest } = tidyMetadata(raw, { format: 'pbf', ...DEFAULT_ZOOMS, tileGrid });
   const sampled = tileNear(center && [center[0], center[1]], Math.floor(center?.[2] ?? lowest), tileGrid);
   const sample = await origin.getTile(urlOf(sampled), options.signal);
-  if (sample && !detectCompression(sample)) throw origin.notATile(sample);
+  if (sample) await origin.requireTile(sample, isWms);
   if (!sample && !raw.format && !raw.vector_layers) {
     throw sourceUnsupported(origin.name, 'has no tile to tell its format by. Set "format" or "minzoom".');
   }
@@ -141,8 +144,7 @@ export const open: OpenSource = async (spec, options) => {
       if (coord.z < metadata.minzoom || coord.z > metadata.maxzoom) return undefined;
       const data = await origin.getTile(urlOf(coord), signal);
       if (!data) return undefined;
-      const compression = detectCompression(data);
-      if (!compression) throw origin.notATile(data, ` for ${formatCoord(coord)}`);
+      const { compression } = await origin.requireTile(data, isWms, ` for ${formatCoord(coord)}`);
       return compression === 'identity' && isVectorFormat(metadata.format) ? gzip(data) : { data, compression };
     },
     isCurrent: throttledCheck(

@@ -15,6 +15,7 @@ import { copyOptionsOf, partCountFor, reportingTo, sumOf } from '../tile-selecti
 import { WorkFiles } from '../work-files.js';
 import { inputTypeOf, locateOutput } from './ends.js';
 import type { CopySpec } from './request.js';
+import { gridOfJob } from '../tile-grid.js';
 
 type CopyStep = Step<CopySpec>;
 
@@ -50,7 +51,7 @@ async function open(step: CopyStep, catalog: StandaloneCatalog): Promise<TileSou
   }
   const input = await locateInput(spec.input!, config);
   const file = await localInput(input, path.join(scratch, 'input'), config);
-  const source = { path: file, type: inputTypeOf(input.name) };
+  const source = { path: file, type: inputTypeOf(input.name), tile_grid: gridOfJob(spec, config) };
   const options = await copyOptionsOf(step);
   if (!(await suitsTiler(source, options))) return openSource(source, openOptionsOf(config));
   return openTiled([source], { ...options, onNotice: (line) => step.log(line) }, { storeFolder: scratch });
