@@ -7,7 +7,7 @@ import {
   worldYToLat,
   type Bounds,
   type LonLat,
-} from '#libs/geo/tile';
+} from '#libs/geo/tile/browser';
 import { extendPath, keepPath, round, type Box, type Path, type Point } from './shape.js';
 
 export const WORLD_UNITS = 2 ** 30;

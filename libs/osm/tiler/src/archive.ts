@@ -11,6 +11,7 @@ import { FieldSurvey, type Field } from './tiles/fields.js';
 import type { TileTotals } from './stages/tile.js';
 import { tilesOfPacket } from './tiles/packet.js';
 import type { BuildContext } from './context.js';
+import { outputCoordOf, outputMetadataOf, outputScopeOf } from './grid.js';
 
 function vectorLayersOf({ layers }: Plan, fields: Field[]): VectorLayer[] {
   const survey = new FieldSurvey(fields);
@@ -33,7 +34,7 @@ function vectorLayersOf({ layers }: Plan, fields: Field[]): VectorLayer[] {
 
 export function metadataOf(plan: Plan, fields: Field[], replication?: Replication): TileMetadata {
   const { name, description, version, attribution, minZoom, maxZoom, bounds, center, metadata } = plan.tileset;
-  return {
+  return outputMetadataOf(plan, {
     name,
     description,
     version,
@@ -47,7 +48,7 @@ export function metadataOf(plan: Plan, fields: Field[], replication?: Replicatio
     bounds,
     center,
     vector_layers: vectorLayersOf(plan, fields),
-  };
+  });
 }
 
 async function withSink<Result>(
@@ -57,7 +58,7 @@ async function withSink<Result>(
   merges: boolean,
   fill: (sink: TileSink) => Promise<Result>,
 ): Promise<Result> {
-  const sink = await openOutput(file, { compression: compressionOf(plan), merges });
+  const sink = await openOutput(file, { compression: compressionOf(plan), tileGrid: plan.grid?.tileGrid, merges });
   const abort = () => void sink.abort();
   signal?.addEventListener('abort', abort);
   try {
@@ -109,7 +110,7 @@ export class Archive {
 
   async add(packet: Uint8Array): Promise<void> {
     const compression = compressionOf(this.plan);
-    for (const [coord, data] of tilesOfPacket(packet)) await this.sink.putTile(coord, { data, compression });
+    for (const [coord, data] of tilesOfPacket(packet)) await this.sink.putTile(outputCoordOf(this.plan, coord), { data, compression });
   }
 
   async finish(read: ReadSummary, { tiles, bytes, fields }: TileTotals): Promise<BuildSummary> {
@@ -117,7 +118,7 @@ export class Archive {
     const advance = this.context.meter.begin('write');
     await this.sink.finish(metadataOf(this.plan, fields, read.replication));
     advance(1);
-    const { bounds, minZoom, maxZoom } = this.plan.tileset;
+    const { bounds, minZoom, maxZoom } = outputScopeOf(this.plan);
     return { ...read, tiles, tileBytes: bytes, bounds, minZoom, maxZoom, seconds: this.context.seconds };
   }
 }

@@ -6,7 +6,7 @@ import { decodeMvt } from '#libs/geo/vector-tile';
 import { openSource } from '#libs/tiles/sources';
 import { scratchFolder } from '#tools/testbed';
 import { copyWithTiler } from './files/index.js';
-import { buildTileset } from './index.js';
+import { buildTileset, changesSince, updateTileset } from './index.js';
 import { obedientProfile } from './testing/built.js';
 import { boxRing, OsmFile } from './testing/osm-file.js';
 
@@ -70,6 +70,22 @@ describe('a build', () => {
     const lons = [179.95, -179.95, 179.8];
     expect(await Promise.all(lons.map((lon) => namesAt([lon, -16.95], 8)))).toEqual([['reef'], ['reef'], []]);
     expect(source.metadata.maxzoom).toBe(8);
+  });
+
+  it('is updated on its grid', async () => {
+    const osm = new OsmFile([14, 35.8, 14.4, 36.1]);
+    const id = osm.node([14.2, 36], { layer: 'all', name: 'town' });
+    const tags = '<tag k="layer" v="all"/><tag k="name" v="moved"/>';
+    const change = `<osmChange><modify><node id="${id}" version="2" lon="14.3" lat="35.9">${tags}</node></modify></osmChange>`;
+    const folder = scratchFolder({ 'a.osc': change });
+    const [stateFolder, output] = [`${folder}/state`, `${folder}/new.pmtiles`];
+    await built(osm, LAEA, { stateFolder, minZoom: 11 });
+    const { revision, maxZoom } = await updateTileset({ stateFolder, changes: [`${folder}/a.osc`], output, threads: 1 });
+    const { namesAt } = await opened(output);
+    expect([maxZoom, await namesAt([14.2, 36], 11), await namesAt([14.3, 35.9], 11)]).toEqual([11, [], ['moved']]);
+    const changes = changesSince(stateFolder, revision - 1);
+    onTestFinished(changes.close);
+    expect([...changes.tiles].map(([coord]) => coord)).toContainEqual(tileNear([14.3, 35.9], 11, LAEA));
   });
 
   it.each([

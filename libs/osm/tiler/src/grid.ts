@@ -36,6 +36,11 @@ export function outputCoordOf({ grid }: Plan, coord: TileCoord): TileCoord {
   return grid ? { ...coord, z: coord.z - grid.zoomOffset } : coord;
 }
 
+export function outputScopeOf({ grid, tileset: { bounds, minZoom, maxZoom } }: Plan) {
+  const offset = grid?.zoomOffset ?? 0;
+  return { bounds, minZoom: minZoom - offset, maxZoom: maxZoom - offset };
+}
+
 /** From the tiler's zooms to those of the tileset. */
 export function outputMetadataOf({ grid }: Plan, metadata: TileMetadata): TileMetadata {
   if (!grid) return metadata;

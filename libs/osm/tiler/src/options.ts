@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { ProfileChoice } from '#libs/osm/profile';
-import type { Bounds } from '#libs/geo/tile';
+import type { Bounds, TileGrid } from '#libs/geo/tile';
 
 export type Phase = 'scan' | 'read' | 'tiles' | 'index' | 'write';
 
@@ -38,7 +38,9 @@ export interface ReadOptions {
   profile?: ProfileChoice;
   /** Only tiles that touch it are made. By default the profile's box, or else what the inputs cover. */
   bounds?: Bounds;
-  /** These narrow the profile's range. */
+  /** Web Mercator by default. */
+  tileGrid?: TileGrid;
+  /** These narrow the profile's range. They are zooms of `tileGrid`. */
   minZoom?: number;
   maxZoom?: number;
   /** A shapefile or GeoJSON of the sea, to use in place of the coastline. */
@@ -59,16 +61,17 @@ export interface ReadOptions {
 }
 
 /** The options that shape the tiles, other than files of data. */
-export type Shaping = Pick<ReadOptions, 'profile' | 'bounds' | 'minZoom' | 'maxZoom' | 'world' | 'sandbox'>;
+export type Shaping = Pick<ReadOptions, 'profile' | 'bounds' | 'minZoom' | 'maxZoom' | 'tileGrid' | 'world' | 'sandbox'>;
 
 export function shapingOf({
   profile = { kind: 'basemap' },
   bounds,
   minZoom,
   maxZoom,
+  tileGrid,
   world,
   sandbox,
 }: ReadOptions): Shaping {
   const resolved = Object.entries(profile).map(([key, value]) => [key, key === 'kind' ? value : path.resolve(value)]);
-  return { profile: Object.fromEntries(resolved) as ProfileChoice, bounds, minZoom, maxZoom, world, sandbox };
+  return { profile: Object.fromEntries(resolved) as ProfileChoice, bounds, minZoom, maxZoom, tileGrid, world, sandbox };
 }

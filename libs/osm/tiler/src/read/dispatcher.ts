@@ -71,7 +71,7 @@ export class Dispatcher implements ElementSink {
 
   node({ id, tagList, lonE7, latE7 }: OsmNode, parents: readonly Membership[]): void {
     const isWanted = this.elementFilter.profileWants('node', tagList, parents.length > 0);
-    this.dispatch({ type: 'node', id, tagList, parents }, isWanted, new NodeGeometry(lonE7, latE7, this.writer.toY));
+    this.dispatch({ type: 'node', id, tagList, parents }, isWanted, new NodeGeometry(lonE7, latE7, this.features.toY));
   }
 
   way(id: number, tagList: TagList, parents: readonly Membership[], geom: WayGeometry): void {
@@ -82,7 +82,7 @@ export class Dispatcher implements ElementSink {
   relation({ id, members }: OsmRelation, { tagList, parents, isAccepted }: RelationLinks, lookup: MemberLookup): void {
     const isArea = ['multipolygon', 'boundary'].includes(tagValue(tagList, 'type') ?? '');
     const isWanted = this.elementFilter.profileWantsRelation({ tagList }, isAccepted, parents.length > 0);
-    this.dispatch({ type: 'relation', id, tagList, parents }, isWanted, new RelationGeometry(isArea, members, lookup, this.writer.toY));
+    this.dispatch({ type: 'relation', id, tagList, parents }, isWanted, new RelationGeometry(isArea, members, lookup, this.features.toY));
   }
 
   /** The search entries since the last call. */

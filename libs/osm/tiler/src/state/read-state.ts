@@ -15,6 +15,7 @@ import { ChangesFile, type Facts } from './changes-file.js';
 import { badState, baseFolderOf, CHANGES_FILE, MANIFEST_FILE, readManifest } from './manifest.js';
 import { indexChangesSince } from './place-changes.js';
 import { nameOfTile, type ChangedTile } from './retile.js';
+import { outputCoordOf, outputScopeOf } from '../grid.js';
 
 export interface StateInfo extends Omit<BuildSummary, 'seconds' | 'spilledBytes'> {
   /** It changes when the state is built again. */
@@ -61,7 +62,7 @@ export function readState(folder: string): StateInfo {
   const { manifest, base, changes, facts } = openState(folder);
   changes.close();
   const { plan, totals, revision, summary } = facts;
-  const { bounds, minZoom, maxZoom } = plan.tileset;
+  const { bounds, minZoom, maxZoom } = outputScopeOf(plan);
   return {
     ...{ ...summaryOf(facts), tiles: totals.tiles, tileBytes: totals.bytes, bounds, minZoom, maxZoom },
     ...{ baseId: manifest.baseId, revision, replication: summary.replication ?? {}, hasSearch: manifest.hasSearch },
@@ -87,7 +88,7 @@ export function changesSince(folder: string, revision: number): StateChanges {
       'SELECT z, x, y, data FROM tiles WHERE revision > ?',
       revision,
     ))
-      yield [coord, data ?? undefined];
+      yield [outputCoordOf(facts.plan, coord), data ?? undefined];
   }
   return { tiles: tiles(), index: indexChangesSince(changes, revision), close: () => changes.close() };
 }

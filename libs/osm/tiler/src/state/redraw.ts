@@ -111,6 +111,7 @@ export class Redrawer implements FeatureSink {
       const geom = new WayGeometry(
         () => object.nodeIds,
         (nodeIds) => view.locate(nodeIds),
+        this.writer.toY,
       );
       this.landPoints?.offer(id, object.tagList, geom);
       if (tagValue(object.tagList, 'natural') === 'coastline') {
