@@ -56,7 +56,7 @@ describe('a build', () => {
     osm.way([0, 90, 179, -90, 0].map((lon) => [lon, -89.9]), { layer: 'all', name: 'zone' });
     const outer = osm.way(boxRing(20, -88, 30, -86));
     const inner = osm.way(boxRing(24, -87.5, 26, -87));
-    osm.relation([['way', outer], ['way', inner]], { type: 'multipolygon', layer: 'all', as: 'area', name: 'dome' });
+    osm.relation([['way', outer], ['way', inner]], { name: 'dome', type: 'multipolygon', layer: 'all', as: 'area' });
     const { namesAt, source } = await built(osm, ANTARCTIC, { maxZoom: 10 });
     const places = [[139.27, -89.997], [106.8, -78.46], [22, -87.2], [25, -87.2], [45, -89.8]];
     expect(await Promise.all(places.map((place) => namesAt(place, 10)))).toEqual([['station', 'zone'], ['lake'], ['dome'], [], []]);
