@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { builtInGrid, tileNear } from '#libs/geo/tile-grid';
 import { featuresIn, freePort, runCli, scratchFolder, startServer } from '#tools/testbed';
 import sharp from 'sharp';
+import { adminApi, townXml, until } from './testing/builds.js';
 
 const LAEA = builtInGrid('EuropeanETRS89_LAEAQuad');
 const TOWNS = 'name,lon,lat\nHelsinki,24.94,60.17\nLisbon,-9.14,38.72\n';
@@ -19,6 +20,7 @@ const CONFIG = [
     LAEA.id,
     'type = "image"\ncrs = "EPSG:3035"\nencoding = "terrarium"\nresampling = "nearest"',
   ),
+  `[build]\nallowed_roots = "."\n[[build.extracts]]\nid = "town"\npath = "town.osm"\ntile_grid = "${LAEA.id}"\n`,
   '[[hillshades]]\nid = "shade"\nsource = "slope"\nazimuth = 270\n[[contours]]\nid = "lines"\nsource = "slope"\n',
 ].join('');
 
@@ -40,7 +42,7 @@ describe('a server with sources on other grids', () => {
   beforeAll(async () => {
     admin = `127.0.0.1:${await freePort()}`;
     const config = `server.admin_bind = "${admin}"\n${CONFIG}`;
-    const cwd = scratchFolder({ 'towns.csv': TOWNS, 'config.toml': config, ...(await slopeFiles()) });
+    const cwd = scratchFolder({ 'towns.csv': TOWNS, 'town.osm': townXml('Mosta', 2), 'config.toml': config, ...(await slopeFiles()) });
     server = await startServer([], { cwd });
   });
   const json = async (path) => (await server.fetch(path)).json();
@@ -87,6 +89,17 @@ describe('a server with sources on other grids', () => {
       .raw()
       .toBuffer();
     expect(shades[128 * 256 + 128]).toBeCloseTo(255 * Math.sin(Math.PI / 4 + Math.atan(1 / PIXEL_M)), -0.5);
+  });
+
+  it('builds an extract on its grid, and copies and warms in parts on one', async () => {
+    const jobs = adminApi(`http://${admin}`);
+    const copy = { kind: 'copy', input: 'towns.csv', tileset: 'copied', tile_grid: 'WorldCRS84Quad', maxzoom: 2, parts: 2 };
+    expect(await jobs.build(copy)).toMatchObject({ state: 'succeeded', summary: { tiles: 6 } });
+    expect(await jobs.build({ kind: 'warm', source: 'degrees', maxzoom: 0 })).toMatchObject({ summary: { tiles: 2 } });
+    const namesIn = async (path) => featuresIn(await bytes(path)).map(({ properties }) => properties.name);
+    await until(async () => expect(await namesIn('/data/copied/0/1/0.pbf')).toEqual(['Helsinki']));
+    await until(async () => expect(await namesIn(pathOf('town', tileNear([14.4, 35.9], 8, LAEA)))).toContain('Mosta'));
+    expect(await json('/data/town.json')).toMatchObject({ tileGrid: LAEA, maxzoom: 11 });
   });
 
   it('purges the tiles of a box, and no others', async () => {
