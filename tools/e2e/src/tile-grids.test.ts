@@ -42,7 +42,12 @@ describe('a server with sources on other grids', () => {
   beforeAll(async () => {
     admin = `127.0.0.1:${await freePort()}`;
     const config = `server.admin_bind = "${admin}"\n${CONFIG}`;
-    const cwd = scratchFolder({ 'towns.csv': TOWNS, 'town.osm': townXml('Mosta', 2), 'config.toml': config, ...(await slopeFiles()) });
+    const cwd = scratchFolder({
+      'towns.csv': TOWNS,
+      'town.osm': townXml('Mosta', 2),
+      'config.toml': config,
+      ...(await slopeFiles()),
+    });
     server = await startServer([], { cwd });
   });
   const json = async (path) => (await server.fetch(path)).json();
@@ -93,7 +98,14 @@ describe('a server with sources on other grids', () => {
 
   it('builds an extract on its grid, and copies and warms in parts on one', async () => {
     const jobs = adminApi(`http://${admin}`);
-    const copy = { kind: 'copy', input: 'towns.csv', tileset: 'copied', tile_grid: 'WorldCRS84Quad', maxzoom: 2, parts: 2 };
+    const copy = {
+      kind: 'copy',
+      input: 'towns.csv',
+      tileset: 'copied',
+      tile_grid: 'WorldCRS84Quad',
+      maxzoom: 2,
+      parts: 2,
+    };
     expect(await jobs.build(copy)).toMatchObject({ state: 'succeeded', summary: { tiles: 6 } });
     expect(await jobs.build({ kind: 'warm', source: 'degrees', maxzoom: 0 })).toMatchObject({ summary: { tiles: 2 } });
     const namesIn = async (path) => featuresIn(await bytes(path)).map(({ properties }) => properties.name);

@@ -29,17 +29,31 @@ async function extractStampOf(extract: Extract, { build }: Config): Promise<stri
   const profile = build.profiles.find(({ id }) => id === extract.profile);
   const files = [extract.path, profile?.process, profile?.config].filter((file) => file !== undefined);
   const identities = await Promise.all(files.map(identityOf));
-  return hash('sha256', JSON.stringify([extract.profile, ...identities, ...(extract.follow ? ['state'] : []), ...(extract.tile_grid ? [extract.tile_grid] : [])])).slice(
-    0,
-    32,
-  );
+  return hash(
+    'sha256',
+    JSON.stringify([
+      extract.profile,
+      ...identities,
+      ...(extract.follow ? ['state'] : []),
+      ...(extract.tile_grid ? [extract.tile_grid] : []),
+    ]),
+  ).slice(0, 32);
 }
 
 export async function extractSpecOf(extract: Extract, config: Config): Promise<BuildSpec> {
   const { id: tileset, path, profile } = extract;
   const stamp = await extractStampOf(extract, config);
   const state = extract.follow ? { state: true } : {};
-  return { tileset, input: [path], profile, ...state, ...(extract.tile_grid && { tile_grid: extract.tile_grid }), search: true, promote: 'always', extract_stamp: stamp };
+  return {
+    tileset,
+    input: [path],
+    profile,
+    ...state,
+    ...(extract.tile_grid && { tile_grid: extract.tile_grid }),
+    search: true,
+    promote: 'always',
+    extract_stamp: stamp,
+  };
 }
 
 /** Gives the job that builds an extract, or undefined if its tileset is up to date. */

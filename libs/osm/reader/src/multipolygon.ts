@@ -1,4 +1,15 @@
-import { extendPath, lineLength, oriented, overlay, polygonsOfOutlines, reversed, ringsOnGlobe, type LatitudeToY, type Path, type Polygon } from '#libs/geo/geometry';
+import {
+  extendPath,
+  lineLength,
+  oriented,
+  overlay,
+  polygonsOfOutlines,
+  reversed,
+  ringsOnGlobe,
+  type LatitudeToY,
+  type Path,
+  type Polygon,
+} from '#libs/geo/geometry';
 import { lacksNodes, pathThrough, type LocatedWay } from './located-way.js';
 import { NOWHERE, type Member } from './objects.js';
 
@@ -119,7 +130,11 @@ export interface Assembly {
  * The area of a multipolygon or boundary relation. Roles are often wrong, so a ring is a hole when it lies in another.
  * Only when rings are missing do roles decide, lest the holes of a missing ring become areas.
  */
-export function assembleArea(members: readonly Member[], wayOf: (id: number) => LocatedWay | undefined, toY?: LatitudeToY): Assembly {
+export function assembleArea(
+  members: readonly Member[],
+  wayOf: (id: number) => LocatedWay | undefined,
+  toY?: LatitudeToY,
+): Assembly {
   const roles = new Map(members.filter(({ type }) => type === 'way').map(({ id, role }) => [id, role]));
   const strands: Strand[] = [];
   let flaw: Assembly['flaw'];

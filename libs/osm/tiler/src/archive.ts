@@ -110,7 +110,8 @@ export class Archive {
 
   async add(packet: Uint8Array): Promise<void> {
     const compression = compressionOf(this.plan);
-    for (const [coord, data] of tilesOfPacket(packet)) await this.sink.putTile(outputCoordOf(this.plan, coord), { data, compression });
+    for (const [coord, data] of tilesOfPacket(packet))
+      await this.sink.putTile(outputCoordOf(this.plan, coord), { data, compression });
   }
 
   async finish(read: ReadSummary, { tiles, bytes, fields }: TileTotals): Promise<BuildSummary> {

@@ -10,7 +10,9 @@ import { buildTileset, changesSince, updateTileset } from './index.js';
 import { obedientProfile } from './testing/built.js';
 import { boxRing, OsmFile } from './testing/osm-file.js';
 
-const [LAEA, ANTARCTIC, DEGREES] = ['EuropeanETRS89_LAEAQuad', 'UPSAntarcticWGS84Quad', 'WorldCRS84Quad'].map(builtInGrid);
+const [LAEA, ANTARCTIC, DEGREES] = ['EuropeanETRS89_LAEAQuad', 'UPSAntarcticWGS84Quad', 'WorldCRS84Quad'].map(
+  builtInGrid,
+);
 
 async function opened(spec) {
   const source = await openSource(spec);
@@ -22,18 +24,30 @@ async function opened(spec) {
   }
   /** What covers a place, or has a point within a unit of it. */
   async function namesAt(place, z) {
-    const [x, y] = projectionOf(tileGrid).fromLonLat(...place).map((at) => ((at * 2 ** z) % 1) * 4096);
+    const [x, y] = projectionOf(tileGrid)
+      .fromLonLat(...place)
+      .map((at) => ((at * 2 ** z) % 1) * 4096);
     const isThere = ({ kind, paths }) =>
       kind === 'area' ? windingAt(paths, x, y) > 0 : Math.hypot(paths[0][0] - x, paths[0][1] - y) < 1.5;
     const features = await featuresOf(tileNear(place, z, tileGrid));
-    return features.filter(({ shape }) => isThere(shape)).map(({ attributes }) => attributes[1]).sort();
+    return features
+      .filter(({ shape }) => isThere(shape))
+      .map(({ attributes }) => attributes[1])
+      .sort();
   }
   return { source, featuresOf, namesAt };
 }
 
 async function built(osm, tileGrid, options = {}) {
   const output = `${scratchFolder()}/out.pmtiles`;
-  const summary = await buildTileset({ inputs: [osm.save()], output, threads: 1, profile: obedientProfile(), tileGrid, ...options });
+  const summary = await buildTileset({
+    inputs: [osm.save()],
+    output,
+    threads: 1,
+    profile: obedientProfile(),
+    tileGrid,
+    ...options,
+  });
   return { summary, ...(await opened(output)) };
 }
 
@@ -53,13 +67,34 @@ describe('a build', () => {
     const osm = new OsmFile();
     osm.node([139.27, -89.997], { layer: 'all', name: 'station' });
     osm.node([106.8, -78.46], { layer: 'all', name: 'lake' });
-    osm.way([0, 90, 179, -90, 0].map((lon) => [lon, -89.9]), { layer: 'all', name: 'zone' });
+    osm.way(
+      [0, 90, 179, -90, 0].map((lon) => [lon, -89.9]),
+      { layer: 'all', name: 'zone' },
+    );
     const outer = osm.way(boxRing(20, -88, 30, -86));
     const inner = osm.way(boxRing(24, -87.5, 26, -87));
-    osm.relation([['way', outer], ['way', inner]], { name: 'dome', type: 'multipolygon', layer: 'all', as: 'area' });
+    osm.relation(
+      [
+        ['way', outer],
+        ['way', inner],
+      ],
+      { name: 'dome', type: 'multipolygon', layer: 'all', as: 'area' },
+    );
     const { namesAt, source } = await built(osm, ANTARCTIC, { maxZoom: 10 });
-    const places = [[139.27, -89.997], [106.8, -78.46], [22, -87.2], [25, -87.2], [45, -89.8]];
-    expect(await Promise.all(places.map((place) => namesAt(place, 10)))).toEqual([['station', 'zone'], ['lake'], ['dome'], [], []]);
+    const places = [
+      [139.27, -89.997],
+      [106.8, -78.46],
+      [22, -87.2],
+      [25, -87.2],
+      [45, -89.8],
+    ];
+    expect(await Promise.all(places.map((place) => namesAt(place, 10)))).toEqual([
+      ['station', 'zone'],
+      ['lake'],
+      ['dome'],
+      [],
+      [],
+    ]);
     expect(source.metadata.bounds[1]).toBe(-90);
   });
 
@@ -80,7 +115,12 @@ describe('a build', () => {
     const folder = scratchFolder({ 'a.osc': change });
     const [stateFolder, output] = [`${folder}/state`, `${folder}/new.pmtiles`];
     await built(osm, LAEA, { stateFolder, minZoom: 11 });
-    const { revision, maxZoom } = await updateTileset({ stateFolder, changes: [`${folder}/a.osc`], output, threads: 1 });
+    const { revision, maxZoom } = await updateTileset({
+      stateFolder,
+      changes: [`${folder}/a.osc`],
+      output,
+      threads: 1,
+    });
     const { namesAt } = await opened(output);
     expect([maxZoom, await namesAt([14.2, 36], 11), await namesAt([14.3, 35.9], 11)]).toEqual([11, [], ['moved']]);
     const changes = changesSince(stateFolder, revision - 1);
@@ -103,7 +143,9 @@ describe('a build', () => {
 it.each([LAEA, DEGREES, { id: 'Plan', crs: 'simple', origin: [-100, 100], extentAtZoom0: 200 }])(
   'a copy of a file onto $id has the tiles that serving it has',
   async (grid) => {
-    const folder = scratchFolder({ 'a.csv': 'name,wkt\nfield,"POLYGON((-5 42, 25 42, 25 61, -5 42))"\nwell,POINT(10 52)\n' });
+    const folder = scratchFolder({
+      'a.csv': 'name,wkt\nfield,"POLYGON((-5 42, 25 42, 25 61, -5 42))"\nwell,POINT(10 52)\n',
+    });
     const spec = { path: `${folder}/a.csv`, tile_grid: grid, maxzoom: 3 };
     await copyWithTiler(spec, `${folder}/a.mbtiles`);
     const [served, copied] = [await opened(spec), await opened(`${folder}/a.mbtiles`)];

@@ -61,7 +61,10 @@ export interface ReadOptions {
 }
 
 /** The options that shape the tiles, other than files of data. */
-export type Shaping = Pick<ReadOptions, 'profile' | 'bounds' | 'minZoom' | 'maxZoom' | 'tileGrid' | 'world' | 'sandbox'>;
+export type Shaping = Pick<
+  ReadOptions,
+  'profile' | 'bounds' | 'minZoom' | 'maxZoom' | 'tileGrid' | 'world' | 'sandbox'
+>;
 
 export function shapingOf({
   profile = { kind: 'basemap' },

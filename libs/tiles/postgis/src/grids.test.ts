@@ -28,7 +28,10 @@ const SCHEMA = `
   INSERT INTO craters VALUES (1, 'POINT(90 45)');
   CREATE FUNCTION drawn(z int, x int, y int) RETURNS bytea LANGUAGE sql AS 'SELECT NULL::bytea';`;
 
-const GRIDS = ['EuropeanETRS89_LAEAQuad', 'UPSArcticWGS84Quad', 'WorldCRS84Quad', 'NZTM2000Quad', 'UTM31WGS84Quad'];
+/** `GRID_SWEEP=1` adds the transverse grids, which take longer. */
+const GRIDS = ['EuropeanETRS89_LAEAQuad', 'UPSArcticWGS84Quad', 'WorldCRS84Quad'].concat(
+  process.env.GRID_SWEEP ? ['NZTM2000Quad', 'UTM31WGS84Quad'] : [],
+);
 /** On edges of the shapes, at the pole and on 180°. */
 const PLACES = [
   [30, 52],

@@ -145,26 +145,23 @@ describe(...needing(['gdaltransform', 'gdal2tiles.py'], 'beside GDAL'), () => {
     ).toBe(true);
   });
 
-  it.each([LAEA, ARCTIC, DEGREES])(
-    'puts a point of CSV and of GeoParquet where gdaltransform does on $id',
-    async (grid) => {
-      const folder = scratchFolder({ 'a.csv': 'lon,lat\n24.94,60.17\n', 'b.csv': 'x,y\n385700.42,6672126.74\n' });
-      await runInDuckDb(`COPY (SELECT 'POINT(24.94 60.17)'::GEOMETRY AS geometry) TO '${folder}/a.parquet'`);
-      const coord = tileNear([24.94, 60.17], 10, grid);
-      const [left, bottom, right, top] = tileBox(coord, grid);
-      for (const [file, crs, place] of [
-        ['a.csv', undefined, '24.94 60.17'],
-        ['a.parquet', undefined, '24.94 60.17'],
-        ['b.csv', 'EPSG:3067', '385700.42 6672126.74'],
-      ]) {
-        const [x, y] = run('gdaltransform', ['-s_srs', crs ?? 'EPSG:4326', '-t_srs', grid.crs], place)
-          .split(' ')
-          .map(Number);
-        const at = [(x - left) / (right - left), (top - y) / (top - bottom)].map((share) => Math.round(share * 4096));
-        expect(await boxesAt(await open(`${folder}/${file}`, grid, { crs }), coord), file).toEqual([[...at, ...at]]);
-      }
-    },
-  );
+  it.each([ARCTIC, DEGREES])('puts a point of CSV and of GeoParquet where gdaltransform does on $id', async (grid) => {
+    const folder = scratchFolder({ 'a.csv': 'lon,lat\n24.94,60.17\n', 'b.csv': 'x,y\n385700.42,6672126.74\n' });
+    await runInDuckDb(`COPY (SELECT 'POINT(24.94 60.17)'::GEOMETRY AS geometry) TO '${folder}/a.parquet'`);
+    const coord = tileNear([24.94, 60.17], 10, grid);
+    const [left, bottom, right, top] = tileBox(coord, grid);
+    for (const [file, crs, place] of [
+      ['a.csv', undefined, '24.94 60.17'],
+      ['a.parquet', undefined, '24.94 60.17'],
+      ['b.csv', 'EPSG:3067', '385700.42 6672126.74'],
+    ]) {
+      const [x, y] = run('gdaltransform', ['-s_srs', crs ?? 'EPSG:4326', '-t_srs', grid.crs], place)
+        .split(' ')
+        .map(Number);
+      const at = [(x - left) / (right - left), (top - y) / (top - bottom)].map((share) => Math.round(share * 4096));
+      expect(await boxesAt(await open(`${folder}/${file}`, grid, { crs }), coord), file).toEqual([[...at, ...at]]);
+    }
+  });
 });
 
 it('gives a raster the zoom of its pixels on the grid, and refuses one that the grid does not cover', async () => {

@@ -1,6 +1,19 @@
 import type { Geometry } from 'geojson';
 import { TilewrightError } from '#libs/core/errors';
-import { boxOf, E7, latE7ToFarY, latE7ToY, lonE7ToX, shapesOfGeometry, slice, transformed, WORLD_UNITS, type Box, type LatitudeToY, type Shape } from '#libs/geo/geometry';
+import {
+  boxOf,
+  E7,
+  latE7ToFarY,
+  latE7ToY,
+  lonE7ToX,
+  shapesOfGeometry,
+  slice,
+  transformed,
+  WORLD_UNITS,
+  type Box,
+  type LatitudeToY,
+  type Shape,
+} from '#libs/geo/geometry';
 
 import type { FeatureProperties } from '#libs/osm/profile';
 import { TILE_EXTENT, tileRangeAt, type LayerPlan, type Plan } from '../plan.js';

@@ -3,7 +3,15 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { commonGrid, squareZoomOf } from '#libs/geo/tile-grid';
-import { checkBoundsApply, checkOptions, copy, narrowedMetadata, type CopyOptions, type CopyResult, type CopySource } from '#libs/tiles/copy';
+import {
+  checkBoundsApply,
+  checkOptions,
+  copy,
+  narrowedMetadata,
+  type CopyOptions,
+  type CopyResult,
+  type CopySource,
+} from '#libs/tiles/copy';
 import { sourceTypeNamed } from '#libs/platform/config/source-types';
 import {
   createSink,
@@ -38,7 +46,10 @@ export async function suitsTiler(spec: SourceSpec, { list }: Pick<CopyOptions, '
 }
 
 function gridOf(specs: SourceSpec[], options: FileCopyOptions) {
-  const grid = commonGrid('The copy', specs.map((spec) => [path.basename(spec.path), gridOfSpec(spec)]));
+  const grid = commonGrid(
+    'The copy',
+    specs.map((spec) => [path.basename(spec.path), gridOfSpec(spec)]),
+  );
   checkBoundsApply(options, grid);
   return grid;
 }
@@ -125,7 +136,13 @@ export async function copyWithTiler(
   const counts = { tiles: 0, grids: 0, bytes: 0, absent: 0, damaged: 0, damagedGrids: 0 };
   if (others.length === 0 && canWriteStraight(to, options)) {
     const { sinkType: type, compression, overwrite } = options;
-    const sink = await createSink(to, { type, format: 'pbf', tileGrid: gridOf(files, options), compression, keepsExisting: !overwrite });
+    const sink = await createSink(to, {
+      type,
+      format: 'pbf',
+      tileGrid: gridOf(files, options),
+      compression,
+      keepsExisting: !overwrite,
+    });
     const { tiles, bytes } = await tileInto(sink, files, options, {
       onProgress: ({ fraction }) => onProgress?.({ ...counts, phase: 'copy', fraction }),
     });

@@ -8,7 +8,15 @@ import { squareZoomOf } from '#libs/geo/tile-grid';
 import type { MvtValue } from '#libs/geo/vector-tile';
 import type { Attributes } from '#libs/osm/profile';
 import type { TileSink } from '#libs/tiles/sources';
-import { BUFFER, describeLayers, FeatureExtent, Fields, scatter, TOLERANCE, type FeatureFile } from '#libs/tiles/sources/features';
+import {
+  BUFFER,
+  describeLayers,
+  FeatureExtent,
+  Fields,
+  scatter,
+  TOLERANCE,
+  type FeatureFile,
+} from '#libs/tiles/sources/features';
 import { BuildContext } from '../context.js';
 import type { FeatureWriter } from '../features/feature-writer.js';
 import { orderOf } from '../features/record.js';
@@ -86,7 +94,8 @@ class FileTiling {
     this.offset = squareZoomOf(this.grid);
     this.extent = new FeatureExtent(this.grid);
     const lastZoom = this.offset + Math.max(...this.layers.map(({ layer }) => layer.maxzoom));
-    this.minZoom = this.offset + Math.max(options.minzoom ?? 0, Math.min(...this.layers.map(({ layer }) => layer.minzoom)));
+    this.minZoom =
+      this.offset + Math.max(options.minzoom ?? 0, Math.min(...this.layers.map(({ layer }) => layer.minzoom)));
     this.maxZoom = Math.min(this.offset + (options.maxzoom ?? Infinity), lastZoom);
     const limitAt = (_: unknown, zoom: number) => options.maxTileBytes * (zoom === lastZoom ? LAST_ZOOM_FACTOR : 1);
     this.density = new Density(Array.from({ length: this.maxZoom + 1 }, limitAt));
@@ -112,13 +121,17 @@ class FileTiling {
       context,
       (writer) => this.sortIntoCells(writer),
       async (packet) => {
-        for (const [coord, data] of tilesOfPacket(packet)) await sink.putTile(outputCoordOf(plan, coord), { data, compression: 'gzip' });
+        for (const [coord, data] of tilesOfPacket(packet))
+          await sink.putTile(outputCoordOf(plan, coord), { data, compression: 'gzip' });
       },
     );
     return { metadata, tiles, bytes };
   }
 
-  private async read(take: (item: Item, feature: CheckedFeature, unscaled: Shape) => void, afterBatch?: () => void): Promise<void> {
+  private async read(
+    take: (item: Item, feature: CheckedFeature, unscaled: Shape) => void,
+    afterBatch?: () => void,
+  ): Promise<void> {
     for (const { layer, read } of this.layers) {
       const fields = this.fields.get(layer.name)!;
       for await (const batch of read()) {
@@ -137,12 +150,7 @@ class FileTiling {
     }
   }
 
-  private planOf({
-    bounds: own,
-    center = [0, 0, 0],
-    vector_layers,
-    maxzoom,
-  }: TileMetadata): Plan {
+  private planOf({ bounds: own, center = [0, 0, 0], vector_layers, maxzoom }: TileMetadata): Plan {
     const { minZoom, maxZoom, options, grid, offset } = this;
     const bounds = options.bounds ?? own ?? [-180, -85, 180, 85];
     const layers = vector_layers!.map((layer) => ({

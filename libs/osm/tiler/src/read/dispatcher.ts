@@ -82,7 +82,11 @@ export class Dispatcher implements ElementSink {
   relation({ id, members }: OsmRelation, { tagList, parents, isAccepted }: RelationLinks, lookup: MemberLookup): void {
     const isArea = ['multipolygon', 'boundary'].includes(tagValue(tagList, 'type') ?? '');
     const isWanted = this.elementFilter.profileWantsRelation({ tagList }, isAccepted, parents.length > 0);
-    this.dispatch({ type: 'relation', id, tagList, parents }, isWanted, new RelationGeometry(isArea, members, lookup, this.features.toY));
+    this.dispatch(
+      { type: 'relation', id, tagList, parents },
+      isWanted,
+      new RelationGeometry(isArea, members, lookup, this.features.toY),
+    );
   }
 
   /** The search entries since the last call. */

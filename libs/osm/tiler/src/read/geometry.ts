@@ -1,5 +1,16 @@
 // The geometry of each type of OSM object, in world units. Nothing is looked up until it is asked for.
-import { E7, gather, joinLines, latE7ToY, lonE7ToX, polygonsOfOutlines, ringsOnGlobe, type Path, type Point, type Polygon } from '#libs/geo/geometry';
+import {
+  E7,
+  gather,
+  joinLines,
+  latE7ToY,
+  lonE7ToX,
+  polygonsOfOutlines,
+  ringsOnGlobe,
+  type Path,
+  type Point,
+  type Polygon,
+} from '#libs/geo/geometry';
 import {
   assembleArea,
   lacksNodes,

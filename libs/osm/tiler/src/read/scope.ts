@@ -33,7 +33,8 @@ function checkBounds([west, south, east, north]: Bounds): void {
 export type BuildSettings = TilesetSettings & { tileGrid?: TileGrid };
 
 function checkGrid({ id }: TileGrid, problem: string | false | undefined): void {
-  if (problem) throw new TilewrightError('invalid', 'tile_grid_invalid', `A build cannot be on the tile grid ${id}: ${problem}.`);
+  if (problem)
+    throw new TilewrightError('invalid', 'tile_grid_invalid', `A build cannot be on the tile grid ${id}: ${problem}.`);
 }
 
 /** The profile's settings, with the build's own box, grid and zooms. The options' zooms are those of the grid. */
@@ -79,7 +80,11 @@ export function boxOfBuild(tileset: TilesetSettings, inputs: InputCoverage[]): B
 }
 
 /** `spread` is that of all the nodes in the build's box. */
-export function scopeOf({ tileGrid, ...tileset }: BuildSettings, inputs: InputCoverage[], spread: Spread): Omit<Plan, 'layers'> {
+export function scopeOf(
+  { tileGrid, ...tileset }: BuildSettings,
+  inputs: InputCoverage[],
+  spread: Spread,
+): Omit<Plan, 'layers'> {
   const box = boxOfBuild(tileset, inputs);
   const stated =
     tileset.bounds ?? (inputs.length === 1 && inputs[0]!.boxes.length === 1 ? inputs[0]!.boxes[0] : undefined);
@@ -88,7 +93,8 @@ export function scopeOf({ tileGrid, ...tileset }: BuildSettings, inputs: InputCo
   const center = tileset.center ?? viewOf(spread.coreOf(box), tileset);
   if (tileGrid) {
     // A box from the data ends at Web Mercator's edge, though the data may go on.
-    const toPole = (latitude: number) => (!stated && Math.abs(latitude) > MAX_LATITUDE - 1e-6 ? 90 * Math.sign(latitude) : latitude);
+    const toPole = (latitude: number) =>
+      !stated && Math.abs(latitude) > MAX_LATITUDE - 1e-6 ? 90 * Math.sign(latitude) : latitude;
     const bounds: Bounds = [west, south > 0 ? south : toPole(south), east, north < 0 ? north : toPole(north)];
     const middle = [wrapLon(west + lonSpanOf(bounds) / 2), (bounds[1] + bounds[3]) / 2, center[2]] as typeof center;
     const isInView = Math.abs(center[1]) < MAX_LATITUDE - 1e-3;

@@ -1,7 +1,16 @@
 // Tiles from another server, by a URL template or by its TileJSON, or from a WMS.
 import { hasCode, redact, TilewrightError } from '#libs/core/errors';
 import { decodeText } from '#libs/core/text';
-import { decompress, fillTileTemplate, formatCoord, gzip, isTileTemplate, isVectorFormat, type Packed, type TileCoord } from '#libs/geo/tile';
+import {
+  decompress,
+  fillTileTemplate,
+  formatCoord,
+  gzip,
+  isTileTemplate,
+  isVectorFormat,
+  type Packed,
+  type TileCoord,
+} from '#libs/geo/tile';
 import { earthProjectionOf, tileNear } from '#libs/geo/tile-grid';
 import { describeArchive } from '../archive/contents.js';
 import { isRecord, parseJsonOrNothing, tidyMetadata, type RawMetadata } from '../archive/metadata.js';
