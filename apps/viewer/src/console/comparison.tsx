@@ -2,7 +2,8 @@
 import { ArrowLeft } from 'lucide-preact';
 import type { Map } from 'maplibre-gl';
 import { useRef, useState } from 'preact/hooks';
-import { cameraOf, MapCanvas } from '../map/map-canvas.js';
+import { MapCanvas } from '../map/map-canvas.js';
+import { cameraOf, jumpTo } from '../map/on-grid.js';
 import { callApi, urlOf } from '../server/client.js';
 import { cameraOfStyle } from '../server/opening-view.js';
 import { Link, place } from '../shell/navigation.js';
@@ -17,12 +18,12 @@ import { Differences } from './differences.js';
 function useLinkedMaps(): (map: Map) => void {
   const { current: group } = useRef({ maps: [] as Map[], isFollowing: false });
   return (map) => {
-    if (group.maps[0]) map.jumpTo(cameraOf(group.maps[0]));
+    if (group.maps[0]) jumpTo(map, cameraOf(group.maps[0]));
     group.maps.push(map);
     map.on('move', () => {
       if (group.isFollowing) return;
       group.isFollowing = true;
-      for (const other of group.maps) if (other !== map) other.jumpTo(cameraOf(map));
+      for (const other of group.maps) if (other !== map) jumpTo(other, cameraOf(map));
       group.isFollowing = false;
     });
   };

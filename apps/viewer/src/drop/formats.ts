@@ -1,5 +1,6 @@
 // Which files the map takes, and who reads each.
 import type { StyleSpecification } from 'maplibre-gl';
+import type { TileGrid } from '#libs/geo/tile-grid';
 import { allExtensionsOf, sourceTypes, type KnownSourceType } from '#libs/platform/config/source-types';
 import type { Bounds, TileJson } from '../server/overview.js';
 import type { Properties } from './colour-by.js';
@@ -15,6 +16,8 @@ interface Opened {
 /** Data, ready to be drawn. Whatever it was, the map sees tiles. */
 export interface OpenedTiles extends Opened {
   tilejson: TileJson;
+  /** For features, which are cut on whichever grid the map has. An archive has only its own. */
+  tileJsonOn?: (grid: TileGrid) => TileJson;
   /** East is past 180 where the data crosses the antimeridian. */
   extent: Bounds;
   /** The properties of its first features, where the browser holds them all. */

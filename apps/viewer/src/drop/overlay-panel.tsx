@@ -1,5 +1,6 @@
 import { Eye, EyeOff, FileUp, Scan, Trash2 } from 'lucide-preact';
 import type { Map } from 'maplibre-gl';
+import { gridName, type TileGrid } from '#libs/geo/tile-grid';
 import { isVector } from '../server/overview.js';
 import { adminToken, ServerError } from '../server/client.js';
 import { FilePicker } from '../ui/drop-target.js';
@@ -9,7 +10,7 @@ import { TokenForm } from '../ui/secret-form.js';
 import { formatBytes } from '../ui/wording.js';
 import { formatOf } from './formats.js';
 import { OverlayTools } from './overlay-tools.js';
-import { addFiles, open, overlays, remove, tilesOf, toggle, wantedInSight, type Overlay } from './overlays.js';
+import { addFiles, open, overlays, remove, tileJsonOn, tilesOf, toggle, wantedInSight, type Overlay } from './overlays.js';
 
 /** A server's refusal comes with the way round it. */
 function Refusal({ overlay, error }: { overlay: Overlay; error: Error }) {
@@ -48,7 +49,13 @@ function statusOf({ file, opened, error, progress }: Overlay): string {
   return `${progress === undefined ? 'Reading' : 'Uploading'} ${formatBytes(file.size)}…`;
 }
 
-function OverlayRow({ overlay, map }: { overlay: Overlay; map: Map | undefined }) {
+interface Props {
+  map: Map | undefined;
+  /** The map's. */
+  grid: TileGrid | undefined;
+}
+
+function OverlayRow({ overlay, map, grid }: Props & { overlay: Overlay }) {
   const tiles = tilesOf(overlay);
   const { file, colour, opened, error, isShown, progress } = overlay;
   const format = formatOf(file.name);
@@ -82,6 +89,9 @@ function OverlayRow({ overlay, map }: { overlay: Overlay; map: Map | undefined }
       {!opened && !error && <progress value={progress} aria-label={`Opening ${file.name}`} />}
       {error && <Refusal overlay={overlay} error={error} />}
       {map && tiles && isVector(tiles.tilejson) && <OverlayTools map={map} overlay={overlay} opened={tiles} />}
+      {tiles && isShown && !tileJsonOn(tiles, grid) && (
+        <Notice tone="warning">It cannot be drawn on the map's tile grid, {gridName(grid)}.</Notice>
+      )}
       {opened?.notes.map((note) => (
         <Notice key={note} tone="warning">
           {note}
@@ -91,14 +101,14 @@ function OverlayRow({ overlay, map }: { overlay: Overlay; map: Map | undefined }
   );
 }
 
-export function OverlayPanel({ map }: { map: Map | undefined }) {
+export function OverlayPanel({ map, grid }: Props) {
   const newestFirst = overlays.value.toReversed();
   return (
     <>
       {newestFirst.length > 0 && (
         <ul class="overlays">
           {newestFirst.map((overlay) => (
-            <OverlayRow key={overlay.serial} overlay={overlay} map={map} />
+            <OverlayRow key={overlay.serial} overlay={overlay} map={map} grid={grid} />
           ))}
         </ul>
       )}

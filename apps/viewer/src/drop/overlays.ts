@@ -1,6 +1,8 @@
 // The files that lie over the map. They outlast a change of style, and of page.
 import { computed, signal } from '@preact/signals';
+import { isOnEarth, sameGrid, type TileGrid } from '#libs/geo/tile-grid';
 import { drawTiles, layerColour, layerIdsOf, type Drawing } from '../map/drawing.js';
+import type { TileJson } from '../server/overview.js';
 import { asError } from '../ui/use-loaded.js';
 import { PALETTE, type Colouring } from './colour-by.js';
 import { formatOf, unsupported, type OpenedFile, type OpenedTiles } from './formats.js';
@@ -82,7 +84,7 @@ export async function remove(overlay: Overlay): Promise<void> {
   }
 }
 
-function draw(overlay: Overlay, { tilejson }: OpenedTiles): Drawing {
+function draw(overlay: Overlay, tilejson: TileJson): Drawing {
   const layerCount = layerIdsOf(tilejson).length;
   // A whole basemap in thick lines would be a blot.
   const isBold = layerCount <= 3;
@@ -94,9 +96,25 @@ function draw(overlay: Overlay, { tilejson }: OpenedTiles): Drawing {
   });
 }
 
-export const drawnOverlays = computed(() =>
-  overlays.value.flatMap((one) => (tilesOf(one) ? [draw(one, tilesOf(one)!)] : [])),
-);
+/** Undefined for tiles that a map on this grid cannot show. */
+export function tileJsonOn({ tilejson, tileJsonOn: cut }: OpenedTiles, grid?: TileGrid): TileJson | undefined {
+  if (sameGrid(tilejson.tileGrid, grid)) return tilejson;
+  return grid && isOnEarth(grid) ? cut?.(grid) : undefined;
+}
+
+export function drawOverlays(grid?: TileGrid): Drawing[] {
+  return overlays.value.flatMap((one) => {
+    const tiles = tilesOf(one);
+    const tilejson = tiles && tileJsonOn(tiles, grid);
+    return tilejson ? [draw(one, tilejson)] : [];
+  });
+}
+
+/** The newest that is shown, which decides the map's grid. */
+export const droppedArchive = computed(() => {
+  const archive = overlays.value.findLast((one) => one.isShown && tilesOf(one) && !tilesOf(one)!.tileJsonOn);
+  return archive && { name: archive.file.name, grid: tilesOf(archive)!.tilejson.tileGrid };
+});
 
 /** The newest that is shown. */
 export const droppedStyle = computed(() =>

@@ -2,6 +2,8 @@
 // for on this server.
 import { validateStyleMin } from '@maplibre/maplibre-gl-style-spec';
 import type { SourceSpecification, StyleSpecification } from 'maplibre-gl';
+import { declaredGrid, loadEmbedding, TILE_GRID_KEY } from '#libs/geo/embedding';
+import { commonGrid, type TileGrid } from '#libs/geo/tile-grid';
 import { layerIdsOf } from '../map/drawing.js';
 import { segment, urlOf } from '../server/client.js';
 import { loadOverview, type Overview } from '../server/overview.js';
@@ -33,6 +35,17 @@ function bestSourceFor(style: StyleSpecification, key: string, { sources }: Over
   return scored.filter(({ score }) => score > 0).sort((a, b) => b.score - a.score)[0]?.id;
 }
 
+/** The grid of its tile sources: that of a source of this server, and for any other the one that it declares. */
+function gridOf(style: StyleSpecification, { sources }: Overview): TileGrid | undefined {
+  const grids = Object.entries(style.sources).flatMap(([key, source]) => {
+    if (source.type !== 'vector' && source.type !== 'raster' && source.type !== 'raster-dem') return [];
+    const url = (source.url ?? source.tiles?.[0] ?? '').replace(/(\.json|\/\{z\}.*)?(\?.*)?$/, '');
+    const served = sources.find(({ id }) => url === urlOf(`data/${segment(id)}`).split('?')[0]);
+    return [[key, served ? served.tilejson?.tileGrid : declaredGrid(style)] as const];
+  });
+  return grids.length > 0 ? commonGrid('The style', grids) : declaredGrid(style);
+}
+
 export async function openStyle(given: StyleSpecification, signal: AbortSignal): Promise<OpenedStyle> {
   const overview = await loadOverview(signal);
   const notes: string[] = [];
@@ -58,5 +71,7 @@ export async function openStyle(given: StyleSpecification, signal: AbortSignal):
   };
   const [problem] = validateStyleMin(style).filter((one) => !('severity' in one) || one.severity !== 'warning');
   if (problem) throw new Error(`It is not a valid style: ${problem.message}.`);
-  return { style, summary: `A style of ${counted(style.layers.length, 'layer')}`, notes, close() {} };
+  const grid = (await loadEmbedding(gridOf(style, overview)))?.grid;
+  const metadata = { ...(style.metadata as object), [TILE_GRID_KEY]: grid };
+  return { style: { ...style, metadata }, summary: `A style of ${counted(style.layers.length, 'layer')}`, notes, close() {} };
 }

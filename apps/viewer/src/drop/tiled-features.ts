@@ -4,7 +4,7 @@ import { wrap } from 'comlink';
 import { counted } from '../ui/wording.js';
 import type { FeatureFile, FeatureWorker } from './features.worker.js';
 import type { OpenedTiles } from './formats.js';
-import { offerTiles } from './local-tiles.js';
+import { offerTiles, onGrid } from './local-tiles.js';
 
 export async function openFeatures(file: FeatureFile, signal: AbortSignal): Promise<OpenedTiles> {
   signal.throwIfAborted();
@@ -17,15 +17,17 @@ export async function openFeatures(file: FeatureFile, signal: AbortSignal): Prom
 
   try {
     const { count, extent, notes, layer, fields, maxzoom } = await Promise.race([worker.open(file), stopped]);
-    const { tiles, withdraw } = offerTiles((z, x, y) => worker.tileAt(z, x, y));
+    const { tiles, withdraw } = offerTiles((z, x, y, grid) => worker.tileAt(z, x, y, grid));
+    const tilejson = {
+      tiles,
+      format: 'pbf',
+      minzoom: 0,
+      maxzoom,
+      vector_layers: [{ id: layer, fields: Object.fromEntries(fields.map((field) => [field, ''])) }],
+    };
     return {
-      tilejson: {
-        tiles,
-        format: 'pbf',
-        minzoom: 0,
-        maxzoom,
-        vector_layers: [{ id: layer, fields: Object.fromEntries(fields.map((field) => [field, ''])) }],
-      },
+      tilejson,
+      tileJsonOn: (tileGrid) => ({ ...tilejson, tileGrid, tiles: tiles.map((url) => onGrid(url, tileGrid)) }),
       extent,
       summary: counted(count, 'feature'),
       notes,

@@ -1,5 +1,6 @@
 // Formats that a browser cannot read go to the server, which serves them as a source.
 import { hasCode } from '#libs/core/errors';
+import { loadProjection } from '#libs/geo/tile-grid';
 import { callApi, sendForm } from '../server/client.js';
 import { kindOf } from '../server/overview.js';
 import { zoomRange } from '../ui/wording.js';
@@ -23,7 +24,7 @@ export async function upload(file: File, options: OpenOptions): Promise<OpenedTi
   try {
     const tilejson = await callApi('GET /data/{source}.json', { source: source_id });
     const summary = `${kindOf(tilejson)}, ${zoomRange(tilejson)}`;
-    const extent = tilejson.bounds ?? [-180, -85, 180, 85];
+    const extent = tilejson.bounds ?? (await loadProjection(tilejson.tileGrid)).bounds;
     return { tilejson, extent, summary, notes: [], close: () => deleteUpload(id) };
   } catch (error) {
     await deleteUpload(id).catch(() => undefined);

@@ -14,7 +14,8 @@ const ZOOM_OUT = 1;
 /** Further out than this, the data of a style would not be there. */
 function lowestZoomOf({ sources }: Overview, style: StyleEntry): number {
   const drawn = sources.filter(({ id }) => style.sources.includes(id));
-  return Math.max(0, ...drawn.map(({ tilejson }) => tilejson?.minzoom ?? 0));
+  // The zooms of another grid are not a style's, so there the opening view stays.
+  return Math.max(0, ...drawn.map(({ tilejson }) => (tilejson?.tileGrid ? Infinity : (tilejson?.minzoom ?? 0))));
 }
 
 /** The server draws it, once it has scrolled into sight. */

@@ -9,7 +9,7 @@ export type Drawing = Pick<StyleSpecification, 'sources' | 'layers'>;
 export const NOTHING: Drawing = { sources: {}, layers: [] };
 
 /** Each drawing lies over the ones before. */
-export function combine(base: StyleSpecification, ...drawings: Drawing[]): StyleSpecification {
+export function combine<Base extends Drawing>(base: Base, ...drawings: Drawing[]): Base {
   const all = [base, ...drawings];
   return {
     ...base,

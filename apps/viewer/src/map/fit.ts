@@ -1,5 +1,7 @@
 import type { Map, PaddingOptions } from 'maplibre-gl';
+import { wrapLon } from '#libs/geo/tile/browser';
 import type { Bounds } from '../server/overview.js';
+import { embeddings, isOnEarth, toMap } from './on-grid.js';
 
 const MARGIN_PX = 48;
 const FLIGHT_MS = 1200;
@@ -17,22 +19,25 @@ function paddingOf(map: Map): PaddingOptions {
 
 const onMap = (lat: number) => Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, lat));
 
-const boxOf = ([west, south, east, north]: Bounds): Bounds => [
-  west,
-  onMap(south),
-  east < west ? east + 360 : east,
-  onMap(north),
-];
+/** In the map's own places. Undefined if it is all off the map's grid. */
+function boxOf(map: Map, [west, south, east, north]: Bounds): Bounds | undefined {
+  const embedding = embeddings.get(map);
+  if (!embedding) return [west, onMap(south), east < west ? east + 360 : east, onMap(north)];
+  return embedding.mapOfBounds(isOnEarth(map) ? [wrapLon(west), south, wrapLon(east), north] : [west, south, east, north]);
+}
 
-/** Flies to have `center` in the very middle, where a picture of the map has its pin, at a zoom that suits `bounds`. */
-export function centreOn(map: Map, center: [lon: number, lat: number], bounds: Bounds, maxZoom: number): void {
-  const zoom = map.cameraForBounds(boxOf(bounds), { padding: paddingOf(map), maxZoom })?.zoom ?? maxZoom;
+/** Flies to have `place` in the very middle, where a picture of the map has its pin, at a zoom that suits `bounds`. */
+export function centreOn(map: Map, place: [lon: number, lat: number], bounds: Bounds, maxZoom: number): void {
+  const [center, box] = [toMap(map, place), boxOf(map, bounds)];
+  if (!center || !box) return;
+  const zoom = map.cameraForBounds(box, { padding: paddingOf(map), maxZoom })?.zoom ?? maxZoom;
   map.flyTo({ center, zoom, duration: FLIGHT_MS });
 }
 
 /** Flies to show all of `bounds`, but no further out than `minZoom`, where tiles may end. */
 export function fit(map: Map, bounds: Bounds, { minZoom = 0, maxZoom = 16 } = {}): void {
-  const box = boxOf(bounds);
+  const box = boxOf(map, bounds);
+  if (!box) return;
   const [lon, lat] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
   const padding = paddingOf(map);
   const whole = map.cameraForBounds(box, { padding, maxZoom });

@@ -6,6 +6,7 @@ import { callApi } from '../server/client.js';
 import { Copyable } from '../ui/copy.js';
 import { IconButton } from '../ui/icon-button.js';
 import { useLoaded } from '../ui/use-loaded.js';
+import { fromMap, isOnEarth } from './on-grid.js';
 import { featuresNear, usePicking, type Pickable } from './picking.js';
 import { addressOfPlace, kindInWords, kindOfPlace, nameOfPlace, type Place } from './place-words.js';
 
@@ -18,7 +19,9 @@ const STREET_ZOOM = 13;
 const SAME_PLACE_M = 30;
 
 interface Spot {
+  /** On the map. */
   at: LngLat;
+  lonLat: [lon: number, lat: number];
   zoom: number;
   feature?: MapGeoJSONFeature;
 }
@@ -34,8 +37,7 @@ function kindOfFeature({ sourceLayer = '', properties }: MapGeoJSONFeature): str
   return kindInWords(kind === 'shop' ? kind : KEY_BY_LAYER[sourceLayer], String(value));
 }
 
-async function lookUp({ at, zoom }: Spot, lang: string, signal: AbortSignal): Promise<Place | undefined> {
-  const { lng: lon, lat } = at.wrap();
+async function lookUp({ lonLat: [lon, lat], zoom }: Spot, lang: string, signal: AbortSignal): Promise<Place | undefined> {
   const [place] = (await callApi('GET /reverse', { lon, lat, limit: 1, lang: lang || undefined }, signal)).features;
   if (!place || zoom >= STREET_ZOOM) return place;
   const { street, housenumber, ...around } = place.properties;
@@ -58,7 +60,9 @@ export function PlaceCard({ map, pickable, hasSearch, lang }: Props) {
     if (!point || features.some(({ source }) => Object.hasOwn(pickable, source))) return setSpot(undefined);
     const feature = features.find((one) => nameOfFeature(one, '')) ?? features.find(({ sourceLayer }) => sourceLayer);
     const own = feature?.geometry.type === 'Point' && map.project(feature.geometry.coordinates as [number, number]);
-    setSpot({ at: map.unproject(own || point), zoom: map.getZoom(), feature });
+    const at = map.unproject(own || point);
+    const lonLat = fromMap(map, at);
+    setSpot(lonLat && { at, lonLat, zoom: map.getZoom(), feature });
   });
   const { value: found } = useLoaded(
     async (signal) => ({ spot, place: spot && hasSearch ? await lookUp(spot, lang, signal) : undefined }),
@@ -77,7 +81,7 @@ export function PlaceCard({ map, pickable, hasSearch, lang }: Props) {
   const kind = isSame ? kindOfPlace(place) : spot.feature && kindOfFeature(spot.feature);
   const name = label || (isSame && nameOfPlace(place)) || kind || 'This spot';
   const address = place && addressOfPlace(place, name);
-  const { lng, lat } = spot.at.wrap();
+  const [x, y] = spot.lonLat.map((value) => value.toFixed(5));
   return (
     <section class="feature-card card" aria-label="Place" aria-live="polite">
       <header class="row">
@@ -89,7 +93,7 @@ export function PlaceCard({ map, pickable, hasSearch, lang }: Props) {
       </header>
       <div class="properties stack">
         {address && <p>{isHere ? address : `Near ${address}`}</p>}
-        <Copyable label="the latitude and longitude" text={`${lat.toFixed(5)}, ${lng.toFixed(5)}`} />
+        {isOnEarth(map) ? <Copyable label="the latitude and longitude" text={`${y}, ${x}`} /> : <Copyable label="x and y" text={`${x}, ${y}`} />}
       </div>
     </section>
   );

@@ -3,10 +3,10 @@ import { Marker, type Map } from 'maplibre-gl';
 import { useEffect, useId, useState } from 'preact/hooks';
 import { callApi } from '../server/client.js';
 import { IconButton } from '../ui/icon-button.js';
-import { Failure } from '../ui/notice.js';
+import { Failure, Notice } from '../ui/notice.js';
 import { useLoaded } from '../ui/use-loaded.js';
 import { centreOn } from './fit.js';
-import { cameraOf } from './map-canvas.js';
+import { cameraOf, toMap, zoomOffsetOn } from './on-grid.js';
 import { addressOfPlace, kindOfPlace, nameOfPlace, type Place } from './place-words.js';
 
 const TYPING_PAUSE_MS = 90;
@@ -33,8 +33,7 @@ async function suggest(
     lang: lang || undefined,
     limit: MAX_SUGGESTIONS,
     // Rounded, so that answers can be cached.
-    lon: Number(center[0].toFixed(2)),
-    lat: Number(center[1].toFixed(2)),
+    ...(!Number.isNaN(center[0]) && { lon: Number(center[0].toFixed(2)), lat: Number(center[1].toFixed(2)) }),
     zoom: Math.max(0, Math.min(MAX_BIAS_ZOOM, Math.round(zoom))),
   };
   const { features } = await callApi('GET /search', query, signal);
@@ -46,14 +45,16 @@ function useVisit(map: Map, place: Place | undefined, maxZoom: number): void {
   useEffect(() => {
     if (!place) return;
     const [lon = 0, lat = 0] = place.geometry.coordinates;
+    const at = toMap(map, [lon, lat]);
+    if (!at) return;
     const usualZoom = place.bbox ? CLOSEST_ZOOM : (ZOOM_BY_TYPE[place.properties.type ?? ''] ?? CLOSEST_ZOOM);
-    centreOn(map, [lon, lat], place.bbox ?? [lon, lat, lon, lat], Math.min(usualZoom, maxZoom));
-    const pin = new Marker({ color: '#e8743b' }).setLngLat([lon, lat]).addTo(map);
+    centreOn(map, [lon, lat], place.bbox ?? [lon, lat, lon, lat], Math.min(usualZoom, maxZoom + zoomOffsetOn(map)));
+    const pin = new Marker({ color: '#e8743b' }).setLngLat(at).addTo(map);
     return () => pin.remove();
   }, [place]);
 }
 
-/** `maxZoom` is as close as the map has anything to show. */
+/** `maxZoom` is as close as the map has anything to show, as its tiles count zooms. */
 export function SearchBox({ map, maxZoom, lang }: { map: Map; maxZoom: number; lang: string }) {
   const listId = useId();
   const [text, setText] = useState('');
@@ -128,6 +129,9 @@ export function SearchBox({ map, maxZoom, lang }: { map: Map; maxZoom: number; l
         />
         {text && <IconButton icon={X} label="Clear the search" onClick={() => type('')} />}
       </div>
+      {chosen && !isListed && !toMap(map, chosen.geometry.coordinates as [number, number]) && (
+        <Notice tone="warning">{nameOfPlace(chosen)} is outside this map's tile grid.</Notice>
+      )}
       {isListed && (
         // Keeps the focus in the field, whose loss would close the list before the click.
         <div class="suggestions card" onMouseDown={(event) => event.preventDefault()}>

@@ -2,7 +2,8 @@ import type { Map } from 'maplibre-gl';
 import type { Overview, StyleEntry } from '../server/overview.js';
 import { Failure } from '../ui/notice.js';
 import { useLoaded } from '../ui/use-loaded.js';
-import { cameraOf, MapCanvas } from './map-canvas.js';
+import { MapCanvas } from './map-canvas.js';
+import { cameraOf } from './on-grid.js';
 import { loadStyleScene } from './scene.js';
 
 interface Props {

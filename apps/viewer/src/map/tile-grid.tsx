@@ -1,18 +1,17 @@
 // The borders of the tiles in view, each with its address and the bytes that it takes on the wire.
 import { Marker, MercatorCoordinate, type Map } from 'maplibre-gl';
 import { useEffect, useMemo } from 'preact/hooks';
+import { formatCoord, type TileCoord } from '#libs/geo/tile/browser';
 import { request } from '../server/client.js';
 import { isVector, type TileJson } from '../server/overview.js';
 import { useLoaded } from '../ui/use-loaded.js';
 import { counted, formatBytes } from '../ui/wording.js';
 import { NOTHING, tileSizeOf, type Drawing } from './drawing.js';
+import { embeddings } from './on-grid.js';
 import { useCamera } from './use-camera.js';
 
-interface Tile {
-  z: number;
-  x: number;
-  y: number;
-}
+/** One of the map's, with the address that it has in its source's grid. */
+type Tile = TileCoord & { address: TileCoord };
 
 /** Undefined where the server did not say. */
 type SizedTile = Tile & { bytes: number | undefined };
@@ -25,7 +24,8 @@ function pointIn({ z, x, y }: Tile, right: number, down: number): [lon: number, 
 }
 
 function tilesInView(map: Map, tilejson: TileJson): Tile[] {
-  const { minzoom, maxzoom } = tilejson;
+  const embedding = embeddings.get(map);
+  const { minzoom, maxzoom } = embedding?.mapLimits(tilejson) ?? tilejson;
   const covering = map.coveringTiles({
     minzoom,
     maxzoom,
@@ -34,11 +34,14 @@ function tilesInView(map: Map, tilejson: TileJson): Tile[] {
   });
   // Copies of the world show the same tiles.
   const byAddress = Object.fromEntries(covering.map(({ canonical: { z, x, y } }) => [`${z}/${x}/${y}`, { z, x, y }]));
-  return Object.values(byAddress);
+  return Object.values(byAddress).flatMap((tile) => {
+    const address = embedding ? embedding.gridTile(tile) : tile;
+    return address ? [{ ...tile, address }] : [];
+  });
 }
 
 async function measure(tile: Tile, { tiles: [template = ''] }: TileJson, signal: AbortSignal): Promise<SizedTile> {
-  const url = template.replace(/\{([zxy])\}/g, (_, axis: keyof Tile) => String(tile[axis]));
+  const url = template.replace(/\{([zxy])\}/g, (_, axis: keyof TileCoord) => String(tile.address[axis]));
   const response = await request(url, { method: 'HEAD', signal }).catch(() => undefined);
   const length = response?.status === 204 ? '0' : response?.headers.get('content-length');
   return { ...tile, bytes: length ? Number(length) : undefined };
@@ -71,11 +74,11 @@ function labelPointOf(map: Map, tile: Tile): [lon: number, lat: number] {
 
 /** In the page and not in the style, which may have no font. */
 function addLabel(map: Map, tile: SizedTile): Marker {
-  const { z, x, y, bytes } = tile;
+  const { address, bytes } = tile;
   const size = bytes === undefined ? '' : ` · ${bytes === 0 ? 'empty' : formatBytes(bytes)}`;
   const element = Object.assign(document.createElement('div'), {
     className: 'tile-label',
-    textContent: `${z}/${x}/${y}${size}`,
+    textContent: formatCoord(address) + size,
   });
   return new Marker({ element }).setLngLat(labelPointOf(map, tile)).addTo(map);
 }

@@ -1,7 +1,7 @@
 import type { Map } from 'maplibre-gl';
 import { useEffect, useState } from 'preact/hooks';
 import type { Camera } from '../server/static-image.js';
-import { cameraOf } from './map-canvas.js';
+import { cameraOf } from './on-grid.js';
 
 /** Where the map last came to rest. */
 export function useCamera(map: Map): Camera {

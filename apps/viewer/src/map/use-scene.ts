@@ -1,9 +1,10 @@
 import type { Map } from 'maplibre-gl';
 import { useEffect } from 'preact/hooks';
+import { sameGrid } from '#libs/geo/tile-grid';
 import { styleEntryOf, type Overview } from '../server/overview.js';
 import type { Subject } from '../shell/navigation.js';
 import { useLoaded, type Loaded } from '../ui/use-loaded.js';
-import { cameraOf } from './map-canvas.js';
+import { cameraOf, embeddings, jumpTo } from './on-grid.js';
 import { isInSight, loadSourceScene, loadStyleScene, type Scene } from './scene.js';
 import { WORLD_VIEW } from '../server/opening-view.js';
 
@@ -24,8 +25,9 @@ export function useScene(
 
   // There is no map yet when the first scene comes, so a position in the URL is kept.
   useEffect(() => {
-    if (!map || !scene || isInSight(scene, cameraOf(map))) return;
-    map.jumpTo({ center: scene.camera.center, zoom: scene.camera.zoom });
+    // A scene on another grid gets a new map.
+    if (!map || !scene || !sameGrid(embeddings.get(map)?.grid, scene.grid) || isInSight(scene, cameraOf(map))) return;
+    jumpTo(map, { center: scene.camera.center, zoom: scene.camera.zoom });
   }, [scene]);
 
   return loaded.error ? { ...loaded, value: undefined } : loaded;

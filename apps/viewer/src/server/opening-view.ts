@@ -8,8 +8,10 @@ export function cameraOfStyle({ center, zoom, bearing, pitch }: Partial<Camera>)
   return { center: center ?? WORLD_VIEW.center, zoom: zoom ?? WORLD_VIEW.zoom, bearing, pitch };
 }
 
-export function cameraOfTiles({ center }: Pick<TileJson, 'center'>): Camera {
-  return center ? { center: [center[0], center[1]], zoom: center[2] } : WORLD_VIEW;
+/** A TileJSON counts the zooms of its grid, and a camera those of a style. */
+export async function cameraOfTiles({ center, tileGrid }: Pick<TileJson, 'center' | 'tileGrid'>): Promise<Camera> {
+  const embedding = tileGrid && (await (await import('#libs/geo/embedding')).loadEmbedding(tileGrid));
+  return center ? { center: [center[0], center[1]], zoom: center[2] + (embedding?.zoomOffset ?? 0) } : WORLD_VIEW;
 }
 
 /** Where a style opens. The server works that out for one that does not say. */

@@ -1,4 +1,5 @@
 // What /viewer.json says of the server.
+import type { TileGrid } from '#libs/geo/tile-grid';
 import type * as Api from '#libs/service/http-api';
 import { callApi, ROOT, urlOf } from './client.js';
 
@@ -12,6 +13,7 @@ export type TileJson = Pick<
   DrawnFields | 'description' | 'attribution' | 'vector_layers' | 'data_timestamp'
 > & {
   name?: string;
+  tileGrid?: TileGrid;
 };
 export type VectorLayer = NonNullable<TileJson['vector_layers']>[number];
 export type Overview = Api.Overview;

@@ -1,7 +1,9 @@
 // Code to paste into other people's pages.
 import type { Program } from './forms.js';
+import { credit, INK, quoted, type Tiles } from './text.js';
 import { deck, GEOCODER, LEAFLET, MAPLIBRE, OL_STYLE, openLayers, VECTOR_GRID } from './libraries.js';
 
+export { gridSnippets, type GridView } from './on-grid.js';
 export { FORMS, written, type Form } from './forms.js';
 
 export const CLIENTS = ['MapLibre', 'With search', 'Leaflet', 'OpenLayers', 'deck.gl', 'QGIS'] as const;
@@ -10,29 +12,11 @@ export type Client = (typeof CLIENTS)[number];
 /** A program, or the steps to take by hand. */
 export type Snippets = Partial<Record<Client, Program | string>>;
 
-export interface Tiles {
-  /** With `{z}`, `{x}` and `{y}`. */
-  url: string;
-  tileJsonUrl: string;
-  minzoom: number;
-  maxzoom: number;
-  /** As plain text. */
-  attribution: string;
-}
-
 export interface View {
   center: [lon: number, lat: number];
   /** As MapLibre and deck.gl count it. Leaflet and OpenLayers count one more. */
   zoom: number;
 }
-
-const INK = '#12857f';
-
-/** A JavaScript string that is safe in a script element too. */
-const quoted = (text: string) => JSON.stringify(text).replaceAll('<', '\\u003c');
-
-/** Leaflet and OpenLayers put an attribution into the page as it is. */
-const credit = ({ attribution }: Tiles) => quoted(attribution.replaceAll('&', '&amp;').replaceAll('<', '&lt;'));
 
 const pair = (first: number, second: number) => `[${Number(first.toFixed(4))}, ${Number(second.toFixed(4))}]`;
 const lonLat = ({ center }: View) => pair(...center);

@@ -58,15 +58,16 @@ export const VECTOR_GRID: Library = {
 };
 
 /** `classes` has the path in `ol` of each name, such as `layer/Tile` for `Layer`. */
-export function openLayers(classes: Record<string, string>): Library {
+export function openLayers(classes: Record<string, string>, usesDegrees = true): Library {
   const entries = Object.entries(classes);
+  const ifDegrees = (line: string) => (usesDegrees ? [line] : []);
   const imports = entries.map(([name, path]) => `import ${name} from "ol/${path}.js";`);
   const names = entries.map(([name, path]) => `const ${name} = ol.${path.replace('/', '.')};`);
   return {
     packages: packages('ol'),
-    imports: [...imports, 'import { fromLonLat } from "ol/proj.js";', 'import "ol/ol.css";'].join('\n'),
+    imports: [...imports, ...ifDegrees('import { fromLonLat } from "ol/proj.js";'), 'import "ol/ol.css";'].join('\n'),
     files: [onCdn('ol', 'ol.css'), onCdn('ol', 'dist/ol.js')],
-    names: [...names, 'const { fromLonLat } = ol.proj;'].join('\n'),
+    names: [...names, ...ifDegrees('const { fromLonLat } = ol.proj;')].join('\n'),
   };
 }
 
