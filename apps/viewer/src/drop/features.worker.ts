@@ -39,7 +39,8 @@ let rows: Properties[] = [];
 let embedded: { key: string; cutter: ReturnType<typeof cutterOn> } | undefined;
 
 async function cutterOn(grid: TileGrid) {
-  const { loadEmbedding, ShapeEmbedder } = await import('#libs/geo/embedding');
+  const { loadEmbedding } = await import('#libs/geo/embedding');
+  const { ShapeEmbedder } = await import('#libs/geo/embedding/shapes');
   const embedding = (await loadEmbedding(grid))!;
   const maxZoom = Math.min(MAX_MAP_ZOOM, MAX_ZOOM + embedding.zoomOffset);
   const onMap = new GeoJSONVT(new ShapeEmbedder(embedding).geoJson(collection), { ...TILING, maxZoom });

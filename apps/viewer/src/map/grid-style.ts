@@ -1,7 +1,8 @@
 // Gives MapLibre a style whose sources are on another grid. Their URLs are wrapped in `grid://`, and unwrapped here.
 import type { GeoJSON } from 'geojson';
 import { addProtocol, type SourceSpecification, type StyleSpecification } from 'maplibre-gl';
-import { embeddingOf, embedStyle, ShapeEmbedder, type Embedding } from '#libs/geo/embedding';
+import { embeddingOf, type Embedding } from '#libs/geo/embedding';
+import { embedStyle, ShapeEmbedder } from '#libs/geo/embedding/shapes';
 import { fillTileTemplate, resolveTileTemplate, type Bounds, type TileGrid } from '#libs/geo/tile/browser';
 import { request, ROOT } from '../server/client.js';
 

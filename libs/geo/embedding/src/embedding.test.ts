@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { tileAt } from '#libs/geo/tile';
 import { builtInGrid, matrixSize } from '#libs/geo/tile-grid';
-import { embeddingOf, embedStyle, ShapeEmbedder, zoomOffsetOf } from './index.js';
+import { embeddingOf, zoomOffsetOf } from './index.js';
+import { embedStyle, ShapeEmbedder } from './shapes/index.js';
 
 const on = (name) => embeddingOf(builtInGrid(name));
 

@@ -1,4 +1,3 @@
 // This library also runs in the browser, so it imports nothing from Node.
 export * from './embedding.js';
-export * from './geojson.js';
 export * from './style.js';

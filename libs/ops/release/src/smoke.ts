@@ -125,13 +125,12 @@ async function checkRenders(client: Client): Promise<string[]> {
   // Where the config has nothing kept, the header says nothing of a render.
   const keepsNothing = (await client.get('/styles.json')).headers['cache-control'] === 'no-store';
   const passed = [];
-  for (const { id, tileGrid, center: [lon, lat] = [0, 0] } of (await client.json<TileJson[]>('/rendered.json')).slice(
-    0,
-    MAX_TRIED,
-  )) {
-    const { x, y } = tileNear([lon, lat], RENDER_ZOOM, tileGrid);
-    const near = (index: number) => index ^ randomInt(RENDER_SPREAD_TILES);
-    const path = `/styles/${encodeURIComponent(id)}/256/${RENDER_ZOOM}/${near(x)}/${near(y)}.png`;
+  const rendered = (await client.json<TileJson[]>('/rendered.json')).slice(0, MAX_TRIED);
+  for (const { id, tileGrid, maxzoom = RENDER_ZOOM, center: [lon, lat] = [0, 0] } of rendered) {
+    // Other grids reach the same scale at a lower zoom, and end there.
+    const { z, x, y } = tileNear([lon, lat], tileGrid ? Math.min(maxzoom, RENDER_ZOOM) : RENDER_ZOOM, tileGrid);
+    const near = (index: number) => index ^ randomInt(Math.min(RENDER_SPREAD_TILES, 2 ** z));
+    const path = `/styles/${encodeURIComponent(id)}/256/${z}/${near(x)}/${near(y)}.png`;
     const { body, headers } = await client.get(path);
     if (!body.subarray(0, 4).equals(PNG_SIGNATURE)) throw failed(`${path} is not a PNG.`);
     if (headers['cache-control'] === 'no-store' && !keepsNothing) {

@@ -2,7 +2,8 @@ import { derefLayers, type StyleSpecification } from '@maplibre/maplibre-gl-styl
 import { LRUCache } from 'lru-cache';
 import { messageOf } from '#libs/core/errors';
 import { warnOnce } from '#libs/core/telemetry';
-import { embeddingOf, embedStyle, gridOfStyle, type Embedding } from '#libs/geo/embedding';
+import { embeddingOf, gridOfStyle, type Embedding } from '#libs/geo/embedding';
+import { embedStyle } from '#libs/geo/embedding/shapes';
 import type { Painter, PainterOptions, Picture, RenderRequest } from './api.js';
 import { Scene } from './layers/scene.js';
 import { Omissions } from './resources/omissions.js';

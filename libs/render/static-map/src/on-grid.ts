@@ -1,6 +1,7 @@
 // Overlays for a style on a grid other than Web Mercator.
 import { TilewrightError } from '#libs/core/errors';
-import { ShapeEmbedder, type Embedding } from '#libs/geo/embedding';
+import type { Embedding } from '#libs/geo/embedding';
+import { ShapeEmbedder } from '#libs/geo/embedding/shapes';
 import { nearLongitude, type LonLat } from '#libs/geo/tile';
 import type { Line, Overlays, Point, Shape } from './overlays.js';
 

@@ -7,7 +7,7 @@ import {
   type StyleExpression,
 } from '@maplibre/maplibre-gl-style-spec';
 import { WORLD_PX_AT_ZOOM_0 } from '#libs/geo/camera';
-import { ShapeEmbedder } from '#libs/geo/embedding';
+import { ShapeEmbedder } from '#libs/geo/embedding/shapes';
 import { formatCoord } from '#libs/geo/tile';
 import type { Frame } from '../frame.js';
 import { parseJson, type Sized, type Store } from '../resources/store.js';

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
+import { builtInGrid } from '#libs/geo/tile-grid';
 import { needing } from '#tools/testbed';
 import { chooseEngine, tileView } from '../index.js';
 import { decode, nativePackage, POOL_SETTINGS, startPool, styleOf } from '../testing/rig.js';
@@ -167,4 +168,15 @@ describe('the choice of an engine', () => {
   it('does not fall back from an engine that was asked for by name', async () => {
     await expect(chooseEngine('maplibre', '/no/such/package')).rejects.toMatchObject({ code: 'engine_unavailable' });
   });
+});
+
+it('draws a style on another tile grid with the cpu engine, since MapLibre Native knows none', async () => {
+  const nativeModule = nativePackage("native.Map = class { constructor() { throw new Error('It was asked.'); } };");
+  const grid = builtInGrid('WorldCRS84Quad');
+  const layers = [{ id: 'a', type: 'background', paint: { 'background-color': 'red' } }];
+  const job = { view: tileView({ z: 0, x: 1, y: 0 }, 256, 1, undefined, grid), encoding: { format: 'png' } };
+  const pool = startPool({ name: 'maplibre', nativeModule });
+  const tile = await decode(await pool.render(styleOf({ layers, metadata: { 'tilewright:tileGrid': grid } }), job));
+  expect(tile.at(9, 9)).toEqual([255, 0, 0, 255]);
+  await expect(pool.render(styleOf({ layers }), job)).rejects.toThrow('It was asked.');
 });

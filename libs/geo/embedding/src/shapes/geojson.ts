@@ -2,7 +2,7 @@ import type { GeoJSON, Geometry, Position } from 'geojson';
 import { areaOf, clip, shapeProjector, WORLD_UNITS, type Path, type Shape } from '#libs/geo/geometry';
 import type { LonLat } from '#libs/geo/tile/browser';
 import { matrixSize } from '#libs/geo/tile-grid';
-import type { Embedding } from './embedding.js';
+import type { Embedding } from '../embedding.js';
 
 /** Holes turn the other way, and follow their outer ring. */
 function polygonsOf(rings: Path[]): Path[][] {
