@@ -12,7 +12,9 @@ vi.setConfig({ testTimeout: 120_000, hookTimeout: 120_000 });
 const REL = 'http://www.opengis.net/def/rel/ogc/1.0';
 
 function expectAt(found, [x, y], slackPx = 1) {
-  expect(Math.max(Math.abs(found?.[0] - x), Math.abs(found?.[1] - y)), `${found} for ${x},${y}`).toBeLessThanOrEqual(slackPx);
+  expect(Math.max(Math.abs(found?.[0] - x), Math.abs(found?.[1] - y)), `${found} for ${x},${y}`).toBeLessThanOrEqual(
+    slackPx,
+  );
 }
 
 describe(...needing(['gdaltransform'], 'on other tile grids'), () => {
@@ -37,12 +39,18 @@ describe(...needing(['gdaltransform'], 'on other tile grids'), () => {
   /** GDAL 3.6 takes a collection's degrees for the grid's units, unless it is given an extent. */
   function ogcOptions(grid) {
     const [left, top, right, bottom] = windowOf(grid);
-    return [`MINX=${left}`, `MINY=${bottom}`, `MAXX=${right}`, `MAXY=${top}`, 'CACHE=NO'].flatMap((one) => ['-oo', one]);
+    return [`MINX=${left}`, `MINY=${bottom}`, `MAXX=${right}`, `MAXY=${top}`, 'CACHE=NO'].flatMap((one) => [
+      '-oo',
+      one,
+    ]);
   }
 
   describe.each(GRIDS)('$name', ({ id, name, zoom, offset, spot }) => {
     it('GDAL finds a style and a raster source in their places through WMTS', async () => {
-      const style = await gdalPicture(grids[id], `WMTS:${server.url}/wmts.xml?${KEY},layer=${id}-dots-256,zoom_level=${zoom}`);
+      const style = await gdalPicture(
+        grids[id],
+        `WMTS:${server.url}/wmts.xml?${KEY},layer=${id}-dots-256,zoom_level=${zoom}`,
+      );
       expectAt(style.middleOf(RED), [50, 120]);
       expectAt(style.middleOf(BLUE), [90, 150]);
       const image = await gdalPicture(grids[id], `WMTS:${server.url}/data/${id}-image/wmts.xml?${KEY}`);
@@ -82,10 +90,16 @@ describe(...needing(['gdaltransform'], 'on other tile grids'), () => {
 
     it('has a tileset whose links lead to its tiles, with the key', async () => {
       const { collections } = await follow(await jsonOf(get('/ogc')), `${REL}/data`);
-      const { tilesets } = await follow(collections.find((one) => one.id === id), `${REL}/tilesets-vector`);
+      const { tilesets } = await follow(
+        collections.find((one) => one.id === id),
+        `${REL}/tilesets-vector`,
+      );
       const tileset = await follow(tilesets[0], 'self');
       expect(tileset.tileMatrixSetURI).toBe(`http://www.opengis.net/def/tilematrixset/OGC/1.0/${name}`);
-      expect((await follow(tileset, `${REL}/tiling-scheme`)).tileMatrices[zoom].cellSize / grids[id].cell).toBeCloseTo(1, 8);
+      expect((await follow(tileset, `${REL}/tiling-scheme`)).tileMatrices[zoom].cellSize / grids[id].cell).toBeCloseTo(
+        1,
+        8,
+      );
       const { href, type } = tileset.links.findLast(({ rel }) => rel === 'item');
       const { minTileRow: row, minTileCol: column } = tileset.tileMatrixSetLimits[0];
       const tile = await fetch(href.replace('{tileMatrix}/{tileRow}/{tileCol}', `0/${row}/${column}`));
@@ -95,19 +109,25 @@ describe(...needing(['gdaltransform'], 'on other tile grids'), () => {
   });
 
   it('draws a floor plan in its own units', async () => {
-    const map = await pictureOf(get('/styles/plan-dots/static/0,0,1024,1024/256x256.png?padding=0&path=stroke:lime|width:4|800,100|800,300'));
+    const map = await pictureOf(
+      get('/styles/plan-dots/static/0,0,1024,1024/256x256.png?padding=0&path=stroke:lime|width:4|800,100|800,300'),
+    );
     expectAt(map.middleOf(RED), [100, 106]);
     expectAt(map.middleOf('00ff00'), [200, 206]);
   });
 
   it('refuses a mix of grids, and places and tiles off the grid, by name', async () => {
-    expect((await jsonOf(get('/styles/mixed/0/0/0.png'))).detail).toContain('"laea" is on EuropeanETRS89_LAEAQuad and "polar" is on UPSArcticWGS84Quad');
+    expect((await jsonOf(get('/styles/mixed/0/0/0.png'))).detail).toContain(
+      '"laea" is on EuropeanETRS89_LAEAQuad and "polar" is on UPSArcticWGS84Quad',
+    );
     for (const view of ['-170,-52,5', '-160,-50,-150,-40', 'auto']) {
       const { detail } = await jsonOf(get(`/styles/laea-dots/static/${view}/99x99.png?marker=-170,-52`));
       expect(detail).toContain("outside the style's tile grid EuropeanETRS89_LAEAQuad");
     }
     const tiles = ['degrees-dots/0/1/0', 'degrees-dots/0/0/1', 'laea-dots/0/1/0', 'laea-dots/20/0/0'];
-    expect(await Promise.all(tiles.map(async (tile) => (await get(`/styles/${tile}.png`)).status))).toEqual([200, 400, 400, 400]);
+    expect(await Promise.all(tiles.map(async (tile) => (await get(`/styles/${tile}.png`)).status))).toEqual([
+      200, 400, 400, 400,
+    ]);
   });
 
   it.each([
@@ -128,14 +148,22 @@ describe(...needing(['gdaltransform'], 'on other tile grids'), () => {
   it('picks the format of a map tile by Accept', async () => {
     const headers = { accept: 'image/webp, image/*;q=0.5' };
     const tile = await get('/ogc/collections/laea-dots/map/tiles/EuropeanETRS89_LAEAQuad/0/0/0', { headers });
-    expect([tile.headers.get('content-type'), tile.headers.get('vary')]).toEqual(['image/webp', expect.stringMatching(/Accept\b(?!-)/)]);
+    expect([tile.headers.get('content-type'), tile.headers.get('vary')]).toEqual([
+      'image/webp',
+      expect.stringMatching(/Accept\b(?!-)/),
+    ]);
   });
 
   it('shows a key only the collections and layers that it may read', async () => {
     const narrow = (path) => server.fetch(`${path}?key=narrow`);
     expect((await jsonOf(narrow('/ogc/collections'))).collections.map(({ id }) => id)).toEqual(['laea', 'polar-dots']);
     expect(await (await narrow('/wmts.xml')).text()).not.toContain('-source');
-    const barred = ['/ogc/collections/degrees', '/ogc/collections/degrees/tiles', '/ogc/collections/laea-image/map/tiles', '/data/laea-image/wmts.xml'];
+    const barred = [
+      '/ogc/collections/degrees',
+      '/ogc/collections/degrees/tiles',
+      '/ogc/collections/laea-image/map/tiles',
+      '/data/laea-image/wmts.xml',
+    ];
     expect(await Promise.all(barred.map(async (path) => (await narrow(path)).status))).toEqual([403, 403, 403, 403]);
     expect((await server.fetch('/ogc/collections')).status).toBe(401);
   });
@@ -167,7 +195,8 @@ print(json.dumps([api.conformance()['conformsTo'][0], api.collection('polar')['c
 
     const SMALL = { width: 200, height: 200 };
     const look = async (page, clip?) => decodePicture(await page.screenshot({ clip }));
-    const pasted = (html, viewport = SMALL) => openPasted(browser, scratchFolder({ 'a.html': html }), 'a.html', viewport);
+    const pasted = (html, viewport = SMALL) =>
+      openPasted(browser, scratchFolder({ 'a.html': html }), 'a.html', viewport);
     /** Around the middle of the viewer's map, which is at 60, 60. */
     const MIDDLE = { x: MAP_MIDDLE.x - 60, y: MAP_MIDDLE.y - 60, width: 120, height: 120 };
 
@@ -195,7 +224,10 @@ print(json.dumps([api.conformance()['conformsTo'][0], api.collection('polar')['c
 
     it('the viewer has true coordinates in its address, its cards and its search, and on dropped files', async () => {
       const { spot, near, zoom, offset } = grids.laea;
-      const page = await openPage(browser, `${server.url}/styles/laea-dots/?${KEY}#${zoom + offset - 1}/${spot[1]}/${spot[0]}`);
+      const page = await openPage(
+        browser,
+        `${server.url}/styles/laea-dots/?${KEY}#${zoom + offset - 1}/${spot[1]}/${spot[0]}`,
+      );
       await eventually(async () => {
         const { middleOf } = await look(page, MIDDLE);
         expectAt(middleOf(RED), [60, 60], 2);
@@ -203,11 +235,15 @@ print(json.dumps([api.conformance()['conformsTo'][0], api.collection('polar')['c
       });
       expect(await page.locator('.maplibregl-ctrl-scale').textContent()).toBe('50 km');
       await page.mouse.click(MAP_MIDDLE.x + 40, MAP_MIDDLE.y + 30);
-      const [lat, lon] = /(\d+\.\d+), (\S+)/.exec(await page.getByRole('region', { name: 'Place' }).innerText()).slice(1);
+      const [lat, lon] = /(\d+\.\d+), (\S+)/
+        .exec(await page.getByRole('region', { name: 'Place' }).innerText())
+        .slice(1);
       expectAt([lon, lat].map(Number), near, 0.005);
 
       await drop(page, { 'a.csv': `lon,lat\n${near}` });
-      await eventually(async () => expect((await look(page, { x: 560, y: 250, width: 160, height: 110 })).middleOf('e6194b')).toBeDefined());
+      await eventually(async () =>
+        expect((await look(page, { x: 560, y: 250, width: 160, height: 110 })).middleOf('e6194b')).toBeDefined(),
+      );
       await page.getByRole('combobox', { name: 'Search for a place' }).fill('Spot');
       await page.keyboard.press('Enter');
       await expectNear(page, ...spot, 0.001);
@@ -239,7 +275,9 @@ print(json.dumps([api.conformance()['conformsTo'][0], api.collection('polar')['c
         const dialog = page.getByRole('dialog');
         const code = await dialog.getByText('new TileGrid').textContent();
         const text = await dialog.innerText();
-        expect(['MapLibre', 'Leaflet', 'OpenLayers', 'deck.gl', 'QGIS'].filter((one) => text.includes(one))).toEqual(clients);
+        expect(['MapLibre', 'Leaflet', 'OpenLayers', 'deck.gl', 'QGIS'].filter((one) => text.includes(one))).toEqual(
+          clients,
+        );
         await page.keyboard.press('Escape');
         const map = await pasted(code, { width: 400, height: 400 });
         await eventually(async () => expectAt((await look(map)).middleOf(colour), place, 2));

@@ -10,7 +10,17 @@ import { TokenForm } from '../ui/secret-form.js';
 import { formatBytes } from '../ui/wording.js';
 import { formatOf } from './formats.js';
 import { OverlayTools } from './overlay-tools.js';
-import { addFiles, open, overlays, remove, tileJsonOn, tilesOf, toggle, wantedInSight, type Overlay } from './overlays.js';
+import {
+  addFiles,
+  open,
+  overlays,
+  remove,
+  tileJsonOn,
+  tilesOf,
+  toggle,
+  wantedInSight,
+  type Overlay,
+} from './overlays.js';
 
 /** A server's refusal comes with the way round it. */
 function Refusal({ overlay, error }: { overlay: Overlay; error: Error }) {

@@ -73,5 +73,10 @@ export async function openStyle(given: StyleSpecification, signal: AbortSignal):
   if (problem) throw new Error(`It is not a valid style: ${problem.message}.`);
   const grid = (await loadEmbedding(gridOf(style, overview)))?.grid;
   const metadata = { ...(style.metadata as object), [TILE_GRID_KEY]: grid };
-  return { style: { ...style, metadata }, summary: `A style of ${counted(style.layers.length, 'layer')}`, notes, close() {} };
+  return {
+    style: { ...style, metadata },
+    summary: `A style of ${counted(style.layers.length, 'layer')}`,
+    notes,
+    close() {},
+  };
 }

@@ -12,7 +12,15 @@ import { Facts } from '../ui/facts.js';
 import { plainText } from '../ui/markup.js';
 import { SourceFacts } from '../ui/source-facts.js';
 import { useLoaded } from '../ui/use-loaded.js';
-import { CLIENTS, FORMS, gridSnippets, rasterSnippets, styleSnippets, vectorSnippets, written } from './snippets/index.js';
+import {
+  CLIENTS,
+  FORMS,
+  gridSnippets,
+  rasterSnippets,
+  styleSnippets,
+  vectorSnippets,
+  written,
+} from './snippets/index.js';
 import type { Client, Form, GridView, Snippets } from './snippets/index.js';
 
 const MAX_RENDERED_ZOOM = 20;
@@ -68,7 +76,9 @@ function UrlsAndCode({ urls, snippets }: { urls: Record<string, string>; snippet
       </div>
       {client && <Choice label="Client" options={clients} value={client} onChange={setClient} />}
       {isProgram && <Choice label="Form" options={FORMS} value={form} onChange={setForm} />}
-      {client && <Copyable label={`the code for ${client}`} text={isProgram ? written(snippet, form) : snippet} layout="code" />}
+      {client && (
+        <Copyable label={`the code for ${client}`} text={isProgram ? written(snippet, form) : snippet} layout="code" />
+      )}
     </>
   );
 }
@@ -101,7 +111,8 @@ export function StyleUsage({ overview, style }: { overview: Overview; style: Sty
   };
   if (!opening || onGrid) {
     const maxzoom = Math.max(0, MAX_RENDERED_ZOOM - (onGrid?.zoomOffset ?? 0));
-    const onlyPictures = onGrid && pictures && gridSnippets({ ...tiles, maxzoom }, onGrid, { tileSize: 256, wmtsUrl: urls.WMTS });
+    const onlyPictures =
+      onGrid && pictures && gridSnippets({ ...tiles, maxzoom }, onGrid, { tileSize: 256, wmtsUrl: urls.WMTS });
     return <UrlsAndCode urls={urls} snippets={onlyPictures ?? {}} />;
   }
   // A client that cannot draw a style, or needs a plugin to, gets pictures.

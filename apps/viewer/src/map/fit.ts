@@ -23,7 +23,9 @@ const onMap = (lat: number) => Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, la
 function boxOf(map: Map, [west, south, east, north]: Bounds): Bounds | undefined {
   const embedding = embeddings.get(map);
   if (!embedding) return [west, onMap(south), east < west ? east + 360 : east, onMap(north)];
-  return embedding.mapOfBounds(isOnEarth(map) ? [wrapLon(west), south, wrapLon(east), north] : [west, south, east, north]);
+  return embedding.mapOfBounds(
+    isOnEarth(map) ? [wrapLon(west), south, wrapLon(east), north] : [west, south, east, north],
+  );
 }
 
 /** Flies to have `place` in the very middle, where a picture of the map has its pin, at a zoom that suits `bounds`. */

@@ -141,5 +141,9 @@ function GridCanvas(props: Props) {
 /** Fills the nearest positioned element around it. */
 export function MapCanvas(props: Props) {
   const grid = gridOfStyle(props.style);
-  return grid ? <GridCanvas key={JSON.stringify([grid.crs, grid.origin, grid.extentAtZoom0])} {...props} /> : <Canvas {...props} />;
+  return grid ? (
+    <GridCanvas key={JSON.stringify([grid.crs, grid.origin, grid.extentAtZoom0])} {...props} />
+  ) : (
+    <Canvas {...props} />
+  );
 }

@@ -6,7 +6,14 @@ import { gridOfStyle, TILE_GRID_KEY } from '#libs/geo/embedding';
 import { unionOfBounds } from '#libs/geo/tile/browser';
 import { gridName, isOnEarth, sameGrid } from '#libs/geo/tile-grid';
 import { OverlayPanel } from '../drop/overlay-panel.js';
-import { drawOverlays, droppedArchive, droppedStyle, overlays, pickableOverlays, wantedInSight } from '../drop/overlays.js';
+import {
+  drawOverlays,
+  droppedArchive,
+  droppedStyle,
+  overlays,
+  pickableOverlays,
+  wantedInSight,
+} from '../drop/overlays.js';
 import { callApi } from '../server/client.js';
 import { WORLD_VIEW } from '../server/opening-view.js';
 import { firstStyleOf, isRendered, styleEntryOf, type Overview } from '../server/overview.js';
@@ -64,7 +71,10 @@ function useFlightToOverlays(map: Map | undefined): void {
     // Further out than its first zoom, a file would show nothing. Of several, one must give way.
     const offset = zoomOffsetOn(map);
     const minZoom = offset + Math.min(...wanted.map(({ tilejson }) => tilejson.minzoom));
-    const maxZoom = Math.min(Math.max(16, offset), offset + Math.max(...wanted.map(({ tilejson }) => tilejson.maxzoom + 1)));
+    const maxZoom = Math.min(
+      Math.max(16, offset),
+      offset + Math.max(...wanted.map(({ tilejson }) => tilejson.maxzoom + 1)),
+    );
     fit(map, unionOfBounds(wanted.map(({ extent }) => extent)), { minZoom, maxZoom });
   }, [map, wantedInSight.value]);
 }
@@ -164,7 +174,8 @@ export function MapPage({ overview }: { overview: Overview }) {
         <Failure error={error} />
         {isDisplaced && subject && (
           <Notice tone="warning">
-            {archive.name} is on the tile grid {gridName(grid)}, so the map on {gridName(gridBelow)} is hidden while it shows.
+            {archive.name} is on the tile grid {gridName(grid)}, so the map on {gridName(gridBelow)} is hidden while it
+            shows.
           </Notice>
         )}
         <Panel tools={tools} open={openTool} onOpen={setOpenTool} />
@@ -175,9 +186,9 @@ export function MapPage({ overview }: { overview: Overview }) {
         camera={scene?.camera ?? WORLD_VIEW}
         options={{ hash: true }}
         onMap={(made) => {
- made.on('remove', () => setMap((now) => (now === made ? undefined : now)));
- setMap(addControls(made));
- }}
+          made.on('remove', () => setMap((now) => (now === made ? undefined : now)));
+          setMap(addControls(made));
+        }}
       />
       {map && <FeatureCard map={map} pickable={pickable} onDraw={setHighlight} />}
       {map && base && <PlaceCard map={map} pickable={pickable} hasSearch={hasSearch} lang={lang} />}

@@ -37,7 +37,11 @@ function kindOfFeature({ sourceLayer = '', properties }: MapGeoJSONFeature): str
   return kindInWords(kind === 'shop' ? kind : KEY_BY_LAYER[sourceLayer], String(value));
 }
 
-async function lookUp({ lonLat: [lon, lat], zoom }: Spot, lang: string, signal: AbortSignal): Promise<Place | undefined> {
+async function lookUp(
+  { lonLat: [lon, lat], zoom }: Spot,
+  lang: string,
+  signal: AbortSignal,
+): Promise<Place | undefined> {
   const [place] = (await callApi('GET /reverse', { lon, lat, limit: 1, lang: lang || undefined }, signal)).features;
   if (!place || zoom >= STREET_ZOOM) return place;
   const { street, housenumber, ...around } = place.properties;
@@ -93,7 +97,11 @@ export function PlaceCard({ map, pickable, hasSearch, lang }: Props) {
       </header>
       <div class="properties stack">
         {address && <p>{isHere ? address : `Near ${address}`}</p>}
-        {isOnEarth(map) ? <Copyable label="the latitude and longitude" text={`${y}, ${x}`} /> : <Copyable label="x and y" text={`${x}, ${y}`} />}
+        {isOnEarth(map) ? (
+          <Copyable label="the latitude and longitude" text={`${y}, ${x}`} />
+        ) : (
+          <Copyable label="x and y" text={`${x}, ${y}`} />
+        )}
       </div>
     </section>
   );

@@ -19,4 +19,3 @@ export function declaredGrid({ metadata }: StyleSpecification): TileGrid | undef
   const message = `A style names the tile grid "${given}", which is not built in. Give its numbers, as a TileJSON's "tileGrid" has them.`;
   throw new TilewrightError('invalid', 'tile_grid_unknown', message);
 }
-

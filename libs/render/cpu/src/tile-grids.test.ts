@@ -17,7 +17,8 @@ async function drawTile(name, coord, sizePx, { sources = {}, layers }, load = as
 
 it("reads a style at the zoom of Web Mercator that has the tile's scale", async () => {
   const layers = [{ id: 'a', type: 'background', minzoom: 8, paint: { 'background-color': 'red' } }];
-  const alphaAt = async (z) => pixelAt(await drawTile('EuropeanETRS89_LAEAQuad', { z, x: 0, y: 0 }, 512, { layers }), 0, 0)[3];
+  const alphaAt = async (z) =>
+    pixelAt(await drawTile('EuropeanETRS89_LAEAQuad', { z, x: 0, y: 0 }, 512, { layers }), 0, 0)[3];
   expect([await alphaAt(4), await alphaAt(5)]).toEqual([0, 255]);
 });
 
@@ -30,7 +31,9 @@ it('draws GeoJSON from a URL in the second tile of zoom 0, also at 256 px', asyn
 });
 
 it('shades a slope by its true steepness, where a degree across is half as long', async () => {
-  const sources = { a: { type: 'raster-dem', encoding: 'terrarium', tileSize: 256, tiles: ['https://example.org/{z}/{x}/{y}'] } };
+  const sources = {
+    a: { type: 'raster-dem', encoding: 'terrarium', tileSize: 256, tiles: ['https://example.org/{z}/{x}/{y}'] },
+  };
   const layers = [{ id: 'a', type: 'hillshade', source: 'a' }];
   const shadeAt = async (lat, metresPerCell) => {
     const ramp = await png(256, 256, (x) => [128 + ((x * metresPerCell) >> 8), (x * metresPerCell) & 255, 0, 255]);

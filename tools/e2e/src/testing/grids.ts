@@ -5,9 +5,33 @@ import { dotsOf, styleJson } from './pictures.js';
 
 /** `cell` is the size of a 256 px tile's pixel at `zoom`, from the OGC's documents. `offset` is what a style adds. */
 export const GRIDS = [
-  { id: 'laea', name: 'EuropeanETRS89_LAEAQuad', crs: 'EPSG:3035', spot: [24.94, 60.17], zoom: 5, cell: 549.31640625, offset: 3 },
-  { id: 'polar', name: 'UPSArcticWGS84Quad', crs: 'EPSG:5041', spot: [-68.7, 86.5], zoom: 8, cell: 501.7321578, offset: 0 },
-  { id: 'degrees', name: 'WorldCRS84Quad', crs: 'EPSG:4326', spot: [151.2, -33.87], zoom: 7, cell: 0.0054931640625, offset: 1 },
+  {
+    id: 'laea',
+    name: 'EuropeanETRS89_LAEAQuad',
+    crs: 'EPSG:3035',
+    spot: [24.94, 60.17],
+    zoom: 5,
+    cell: 549.31640625,
+    offset: 3,
+  },
+  {
+    id: 'polar',
+    name: 'UPSArcticWGS84Quad',
+    crs: 'EPSG:5041',
+    spot: [-68.7, 86.5],
+    zoom: 8,
+    cell: 501.7321578,
+    offset: 0,
+  },
+  {
+    id: 'degrees',
+    name: 'WorldCRS84Quad',
+    crs: 'EPSG:4326',
+    spot: [151.2, -33.87],
+    zoom: 7,
+    cell: 0.0054931640625,
+    offset: 1,
+  },
 ];
 
 export const KEY = 'key=k';
@@ -18,12 +42,22 @@ export function gdalTransform(from, to, point) {
   return String(out).trim().split(' ').map(Number);
 }
 
-const feature = (type, coordinates, properties = {}) => ({ type: 'Feature', geometry: { type, coordinates }, properties });
+const feature = (type, coordinates, properties = {}) => ({
+  type: 'Feature',
+  geometry: { type, coordinates },
+  properties,
+});
 
 /** The spot, and two points far from it that give its source an extent. */
 function spotsAround([lon, lat]) {
-  const far = [[lon - 20, lat - 3], [lon + 20, lat + 3]].map((place) => feature('Point', place));
-  return JSON.stringify({ type: 'FeatureCollection', features: [feature('Point', [lon, lat], { name: 'Spot' }), ...far] });
+  const far = [
+    [lon - 20, lat - 3],
+    [lon + 20, lat + 3],
+  ].map((place) => feature('Point', place));
+  return JSON.stringify({
+    type: 'FeatureCollection',
+    features: [feature('Point', [lon, lat], { name: 'Spot' }), ...far],
+  });
 }
 
 const served = (id) => ({ type: 'vector', url: `mbtiles://{${id}}` });
@@ -36,7 +70,11 @@ const served = (id) => ({ type: 'vector', url: `mbtiles://{${id}}` });
 export async function startGridServer(flags = []) {
   const grids = GRIDS.map((grid) => {
     const at = gdalTransform('EPSG:4326', grid.crs, grid.spot);
-    return { ...grid, at, near: gdalTransform(grid.crs, 'EPSG:4326', [at[0] + 40 * grid.cell, at[1] - 30 * grid.cell]) };
+    return {
+      ...grid,
+      at,
+      near: gdalTransform(grid.crs, 'EPSG:4326', [at[0] + 40 * grid.cell, at[1] - 30 * grid.cell]),
+    };
   });
   const files = {
     'plan.geojson': JSON.stringify(feature('Point', [400, 600], { name: 'Desk' })),
@@ -48,7 +86,10 @@ export async function startGridServer(flags = []) {
   for (const { id, name, spot, near } of grids) {
     const blue = { ...dotsOf('near', 'blue'), 'source-layer': undefined };
     files[`${id}.geojson`] = spotsAround(spot);
-    files[`${id}-dots.json`] = styleJson({ [id]: served(id), near: { type: 'geojson', data: feature('Point', near) } }, [dotsOf(id), blue]);
+    files[`${id}-dots.json`] = styleJson(
+      { [id]: served(id), near: { type: 'geojson', data: feature('Point', near) } },
+      [dotsOf(id), blue],
+    );
     sources.push(`{ id = "${id}", type = "geojson", path = "${id}.geojson", tile_grid = "${name}", maxzoom = 10 }`);
     sources.push(`{ id = "${id}-image", type = "cog", path = "${id}.tif", tile_grid = "${name}" }`);
   }
@@ -66,7 +107,9 @@ export async function startGridServer(flags = []) {
   for (const { id, crs, at, cell } of grids) {
     const corners = [at[0] - 20 * cell, at[1] + 20 * cell, at[0] + 20 * cell, at[1] - 20 * cell].map(String);
     const red = ['-bands', '3', '-burn', '255', '-burn', '0', '-burn', '0', '-co', 'PHOTOMETRIC=RGB'];
-    execFileSync('gdal_create', ['-outsize', '80', '80', ...red, '-a_srs', crs, '-a_ullr', ...corners, `${id}.tif`], { cwd });
+    execFileSync('gdal_create', ['-outsize', '80', '80', ...red, '-a_srs', crs, '-a_ullr', ...corners, `${id}.tif`], {
+      cwd,
+    });
   }
   await runCli(['index', 'towns.csv', '--output', 'towns.search'], { cwd });
   const server = await startServer(['--config', 'config.toml', ...flags], { cwd });

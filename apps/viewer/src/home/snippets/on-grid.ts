@@ -21,7 +21,11 @@ export interface GridView {
 const list = (numbers: number[]) => `[${numbers.join(', ')}]`;
 
 /** `tileSize` is undefined for vector tiles. */
-export function gridSnippets(tiles: Tiles, view: GridView, { tileSize, wmtsUrl }: { tileSize?: number; wmtsUrl?: string }): Snippets {
+export function gridSnippets(
+  tiles: Tiles,
+  view: GridView,
+  { tileSize, wmtsUrl }: { tileSize?: number; wmtsUrl?: string },
+): Snippets {
   const { grid, extent, units, center, zoom } = view;
   const isVector = tileSize === undefined;
   const size = tileSize ?? 512;

@@ -17,4 +17,3 @@ export const quoted = (text: string) => JSON.stringify(text).replaceAll('<', '\\
 
 /** Leaflet and OpenLayers put an attribution into the page as it is. */
 export const credit = ({ attribution }: Tiles) => quoted(attribution.replaceAll('&', '&amp;').replaceAll('<', '&lt;'));
-
