@@ -13,7 +13,7 @@ const TOWN = `<osm>
 it('builds the basemap and a search index, and says what it did', async () => {
   const cwd = scratchFolder({ 'town.osm': TOWN });
   const { status, stdout, stderr } = await runCli(
-    ['build', 'town.osm', '-o', 'out/town.pmtiles', '--search-index', 'out/town.search'],
+    ['build', 'town.osm', 'out/town.pmtiles', '--search-index', 'out/town.search'],
     { cwd },
   );
   expect([status, fs.readdirSync(path.join(cwd, 'out'))]).toEqual([0, ['town.pmtiles', 'town.search']]);
@@ -67,7 +67,7 @@ it('stops on Ctrl-C, even in a profile that never returns, and leaves the earlie
   expect(fs.readFileSync(path.join(cwd, 'town.mbtiles'), 'utf8')).toBe('earlier');
 });
 
-it("builds a profile's own files alone, into the last name on the line", async () => {
+it("builds a profile's own files alone, into a folder", async () => {
   const cwd = scratchFolder({
     'process.lua': '',
     'wells.geojson': JSON.stringify({
@@ -75,8 +75,10 @@ it("builds a profile's own files alone, into the last name on the line", async (
       properties: {},
       geometry: { type: 'Point', coordinates: [1, 1] },
     }),
-    'config.json': JSON.stringify({ layers: { wells: { minzoom: 3, maxzoom: 4, source: 'wells.geojson' } } }),
+    'config.json': JSON.stringify({ layers: { wells: { minzoom: 3, maxzoom: 4, source: 'wells.geojson' } }, settings: { filemetadata: { tiles: ['/w/{z}/{x}/{y}.pbf'] } } }),
   });
-  const { stdout } = await runCli(['build', '--bbox', '0,0,2,2', '--json', 'wells.mbtiles'], { cwd });
+  const { stdout } = await runCli(['build', '--bbox', '0,0,2,2', '--json', '--output', 'wells'], { cwd });
   expect(JSON.parse(stdout)).toMatchObject({ nodes: 0, features: { wells: 1 }, tiles: 2 });
+  const described = JSON.parse(fs.readFileSync(path.join(cwd, 'wells/metadata.json'), 'utf8'));
+  expect(described).toMatchObject({ tiles: ['/w/{z}/{x}/{y}.pbf'], bounds: [0, 0, 2, 2] });
 });

@@ -50,6 +50,7 @@ const settingsSchema = z.object({
   default_view: z.tuple([z.number(), z.number(), z.number()]).optional(),
   tile_format: z.literal('mvt', 'only "mvt" is built; convert it afterwards with `tilewright copy`').optional(),
   metadata: z.record(z.string(), z.unknown()).default({}),
+  filemetadata: z.record(z.string(), z.unknown()).optional().catch(undefined),
 });
 
 const configSchema = z.object({ layers: z.record(z.string(), layerSchema), settings: settingsSchema.prefault({}) });

@@ -27,6 +27,7 @@ export function tilesetOf(settings: Settings): TilesetSettings {
     compressionLevel: settings.compression_level && Math.min(settings.compression_level, MAX_ZLIB_LEVEL),
     highResolution: settings.high_resolution,
     metadata,
+    folderMetadata: settings.filemetadata,
   };
 }
 

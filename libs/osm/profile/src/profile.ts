@@ -25,6 +25,8 @@ export interface TilesetSettings {
   highResolution?: boolean;
   /** More keys for the archive's metadata. */
   metadata?: Record<string, unknown>;
+  /** More keys for the `metadata.json` of a local folder, such as the `tiles` that make it a TileJSON. */
+  folderMetadata?: Record<string, unknown>;
 }
 
 /**

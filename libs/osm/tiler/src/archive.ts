@@ -58,7 +58,8 @@ async function withSink<Result>(
   merges: boolean,
   fill: (sink: TileSink) => Promise<Result>,
 ): Promise<Result> {
-  const sink = await openOutput(file, { compression: compressionOf(plan), tileGrid: plan.grid?.tileGrid, merges });
+  const { folderMetadata } = plan.tileset;
+  const sink = await openOutput(file, { compression: compressionOf(plan), tileGrid: plan.grid?.tileGrid, folderMetadata, merges });
   const abort = () => void sink.abort();
   signal?.addEventListener('abort', abort);
   try {

@@ -65,6 +65,7 @@ const tileset = z
     compressionLevel: z.int().min(1).max(9).optional(),
     highResolution: z.boolean().optional(),
     metadata: z.record(z.string(), z.unknown()).optional(),
+    folderMetadata: z.record(z.string(), z.unknown()).optional(),
   })
   .refine(({ minZoom, maxZoom }) => minZoom <= maxZoom, 'minZoom is greater than maxZoom');
 

@@ -9,6 +9,8 @@ import { loadConfig } from '#libs/platform/config';
 import { EventBus } from '#libs/platform/events';
 import { encodeBlock, frameBlock } from '#libs/osm/reader';
 import { scratchFolder } from '#tools/testbed';
+import { updateRequest } from '../update/request.js';
+import { steps as updateSteps } from '../update/steps.js';
 import { buildRequest } from './request.js';
 import { steps } from './steps.js';
 
@@ -31,6 +33,8 @@ const nodes = range(NODES).map((id) => ({
 }));
 const ways = range(NODES / 2).map((id) => ({ id, nodeIds: [id, NODES + 1 - id], tagList: noteOf(id) }));
 const PBF = Buffer.concat([...blocksOf('nodes', nodes), ...blocksOf('ways', ways)]);
+
+const CHANGE = '<osmChange><delete><way id="7" version="2"/></delete></osmChange>';
 
 const LUA = `node_keys = {}
 local list
@@ -67,10 +71,10 @@ async function rig(files) {
   return { stepOf, resultOf };
 }
 
-it('gives the tiles and side files of one process, also when a part runs twice', async () => {
-  const { stepOf, resultOf } = await rig({ '/land.osm.pbf': PBF, '/land.osm.pbf.md5': hash('md5', PBF) });
+it('gives the tiles, side files and state of one process, also when a part runs twice', async () => {
+  const { stepOf, resultOf } = await rig({ '/land.osm.pbf': PBF, '/land.osm.pbf.md5': hash('md5', PBF), '/day.osc': CHANGE });
   const { summary: whole } = await steps.start(stepOf('whole'));
-  const step = () => stepOf('split', { parts: 2 });
+  const step = () => stepOf('split', { parts: 2, state: true });
   const counts = {};
   let round = await steps.start(step());
   for (;;) {
@@ -89,6 +93,11 @@ it('gives the tiles and side files of one process, also when a part runs twice',
   const lines = resultOf(split, 'side/ways.txt').toString().trim().split('\n');
   expect([lines.shift(), lines.pop()]).toEqual(['heading', 'ending']);
   expect(lines.map(Number).sort((a, b) => a - b)).toEqual(range(NODES / 2));
+
+  const change = step().spec.input[0].replace('land.osm.pbf', 'day.osc');
+  const spec = updateRequest.parse({ tileset: 'split', input: change });
+  const { summary: updated } = await updateSteps.start({ ...step(), jobId: 'fedcba9876543210', spec });
+  expect(updated.features).toEqual({ roads: NODES / 2 - 1 });
 });
 
 it.each([
