@@ -75,7 +75,10 @@ it("builds a profile's own files alone, into a folder", async () => {
       properties: {},
       geometry: { type: 'Point', coordinates: [1, 1] },
     }),
-    'config.json': JSON.stringify({ layers: { wells: { minzoom: 3, maxzoom: 4, source: 'wells.geojson' } }, settings: { filemetadata: { tiles: ['/w/{z}/{x}/{y}.pbf'] } } }),
+    'config.json': JSON.stringify({
+      layers: { wells: { minzoom: 3, maxzoom: 4, source: 'wells.geojson' } },
+      settings: { filemetadata: { tiles: ['/w/{z}/{x}/{y}.pbf'] } },
+    }),
   });
   const { stdout } = await runCli(['build', '--bbox', '0,0,2,2', '--json', '--output', 'wells'], { cwd });
   expect(JSON.parse(stdout)).toMatchObject({ nodes: 0, features: { wells: 1 }, tiles: 2 });

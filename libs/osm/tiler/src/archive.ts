@@ -59,7 +59,12 @@ async function withSink<Result>(
   fill: (sink: TileSink) => Promise<Result>,
 ): Promise<Result> {
   const { folderMetadata } = plan.tileset;
-  const sink = await openOutput(file, { compression: compressionOf(plan), tileGrid: plan.grid?.tileGrid, folderMetadata, merges });
+  const sink = await openOutput(file, {
+    compression: compressionOf(plan),
+    tileGrid: plan.grid?.tileGrid,
+    folderMetadata,
+    merges,
+  });
   const abort = () => void sink.abort();
   signal?.addEventListener('abort', abort);
   try {

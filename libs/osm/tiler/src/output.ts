@@ -35,7 +35,10 @@ function withFolderMetadata(sink: TileSink, folder: string, more: Record<string,
 }
 
 /** Where a build's tiles go: an archive or a folder. */
-export async function openOutput(location: string, { merges, folderMetadata, ...options }: OutputOptions = {}): Promise<TileSink> {
+export async function openOutput(
+  location: string,
+  { merges, folderMetadata, ...options }: OutputOptions = {},
+): Promise<TileSink> {
   const isFolder = sinkTypeOf(location) === 'folder';
   if (merges && (isFolder || isRemote(location))) {
     const message =

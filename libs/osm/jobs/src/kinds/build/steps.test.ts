@@ -72,7 +72,11 @@ async function rig(files) {
 }
 
 it('gives the tiles, side files and state of one process, also when a part runs twice', async () => {
-  const { stepOf, resultOf } = await rig({ '/land.osm.pbf': PBF, '/land.osm.pbf.md5': hash('md5', PBF), '/day.osc': CHANGE });
+  const { stepOf, resultOf } = await rig({
+    '/land.osm.pbf': PBF,
+    '/land.osm.pbf.md5': hash('md5', PBF),
+    '/day.osc': CHANGE,
+  });
   const { summary: whole } = await steps.start(stepOf('whole'));
   const step = () => stepOf('split', { parts: 2, state: true });
   const counts = {};
