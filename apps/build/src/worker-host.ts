@@ -4,7 +4,7 @@ import { Inject, Injectable, type OnApplicationBootstrap, type OnApplicationShut
 import type { Config } from '#libs/platform/config';
 import { messageOf } from '#libs/core/errors';
 import { EventBus } from '#libs/platform/events';
-import { dueSteps, JobWorker, type WorkerOptions } from '#libs/platform/jobs';
+import { dueSteps, JobWorker, keepProcessReady, type WorkerOptions } from '#libs/platform/jobs';
 import { isLiveColour, Lifecycle, LiveConfig, Platform } from '#libs/service/runtime';
 import { gauge, warnOnce, type Labels } from '#libs/core/telemetry';
 import { BuildStores, removeLeftovers, removeUnusedStates, STEP_PROGRAM, type StepSettings } from '#libs/osm/jobs';
@@ -52,6 +52,7 @@ export class WorkerHost implements OnApplicationBootstrap, OnApplicationShutdown
 
   async onApplicationShutdown(): Promise<void> {
     clearTimeout(this.housekeeping);
+    keepProcessReady();
     await this.stores.jobs.backend.close();
   }
 
@@ -86,6 +87,14 @@ export class WorkerHost implements OnApplicationBootstrap, OnApplicationShutdown
     report(active, { state: 'active' });
   }
 
+  /** A worker that has a state is likely to get an update, of which starting a process would be a large part. */
+  private async prepareForUpdates(): Promise<void> {
+    const config = this.config.current;
+    const hasState = await removeUnusedStates(this.stores.tilesets, config);
+    const recipe = { program: STEP_PROGRAM, memoryLimitMb: memoryLimitMbOf(config), kind: 'update' };
+    keepProcessReady(hasState && config.build.concurrency > 0 && !this.lifecycle.stopping.aborted ? recipe : undefined);
+  }
+
   private scheduleHousekeeping(delayMs: number): void {
     clearTimeout(this.housekeeping);
     this.housekeeping = setTimeout(() => {
@@ -93,7 +102,7 @@ export class WorkerHost implements OnApplicationBootstrap, OnApplicationShutdown
       removeLeftovers(this.stores, this.config.current.build.keep_uploads_hours * 3600_000).catch((error: unknown) =>
         warnOnce(`Old uploads and work files were not removed: ${messageOf(error)}`),
       );
-      removeUnusedStates(this.stores.tilesets, this.config.current).catch((error: unknown) =>
+      this.prepareForUpdates().catch((error: unknown) =>
         warnOnce(`Unused states were not removed: ${messageOf(error)}`),
       );
     }, delayMs).unref();

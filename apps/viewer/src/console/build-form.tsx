@@ -71,7 +71,7 @@ export function BuildForm({ onSubmitted }: { onSubmitted: (job: Job) => void }) 
             {name} ({formatBytes(size)})
           </strong>
         ))}
-        <span class="muted small">For a Lua profile, add its .lua and .json. An .osc.gz updates a tileset.</span>
+        <span class="muted small">For a Lua profile, add its .lua and .json. To update, drop an .osc.gz.</span>
       </FilePicker>
       {!extract && (
         <Field

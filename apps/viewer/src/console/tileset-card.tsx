@@ -33,11 +33,7 @@ export function TilesetCard({ tileset, onChange }: { tileset: Tileset; onChange:
     <section class="card rows" aria-label={`Tileset ${id}`}>
       <header class="stack">
         <div class="row wrap">
-          <div class="grow">
-            <h3>{id}</h3>
-            {dataTime && <p class="muted small">Its data is {formatAge(dataTime)}.</p>}
-          </div>
-          {following && <span class={`badge ${TONES[following.state]}`}>{following.state}</span>}
+          <h3 class="grow">{id}</h3>
           {versions.length > 1 && (
             <Link class="button" href={urlOf('console/', { compare: id })}>
               <Columns2 size={16} /> Compare
@@ -53,6 +49,12 @@ export function TilesetCard({ tileset, onChange }: { tileset: Tileset; onChange:
             </button>
           )}
         </div>
+        {(dataTime ?? following) && (
+          <div class="row">
+            <p class="grow muted small">{dataTime && `Its data is ${formatAge(dataTime)}.`}</p>
+            {following && <span class={`badge ${TONES[following.state]}`}>{following.state}</span>}
+          </div>
+        )}
         {following?.reason && <Notice tone={TONES[following.state]}>{following.reason}</Notice>}
       </header>
       {versions.map((one) => (

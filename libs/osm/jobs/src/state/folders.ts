@@ -15,12 +15,13 @@ export function workerFolderOf(config: Config, tileset: string): string {
 
 export const lockOf = (folder: string) => `${folder}.lock`;
 
-/** Deletes the states of tilesets whose live version takes no updates, or that have none. */
-export async function removeUnusedStates(store: TilesetStore, config: Config): Promise<void> {
+/** Deletes the states of tilesets whose live version takes no updates, or that have none. Says whether any is left. */
+export async function removeUnusedStates(store: TilesetStore, config: Config): Promise<boolean> {
   const entries = await fs.readdir(rootOf(config), { withFileTypes: true }).catch(() => []);
   const unused = new Set(
     entries.flatMap((entry) => (entry.isDirectory() ? path.join(rootOf(config), entry.name) : [])),
   );
+  const count = unused.size;
   for (const id of unused.size > 0 ? await store.ids() : []) {
     const live = await store.manifest(id, (await store.liveVersion(id)) ?? '');
     if (live?.lineage) unused.delete(workerFolderOf(config, id));
@@ -29,4 +30,5 @@ export async function removeUnusedStates(store: TilesetStore, config: Config): P
     const lock = await tryLock(lockOf(folder));
     if (lock) await fs.rm(folder, { recursive: true, force: true }).finally(() => lock.release());
   }
+  return unused.size < count;
 }

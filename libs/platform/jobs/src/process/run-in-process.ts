@@ -1,10 +1,11 @@
 // The worker's side of a step.
-import { fork, type ChildProcess } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { fromErrorRecord, TilewrightError } from '#libs/core/errors';
 import { OVER_MEMORY_FD, type StepMessage, type StepOrder } from './messages.js';
+import { takeProcess } from './step-process.js';
 
 export interface StepListener {
   progress(phase: string, fraction: number): void;
@@ -56,7 +57,7 @@ function killGroup(child: ChildProcess): void {
   }
 }
 
-/** Runs one step in a new process, and gives its result once that process is gone. */
+/** Runs one step in a process of its own, and gives its result once that process is gone. */
 export async function runInProcess(
   order: StepOrder,
   listener: StepListener,
@@ -64,12 +65,7 @@ export async function runInProcess(
 ): Promise<unknown> {
   const { program, timeLimitSecs, signal } = options;
   signal.throwIfAborted();
-  const child = fork(program, {
-    execArgv: [`--max-old-space-size=${order.memoryLimitMb}`],
-    stdio: ['ignore', 'pipe', 'pipe', 'ipc', 'pipe'],
-    // A group of its own: Ctrl-C reaches only the worker, and killing the group ends what the step has started.
-    detached: true,
-  });
+  const child = takeProcess({ program, memoryLimitMb: order.memoryLimitMb, kind: order.kind });
 
   let outcome: { result: unknown } | { error: unknown } | undefined;
   const stopWith = (error: unknown) => {

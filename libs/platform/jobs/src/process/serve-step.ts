@@ -46,6 +46,10 @@ function runStep(steps: JobSteps, order: StepOrder): Promise<unknown> {
 /** The whole program of a worker's `stepProgram`: it runs the one step that it is told to, and exits. */
 export async function serveStep(loadSteps: (kind: string) => Promise<JobSteps>): Promise<never> {
   const parentPid = process.ppid;
+  // The order may be long in coming. A failure is met again then.
+  Promise.resolve(process.argv[2]!)
+    .then(loadSteps)
+    .catch(() => undefined);
   const [order] = (await once(process, 'message')) as [StepOrder];
   const workerData = { memoryLimitMb: order.memoryLimitMb, parentPid };
   new Worker(builtFile('libs/platform/jobs/src/process/watchdog.worker.js'), { workerData });

@@ -38,7 +38,7 @@ export function surroundingsOf(
   const [extract] = extracts;
   const tiles = ownFromZoom !== undefined && extracts.length === 1 ? tilesToSurvey(extract!.box, minzoom, maxzoom) : [];
   return {
-    version: versionOf(JSON.stringify(extracts)),
+    version: versionOf(JSON.stringify(extracts.map((one) => ({ ...one, labels: undefined })))),
     inside: tiles.length > 0 ? maskOf(extract!, tiles) : undefined,
     minzoom: Math.max(minzoom, ownFromZoom ?? 0),
     maxzoom,

@@ -21,6 +21,8 @@ export interface Extract {
   /** By `admin_level`, 2 and 4. */
   borders: Record<number, Path[]>;
   labels: Label[];
+  /** Differs only where the labels would make the world's differ. */
+  effectOfLabels?: unknown[];
 }
 
 /** An uncompressed vector tile. */

@@ -1,9 +1,10 @@
 // The world's labels in the OpenMapTiles schema, without those that an extract has itself.
-import { startOf, windingAt, type Shape } from '#libs/geo/geometry';
+import { startOf, widenedBox, windingAt, type Box, type Shape } from '#libs/geo/geometry';
 import type { MvtFeature } from '#libs/geo/vector-tile';
-import type { WorldFeature } from '../asset/cells.js';
+import { cellOf, type WorldFeature } from '../asset/cells.js';
+import { LEVELS } from '../asset/format.js';
 import { mvtFeature, type TileCutter } from '../cut.js';
-import type { Extract, Label } from './extract.js';
+import { tileRangeOf, tilesIn, type Extract, type Label } from './extract.js';
 
 type Properties = WorldFeature['properties'];
 
@@ -42,11 +43,30 @@ function townOf({ name = '', population, capital }: Properties): Properties {
   return { name, class: Number(population) >= 100e3 ? 'city' : 'town', rank };
 }
 
+const distance = ({ point: [x, y] }: Label, { paths: [path] }: Shape) => Math.hypot(x - path![0]!, y - path![1]!);
+
+/**
+ * All that `worldLabels` makes of an extract's labels. Most of those, and most edits of them, make no difference: a
+ * town counts only by the world's cities that it may stand for.
+ */
+export function effectOf(labels: Label[], box: Box): unknown[] {
+  const towns = labels.filter((label) => TOWNS.has(label.class));
+  // The finest level holds every zoom from `FIRST_TOWN_ZOOM` on.
+  const z = LEVELS.at(-1)!.firstZoom;
+  const cells = towns.length > 0 ? [...tilesIn(tileRangeOf(widenedBox(box, 2 * TOWN_REACH.named), z), z)] : [];
+  const cities = cells.flatMap((coord) => cellOf(coord).cities ?? []);
+  const matches = cities.map(({ shape, properties }) => {
+    const near = towns.filter((label) => distance(label, shape) <= TOWN_REACH.named);
+    if (near.some((label) => label.names.includes(fold(properties.name)))) return 'named';
+    return near.some((label) => distance(label, shape) < TOWN_REACH.other) ? 'near' : '';
+  });
+  return [matches.join(), labels.filter((label) => label.class === 'country' || label.class === 'sea')];
+}
+
 /** `own` are the labels of the extracts' tiles at this place. */
 export function worldLabels(cutter: TileCutter, extracts: Extract[], own: Label[]) {
   const { z } = cutter.coord;
   const known = [own, ...extracts.map(({ labels }) => labels)].flat();
-  const distance = ({ point: [x, y] }: Label, { paths: [path] }: Shape) => Math.hypot(x - path![0]!, y - path![1]!);
   const isInExtract = ({ paths: [path] }: Shape) =>
     extracts.some(({ footprint }) => windingAt(footprint, ...startOf(path!)) > 0);
 

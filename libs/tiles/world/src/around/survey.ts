@@ -5,7 +5,7 @@ import { inWorld, propertiesOf, worldSeaIn } from '../asset/cells.js';
 import { area, boxOfTile, EXTENT } from '../cut.js';
 import type { Extract, OwnTile } from './extract.js';
 import { Footprint } from './footprint.js';
-import { labelOf } from './labels.js';
+import { effectOf, labelOf } from './labels.js';
 import { patchesOf } from './patches.js';
 import { splitLayers } from './raw-layers.js';
 
@@ -57,6 +57,7 @@ export function survey({ box, zoom, tiles, hasWholeSea }: SurveyTask): Extract {
     }
   }
 
+  extract.effectOfLabels = effectOf(extract.labels, box);
   extract.footprint = footprint.rings();
   const world = worldSeaIn(box);
   if (sea.length === 0 && lacksSea(extract.footprint, box, world)) return { ...extract, seaMask: [] };
