@@ -25,7 +25,7 @@ async function stampsWith(...names) {
   const stamps = new Stamps(source.history, []);
   const [inside, madrid] = [tileAt([-3.87, 40.37], 14), tileAt([-3.7026, 40.4165], 12)];
   const beyond = await source.getTile(madrid);
-  return { inside: stamps.ofTile(inside), beyond: stamps.ofTile(madrid), bytes: beyond.data };
+  return { inside: stamps.ofTile(inside), beyond: stamps.ofTile(madrid), bytes: beyond?.data };
 }
 
 it('changes the stamps beyond an extract only when an update changes what the world shows there', async () => {
