@@ -1,6 +1,5 @@
 import type { StyleSpecification } from '@maplibre/maplibre-gl-style-spec';
 import { lonSpanOf, WORLD_SUFFIX } from '#libs/geo/tile';
-import { sameGrid } from '#libs/geo/tile-grid';
 import { isOpenMapTiles } from './builtins.js';
 import type { ServedSource, SourceDirectory } from './sources.js';
 import { formatLocalUrl, parseLocalUrl } from './urls/index.js';
@@ -18,6 +17,8 @@ export function isExtract(source: ServedSource): boolean {
 /** Whether the style's source `name` should have the world around it. One that gives no water is not its base map. */
 function wantsWorld(style: StyleSpecification, name: string, source: ServedSource): boolean {
   if ((style.metadata as Record<string, unknown> | undefined)?.[WORLD_KEY] === false) return false;
+  // The world is only on Web Mercator.
+  if (source.metadata.tileGrid) return false;
   const drawsWater = style.layers.some(
     (layer) => layer.type === 'fill' && layer.source === name && layer['source-layer'] === 'water',
   );
@@ -40,7 +41,7 @@ export async function withWorld(
     if (!extract || !wantsWorld(style, name, extract)) continue;
     // A tile service of an earlier release has no world.
     const world = await directory.describe(extract.id + WORLD_SUFFIX).catch(() => undefined);
-    if (!world || !sameGrid(world.metadata.tileGrid, extract.metadata.tileGrid)) continue;
+    if (!world) continue;
     const { tiles, bounds, minzoom, encoding, attribution, ...rest } = source;
     const credits =
       attribution && attribution !== extract.metadata.attribution
