@@ -66,6 +66,13 @@ function clipRing(out: Path[], ring: Path, strip: Strip): void {
   keepPath(out, piece, 'area');
 }
 
+/** What a stretch of a ring adds to the clipped ring. Each stretch must start at the last point of the one before. */
+export function clipRingPart(part: Path, strip: Strip): Path {
+  const piece: Path = [];
+  for (let to = 2; to < part.length; to += 2) addSegment(piece, part, to - 2, to, strip);
+  return piece;
+}
+
 export function clipToStrip({ kind, paths }: Shape, strip: Strip): Shape {
   const out: Path[] = [];
   for (const path of paths) {

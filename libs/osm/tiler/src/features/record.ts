@@ -89,13 +89,16 @@ export class ExtentWriter {
     return pbf.pos - start + (start === 0 ? WRITER_BYTES : 0) + (isNewStyle ? ENTRY_BYTES + head.style.length : 0);
   }
 
-  copy(feature: StoredFeature<{ json: string }>): void {
+  /** Returns how many bytes it took. */
+  copy(feature: StoredFeature<{ json: string }>): number {
     const { pbf } = this;
+    const start = pbf.pos;
     this.writeHead(feature.style.json, feature, feature.kind);
     const paths = feature.bytes.subarray(feature.pathsAt, feature.end);
     pbf.realloc(paths.length);
     pbf.buf.set(paths, pbf.pos);
     pbf.pos += paths.length;
+    return pbf.pos - start;
   }
 
   finish(): Uint8Array {
@@ -178,10 +181,10 @@ function measure(feature: StoredFeature<unknown>): number {
 
 const FAR = 2 ** 29;
 
-export function readExtent<Style>(bytes: Uint8Array, styleOf: (json: string) => Style): StoredFeature<Style>[] {
+export function readExtent<Style>(bytes: Uint8Array, styleOf: (json: string) => Style, take: (feature: StoredFeature<Style>) => void): void {
   const pbf = new PbfReader(bytes);
   const styles: Style[] = [];
-  const features: StoredFeature<Style>[] = [];
+  
   for (let order = 0; pbf.pos < bytes.length;) {
     const style = (styles[pbf.readVarint()] ??= styleOf(pbf.readString()));
     const flags = pbf.readVarint();
@@ -205,9 +208,8 @@ export function readExtent<Style>(bytes: Uint8Array, styleOf: (json: string) => 
       maxY: -FAR,
     };
     pbf.pos = feature.end = measure(feature);
-    features.push(feature);
+    take(feature);
   }
-  return features;
 }
 
 /** The feature's points divided by 2^`shift`, less an origin. Points that then coincide become one. */

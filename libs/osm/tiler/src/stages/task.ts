@@ -71,6 +71,9 @@ export interface ThreadSetup extends ProfileSetup {
   spareBytes: number;
 }
 
+/** How much of what it fetches a task may keep in memory. */
+export const roomOf = ({ spareBytes }: Pick<ThreadSetup, 'spareBytes'>) => Math.max(4 * 2 ** 20, spareBytes / 3);
+
 export interface TaskContext {
   readonly setup: ThreadSetup;
   readonly exchange: Exchange;

@@ -1,16 +1,13 @@
 // Makes the tiles of a range of cells.
-import type { TileCoord } from '#libs/geo/tile';
-import { FeatureReader, cellOf, packCell } from '../tiles/load-cell.js';
-import { tilesOfCell } from '../tiles/cell.js';
-import { TileCompressor } from '../tiles/compress.js';
+import { CellTiler } from '../tiles/cell-tiler.js';
 import { FieldSurvey, type Field } from '../tiles/fields.js';
 import { PacketWriter } from '../tiles/packet.js';
-import { encodeWithin } from '../tiles/size-limit.js';
 import type { Exchange, Section } from '../work/exchange.js';
 import { rangesOverlap } from '../work/id-set.js';
-import { readRun, RunWriter, type Entry } from '../work/run.js';
+import { readRun, RunWriter } from '../work/run.js';
+import { Spool, type Spooled } from '../work/spool.js';
 import type { Cuts, KeyRange, RunOfCells } from './harvest.js';
-import { CUTS, fetchInTurn, fileOf, type TaskContext } from './task.js';
+import { CUTS, fetchInTurn, fileOf, roomOf, type TaskContext } from './task.js';
 
 export interface TileTotals {
   tiles: number;
@@ -26,22 +23,16 @@ export interface TileTrailer extends TileTotals {
 }
 
 /** The extents of each cell in a range, in the order of the runs. */
-export async function extentsIn(
-  exchange: Exchange,
-  runs: RunOfCells[],
-  range: KeyRange,
-): Promise<Map<number, Uint8Array[]>> {
+export async function extentsIn(exchange: Exchange, runs: RunOfCells[], range: KeyRange, spool: Spool): Promise<Map<number, Spooled[]>> {
   const read = async ({ reference }: RunOfCells) => {
-    const own: Entry[] = [];
-    for await (const entries of readRun(exchange, reference, range))
-      for (const entry of entries) if (entry[0] <= range[1]) own.push(entry);
+    const own: [number, Spooled][] = [];
+    for await (const entries of readRun(exchange, reference, range)) {
+      for (const [key, extent] of entries) if (key <= range[1]) own.push([key, spool.add(extent)]);
+    }
     return own;
   };
-  const cells = new Map<number, Uint8Array[]>();
-  for await (const entries of fetchInTurn(
-    runs.filter(({ keys }) => rangesOverlap(keys, range)),
-    read,
-  )) {
+  const cells = new Map<number, Spooled[]>();
+  for await (const entries of fetchInTurn(runs.filter(({ keys }) => rangesOverlap(keys, range)), read)) {
     for (const [key, extent] of entries) {
       const extents = cells.get(key);
       if (extents) extents.push(extent);
@@ -51,53 +42,31 @@ export async function extentsIn(
   return cells;
 }
 
-/** Logs the time until each next tile is asked for, in tilemaker's words. */
-function* timed<Tile extends [TileCoord, unknown]>(tiles: Iterable<Tile>, context: TaskContext): Generator<Tile> {
-  let startMs = performance.now();
-  for (const each of tiles) {
-    yield each;
-    const { z, x, y } = each[0];
-    context.log(`z${z}/${x}/${y} took ${(performance.now() - startMs).toFixed(3)} ms`);
-    startMs = performance.now();
-  }
-}
-
 export async function tile(context: TaskContext, number: number): Promise<void> {
   const { exchange, setup } = context;
   const { plan, runs, ranges, keepsCells } = await exchange.trailer<Cuts>(CUTS);
-  const extents = await extentsIn(exchange, runs, ranges[number]!);
-  const compressor = new TileCompressor(plan);
   const fields = new FieldSurvey();
-
-  await exchange.write<TileTrailer>(fileOf('tile', number), (file) => {
-    const totals = { tiles: 0, bytes: 0 };
-    const packets = new RunWriter(file);
-    const cells = keepsCells ? new RunWriter(file) : undefined;
-    for (const key of Float64Array.from(extents.keys()).sort()) {
-      const reader = new FeatureReader();
-      const cell = cellOf(
-        plan,
-        key,
-        extents.get(key)!.map((extent) => reader.read(extent)),
-      );
-      extents.delete(key);
-      for (const { layer, attributes, uses } of reader.styles.values())
-        fields.note(plan.layers[layer]!.output, attributes, uses);
-      cells?.add(key, packCell(cell));
-
-      const packet = new PacketWriter();
-      const tiles = tilesOfCell(plan, cell);
-      for (const [coord, layers] of setup.logsTileTimings ? timed(tiles, context) : tiles) {
-        const encoded = encodeWithin(layers, plan.maxTileBytes?.[coord.z]);
-        if (encoded.length === 0) continue;
-        const data = compressor.compress(encoded);
-        packet.add(coord, data);
-        totals.tiles++;
-        totals.bytes += data.length;
+  const logTiming = setup.logsTileTimings ? (line: string) => context.log(line) : undefined;
+  await Spool.use(exchange.folder, roomOf(setup), async (spool) => {
+    const extents = await extentsIn(exchange, runs, ranges[number]!, spool);
+    const tiler = new CellTiler(plan, { keepsCells, spool, fields, logTiming });
+    await exchange.write<TileTrailer>(fileOf('tile', number), (file) => {
+      const totals = { tiles: 0, bytes: 0 };
+      const packets = new RunWriter(file);
+      const cells = keepsCells ? new RunWriter(file) : undefined;
+      for (const key of Float64Array.from(extents.keys()).sort()) {
+        const { tiles, packed } = tiler.tile(key, extents.get(key)!);
+        extents.delete(key);
+        cells?.add(key, packed!);
+        const packet = new PacketWriter();
+        for (const [coord, data] of tiles) {
+          packet.add(coord, data);
+          totals.bytes += data.length;
+        }
+        totals.tiles += tiles.length;
+        if (tiles.length > 0) packets.add(key, packet.finish());
       }
-      const bytes = packet.finish();
-      if (bytes.length > 0) packets.add(key, bytes);
-    }
-    return { ...totals, fields: fields.list(), packets: packets.finish(), cells: cells?.finish() };
+      return { ...totals, fields: fields.list(), packets: packets.finish(), cells: cells?.finish() };
+    });
   });
 }

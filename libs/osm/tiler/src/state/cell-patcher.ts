@@ -53,7 +53,7 @@ export class CellPatcher {
 
   private read(extents: Uint8Array[], sign: 1 | -1): Feature[] {
     const reader = new FeatureReader();
-    const features = extents.flatMap((extent) => reader.read(extent));
+    const features = reader.read(extents);
     for (const { layer, attributes, uses } of reader.styles.values())
       this.fields.note(this.plan.layers[layer]!.output, attributes, sign * uses);
     return features;

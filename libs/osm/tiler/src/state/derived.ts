@@ -8,9 +8,10 @@ import type { Plan } from '../plan.js';
 import { coastOf, heldOf, objectTaskFilesOf } from '../stages/extras.js';
 import { runsOf, type Cuts } from '../stages/harvest.js';
 import { readSurvey } from '../stages/survey.js';
-import { CUTS, fileOf } from '../stages/task.js';
+import { CUTS, fileOf, roomOf } from '../stages/task.js';
 import { extentsIn } from '../stages/tile.js';
 import type { Exchange } from '../work/exchange.js';
+import { Spool, type Spooled } from '../work/spool.js';
 import { OWNERS, type CellPatcher } from './cell-patcher.js';
 import type { ChangesFile, Tally } from './changes-file.js';
 
@@ -21,6 +22,7 @@ export interface DerivedSetup {
   changes: ChangesFile;
   patcher: CellPatcher;
   runBytes: number;
+  spareBytes: number;
 }
 
 export class Derived {
@@ -62,11 +64,13 @@ export class Derived {
       'SELECT cell, extent FROM extents WHERE cell BETWEEN ? AND ? AND owner = ?',
     );
     for (const range of ranges) {
-      const was = await extentsIn(base, oldRuns, range);
-      for (const { cell, extent } of patched.all(...range, OWNERS[kind])) was.set(cell, [extent]);
-      const is = await extentsIn(scratch, runsOf(name, trailer), range);
-      for (const key of new Set([...was.keys(), ...is.keys()]))
-        patcher.patch(key, OWNERS[kind], was.get(key) ?? [], is.get(key) ?? []);
+      await Spool.use(scratch.folder, roomOf(this.setup), async (spool) => {
+        const was = await extentsIn(base, oldRuns, range, spool);
+        for (const { cell, extent } of patched.all(...range, OWNERS[kind])) was.set(cell, [() => extent]);
+        const is = await extentsIn(scratch, runsOf(name, trailer), range, spool);
+        const bytesOf = (extents: Spooled[] = []) => extents.map((load) => load());
+        for (const key of new Set([...was.keys(), ...is.keys()])) patcher.patch(key, OWNERS[kind], bytesOf(was.get(key)), bytesOf(is.get(key)));
+      });
     }
     return { features: trailer.features, skipped: trailer.skipped };
   }

@@ -9,10 +9,11 @@ import { CUTS, fileOf } from '../stages/task.js';
 import type { TileTrailer } from '../stages/tile.js';
 import { outputsOf, tilesOfCell } from '../tiles/cell.js';
 import { TileCompressor } from '../tiles/compress.js';
-import { cellOf, extentsOfPackedCell, FeatureReader } from '../tiles/load-cell.js';
+import { CellLoader, extentsOfPackedCell, FeatureReader } from '../tiles/load-cell.js';
 import { tilesOfPacket } from '../tiles/packet.js';
 import type { Exchange } from '../work/exchange.js';
 import { RunIndex } from '../work/run.js';
+import type { Spool } from '../work/spool.js';
 import { ownerOf } from './cell-patcher.js';
 
 export type ChangedTile = TileCoord & { data: Uint8Array | null };
@@ -59,7 +60,7 @@ export class Retiler {
     this.lastKeys = base.trailerSync<Cuts>(CUTS).ranges.map(([, last]) => last);
   }
 
-  retile({ key, stale, extents, tiles }: StaleCell): Retiled {
+  retile({ key, stale, extents, tiles }: StaleCell, spool: Spool): Retiled {
     const { plan, compressor } = this;
     const staleOutputs = new Map<string, Set<string>>();
     for (const tile of stale)
@@ -73,12 +74,11 @@ export class Retiler {
     const { cell: packed = new Uint8Array(), packet = new Uint8Array() } = this.inBase(key);
     const owners = new Set(extents.map(({ owner }) => owner));
     const reader = new FeatureReader();
-    const cell = cellOf(plan, key, [
-      ...[...extentsOfPackedCell(packed)]
-        .filter(([layer]) => isNeeded(layer))
-        .map(([, extent]) => reader.read(extent).filter((feature) => !owners.has(ownerOf(feature)))),
-      ...extents.map(({ extent }) => reader.read(extent).filter(({ style }) => isNeeded(style.layer))),
-    ]);
+    const loader = new CellLoader(plan, key, spool);
+    for (const [layer, extent] of extentsOfPackedCell(packed))
+      if (isNeeded(layer)) reader.forEach(extent, (feature) => owners.has(ownerOf(feature)) || loader.add(feature));
+    for (const { extent } of extents) reader.forEach(extent, (feature) => isNeeded(feature.style.layer) && loader.add(feature));
+    const cell = loader.finish();
     const oldTiles = new Map<string, Uint8Array | null>(
       [...tilesOfPacket(packet)].map(([coord, data]) => [nameOfTile(coord), data]),
     );

@@ -7,8 +7,9 @@ import type { FileDigest } from '../profile/digests.js';
 import { ProfileInstance } from '../profile/instance.js';
 import type { Outline } from '../stages/split.js';
 import { loadQRanks } from '../stages/task-thread.js';
-import { OUTLINE, SEARCH_INDEX, type ProfileSetup } from '../stages/task.js';
+import { OUTLINE, roomOf, SEARCH_INDEX, type ProfileSetup } from '../stages/task.js';
 import { Exchange } from '../work/exchange.js';
+import { Spool } from '../work/spool.js';
 import { ChangesFile } from './changes-file.js';
 import { badState, baseFolderOf, CHANGES_FILE, type Manifest } from './manifest.js';
 import { indexChangesSince } from './place-changes.js';
@@ -62,8 +63,8 @@ export class UpdateThread {
     this.retiler = new Retiler(plan, this.base);
   }
 
-  retile(cell: StaleCell): Retiled {
-    return this.retiler!.retile(cell);
+  retile(cell: StaleCell): Promise<Retiled> {
+    return Spool.use(this.setup.scratchFolder, roomOf(this.setup), (spool) => this.retiler!.retile(cell, spool));
   }
 
   keepTiles(cells: Retiled[]): void {

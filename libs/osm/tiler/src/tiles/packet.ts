@@ -1,13 +1,20 @@
-// The tiles of a cell are stored as a packet: for each, z, x and y as varints, then its length and bytes.
+// The tiles of a cell are stored as a packet: for each, z, x and y as varints, then its length and bytes. A length of 0
+// stands for the bytes of the tile before, as in open sea.
 import { PbfReader, PbfWriter } from 'pbf';
 import type { TileCoord } from '#libs/geo/tile';
 
 export class PacketWriter {
-  private readonly pbf = new PbfWriter();
+  private readonly pbf = new PbfWriter(new Uint8Array(512));
+  private last?: Uint8Array;
 
   add({ z, x, y }: TileCoord, data: Uint8Array): void {
-    for (const number of [z, x, y]) this.pbf.writeVarint(number);
-    this.pbf.writeBytes(data);
+    const { pbf } = this;
+    pbf.writeVarint(z);
+    pbf.writeVarint(x);
+    pbf.writeVarint(y);
+    if (data === this.last) pbf.writeVarint(0);
+    else pbf.writeBytes(data);
+    this.last = data;
   }
 
   finish(): Uint8Array {
@@ -17,7 +24,11 @@ export class PacketWriter {
 
 export function* tilesOfPacket(packet: Uint8Array): Generator<[TileCoord, Uint8Array]> {
   const pbf = new PbfReader(packet);
+  let data: Uint8Array = new Uint8Array();
   while (pbf.pos < packet.length) {
-    yield [{ z: pbf.readVarint(), x: pbf.readVarint(), y: pbf.readVarint() }, pbf.readBytes()];
+    const coord = { z: pbf.readVarint(), x: pbf.readVarint(), y: pbf.readVarint() };
+    if (packet[pbf.pos] === 0) pbf.pos++;
+    else data = pbf.readBytes();
+    yield [coord, data];
   }
 }

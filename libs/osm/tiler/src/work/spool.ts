@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { storeFailed } from './exchange.js';
 
-/** Gives some of the bytes that were added. They may be the spool's own: do not change them. */
-export type Spooled = (offset: number, length: number) => Uint8Array;
+/** Gives the bytes that were added, or some of them. They may be the spool's own: do not change them. */
+export type Spooled = (offset?: number, length?: number) => Uint8Array;
 
 /** Holds what one task has fetched: in memory up to a limit, and then in a file with no name. */
 export class Spool {
@@ -16,12 +16,21 @@ export class Spool {
     private roomBytes: number,
   ) {}
 
-  add(bytes: Uint8Array): Spooled {
-    if (bytes.length <= this.roomBytes) {
-      this.roomBytes -= bytes.length;
-      return (offset, length) => bytes.subarray(offset, offset + length);
+  static async use<Result>(folder: string, roomBytes: number, work: (spool: Spool) => Result | Promise<Result>): Promise<Result> {
+    const spool = new Spool(folder, roomBytes);
+    try {
+      return await work(spool);
+    } finally {
+      spool.close();
     }
-    return this.readerAt(this.spill(bytes));
+  }
+
+  add(bytes: Uint8Array): Spooled {
+    if (bytes.length > 0 && bytes.length <= this.roomBytes) {
+      this.roomBytes -= bytes.length;
+      return (offset = 0, length = bytes.length) => bytes.subarray(offset, offset + length);
+    }
+    return this.readerAt(this.spill(bytes), bytes.length);
   }
 
   close(): void {
@@ -30,10 +39,10 @@ export class Spool {
   }
 
   // Apart from `add`, so that the closure does not keep the bytes.
-  private readerAt(start: number): Spooled {
-    return (offset, length) => {
-      const bytes = new Uint8Array(length);
-      fs.readSync(this.fd!, bytes, 0, length, start + offset);
+  private readerAt(start: number, size: number): Spooled {
+    return (offset = 0, length = size) => {
+      const bytes = new Uint8Array(Math.min(length, size - offset));
+      fs.readSync(this.fd!, bytes, 0, bytes.length, start + offset);
       return bytes;
     };
   }

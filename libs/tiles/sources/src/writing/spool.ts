@@ -81,9 +81,10 @@ export class Spool {
   private readonly contents: Appender;
   private readonly index: Database;
   private readonly statements: ReturnType<typeof prepareStatements>;
-  // Most repeats are of a few contents, such as open sea. These two spare them the index.
+  // Most repeats are of a few contents, such as open sea. These spare them the index, and the last one its digest.
   private readonly offsetByDigest = new Map<string, number>();
   private readonly positionByOffset = new Map<number, number>();
+  private lastRepeat?: { data: Buffer; offset: number };
 
   constructor(folder: string, isLasting: boolean) {
     this.index = (isLasting ? openLastingDatabase : createScratchDatabase)(path.join(folder, 'index'), SCHEMA);
@@ -161,9 +162,13 @@ export class Spool {
   }
 
   private store(data: Uint8Array): number {
+    if (this.lastRepeat?.data.equals(data)) return this.lastRepeat.offset;
     const digest = digestOf(data);
     const recent = this.offsetByDigest.get(digest);
-    if (recent !== undefined) return recent;
+    if (recent !== undefined) {
+      this.lastRepeat = { data: Buffer.from(data), offset: recent };
+      return recent;
+    }
     const { addContent, offsetOf, addRepeat } = this.statements;
     if (addContent.run(digest, this.contents.size).changes > 0) return this.contents.append(data);
     const offset = offsetOf.get(digest)!;
