@@ -1,3 +1,4 @@
+import { clustersOf } from './clusters.js';
 import { overlay } from './overlay/overlay.js';
 import { oriented, reversed, ringArea, type Path, type Polygon } from './shape.js';
 
@@ -35,7 +36,13 @@ function isPlainRing(rings: readonly Path[]): boolean {
 /** The rings of a valid multipolygon for the same area: each outer ring is followed by its holes. */
 export function validRings(rings: Path[]): Path[] {
   if (isPlainRing(rings)) return ringArea(rings[0]!) > 0 ? rings : [];
-  return overlay(rings, 'positive').flat();
+  // Most rings of a tile meet few others or none, and an overlay's cost grows faster than its size.
+  const valid: Path[] = [];
+  for (const cluster of clustersOf(rings)) {
+    if (!isPlainRing(cluster)) for (const polygon of overlay(cluster, 'positive')) for (const ring of polygon) valid.push(ring);
+    else if (ringArea(cluster[0]!) > 0) valid.push(cluster[0]!);
+  }
+  return valid;
 }
 
 /** Valid polygons from outlines of any direction, as mappers draw them: an outline within another is a hole. */
