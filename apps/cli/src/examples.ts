@@ -10,6 +10,10 @@ export const EXAMPLES: Record<string, string[]> = {
     'build https://download.geofabrik.de/europe/germany-latest.osm.pbf --output germany.pmtiles --memory 4GB --store /mnt/scratch',
     'build monaco.osm.pbf --output monaco.mbtiles --process process.lua --config config.json',
   ],
+  update: [
+    'update 4333.osc.gz 4334.osc.gz --state malta.state --output malta.pmtiles',
+    'update --state malta.state --output malta.pmtiles --search-index malta.search --rebuild',
+  ],
   copy: [
     'copy malta.mbtiles malta.pmtiles',
     'copy planet.pmtiles malta.pmtiles --bounds 14.1,35.7,14.7,36.1 --maxzoom 12',

@@ -2,6 +2,7 @@
 import { Command } from 'commander';
 import { VERSION } from '#libs/core/files';
 import { addBuild } from './commands/build.js';
+import { addUpdate } from './commands/update.js';
 import { addCheck } from './commands/check.js';
 import { addCompare } from './commands/compare.js';
 import { addCopy } from './commands/copy.js';
@@ -22,6 +23,7 @@ const COMMANDS = [
   addServe,
   addService,
   addBuild,
+  addUpdate,
   addCopy,
   addInspect,
   addCheck,

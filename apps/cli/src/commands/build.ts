@@ -1,34 +1,28 @@
 import fs from 'node:fs';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { TilewrightError } from '#libs/core/errors';
-import type { ProfileChoice } from '#libs/osm/profile';
-import { exportedMetadata, type Bounds } from '#libs/geo/tile';
+import type { Bounds } from '#libs/geo/tile';
 import type { BuildOptions } from '#libs/osm/tiler';
 import { filesOf, localFilesOf } from '../building/files.js';
+import { addRunFlags, profileOf, run, type RunFlags, type Running } from '../building/running.js';
 import { wholeNumber } from '../options.js';
 
-interface BuildFlags {
+interface BuildFlags extends RunFlags {
   input?: string[];
   output?: string;
   downloads: string;
-  process?: string;
-  config?: string;
+
   bbox?: Bounds;
   minzoom?: number;
   maxzoom?: number;
   tileGrid?: string;
   waterPolygons?: string;
   world?: boolean;
-  searchIndex?: string;
+  state?: string;
   qrank?: string;
-  threads?: number;
-  memory?: number;
-  store?: string;
+
   merge?: boolean;
   logTileTimings?: boolean;
   skipDiskCheck?: boolean;
-  quiet?: boolean;
-  json?: boolean;
 }
 
 /** These tune tilemaker's own stores and checks. They are taken, so that its command lines run as they are. */
@@ -50,22 +44,6 @@ function parseBox(text: string): Bounds {
   throw new InvalidArgumentError('Give west,south,east,north in degrees, such as 14.1,35.7,14.7,36.2.');
 }
 
-function parseMemory(text: string): number {
-  const [, amount, unit = 'm'] = /^(\d+(?:\.\d+)?) ?(?:([mg])i?b?)?$/i.exec(text) ?? [];
-  if (amount === undefined) throw new InvalidArgumentError('Give a size such as 512MB or 4GB.');
-  return Math.floor(Number(amount) * 2 ** (unit.toLowerCase() === 'g' ? 30 : 20));
-}
-
-function profileOf({ process: processFile, config: configFile }: BuildFlags): ProfileChoice {
-  if ((processFile ?? 'basemap') === 'basemap' && configFile === undefined) return { kind: 'basemap' };
-  if (processFile === undefined || !/\.[cm]?[jt]s$/i.test(processFile)) {
-    return { kind: 'lua', processFile: processFile ?? 'process.lua', configFile: configFile ?? 'config.json' };
-  }
-  if (configFile === undefined) return { kind: 'javascript', file: processFile };
-  const message = 'A JavaScript profile declares its own layers, so --config has no use with it. Leave it out.';
-  throw new TilewrightError('invalid', 'invalid_flags', message);
-}
-
 /** tilemaker reads these two unless it is told otherwise. So do the command lines that only it had. */
 function withProfileOfFolder(flags: BuildFlags, log: (line: string) => void): BuildFlags {
   const isChosen = flags.process !== undefined || flags.config !== undefined;
@@ -84,9 +62,7 @@ function optionsOf(flags: BuildFlags): Omit<BuildOptions, 'inputs' | 'output'> {
     world: flags.world,
     searchIndexFile: flags.searchIndex,
     qrankFile: flags.qrank,
-    threads: flags.threads,
-    memoryBytes: flags.memory,
-    storeFolder: flags.store,
+    stateFolder: flags.state,
     merges: flags.merge,
     logsTileTimings: flags.logTileTimings,
     skipsDiskCheck: flags.skipDiskCheck,
@@ -102,35 +78,17 @@ async function build(names: string[], flags: BuildFlags, command: Command): Prom
     });
   }
   const { buildTileset, describeSummary } = await import('#libs/osm/tiler');
-  const { ProgressBar, formatBytes } = await import('#libs/core/text');
-  const bar = new ProgressBar('build');
-  const interrupt = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interrupt.abort());
-
-  const { signal } = interrupt;
-  const onLog = (line: string) => {
-    bar.clear();
-    (flags.json ? console.error : console.log)(line);
-  };
-  const note = flags.quiet ? () => {} : onLog;
   const isTilemakers = flags.output === undefined || inputs.length === 0;
 
-  const summary = await buildTileset({
-    ...optionsOf(isTilemakers ? withProfileOfFolder(flags, note) : flags),
-    tileGrid: flags.tileGrid ? (await import('#libs/geo/tile-grid/settings')).gridNamed(flags.tileGrid) : undefined,
-    inputs: await localFilesOf(inputs, flags, { signal, onLog: note }),
-    output,
-    signal,
-    onProgress: flags.quiet ? undefined : ({ phase, fraction }) => bar.update(phase, fraction),
-    onLog,
-    onNotice: note,
-  }).finally(() => bar.clear());
-
-  if (flags.json) console.log(JSON.stringify(exportedMetadata(summary), undefined, 2));
-  if (flags.json || flags.quiet) return;
-  const file = fs.statSync(output, { throwIfNoEntry: false });
-  console.log(describeSummary(summary).join('\n'));
-  console.log(`Wrote ${output}${file?.isFile() ? ` (${formatBytes(file.size)})` : ''}.`);
+  const work = async (running: Running) =>
+    buildTileset({
+      ...running,
+      ...optionsOf(isTilemakers ? withProfileOfFolder(flags, running.onNotice) : flags),
+      tileGrid: flags.tileGrid ? (await import('#libs/geo/tile-grid/settings')).gridNamed(flags.tileGrid) : undefined,
+      inputs: await localFilesOf(inputs, flags, { signal: running.signal, onLog: running.onNotice }),
+      output,
+    });
+  await run('build', { ...flags, output }, work, describeSummary);
 }
 
 export function addBuild(program: Command): void {
@@ -151,14 +109,11 @@ export function addBuild(program: Command): void {
     .option('--world', 'put the world around the extract into the archive, to serve it elsewhere')
     .option('--search-index <file>', 'also write an index for place search')
     .option('--qrank <file>', 'a QRank CSV, to rank landmarks and search results by popularity')
-    .option('--threads <count>', 'worker threads (default, or 0: one for each core)', wholeNumber(0, 256))
-    .option('--memory <size>', "a budget, such as 512MB (default: from the container's limit)", parseMemory)
-    .option('--store <folder>', 'where the work files go (default: the temporary folder)')
+    .option('--state <folder>', 'also keep what `update` needs to apply change files')
     .option('--skip-disk-check', 'build even where the disk seems too small')
     .option('--downloads <folder>', 'where inputs that are URLs are kept', '.tilewright/downloads')
     .option('--log-tile-timings', 'print how long each tile took')
-    .option('-q, --quiet', 'print no progress and no summary')
-    .option('--json', 'print the summary as JSON')
     .action(build);
+  addRunFlags(command);
   for (const flag of IGNORED_TILEMAKER_FLAGS) command.addOption(new Option(`--${flag}`).hideHelp());
 }

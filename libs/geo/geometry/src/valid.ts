@@ -39,7 +39,8 @@ export function validRings(rings: Path[]): Path[] {
   // Most rings of a tile meet few others or none, and an overlay's cost grows faster than its size.
   const valid: Path[] = [];
   for (const cluster of clustersOf(rings)) {
-    if (!isPlainRing(cluster)) for (const polygon of overlay(cluster, 'positive')) for (const ring of polygon) valid.push(ring);
+    if (!isPlainRing(cluster))
+      for (const polygon of overlay(cluster, 'positive')) for (const ring of polygon) valid.push(ring);
     else if (ringArea(cluster[0]!) > 0) valid.push(cluster[0]!);
   }
   return valid;

@@ -1,6 +1,8 @@
 export { buildTileset, type BuildOptions } from './build.js';
 export type * from './options.js';
 export { ENGINE_VERSION } from './plan.js';
+export { Spread } from './read/coverage.js';
+export { splitFiles } from './stages/split.js';
 export { StagedBuild, type StagedOptions } from './stages/staged-build.js';
 export type { Round, Stage, Task } from './stages/task.js';
 export { changesSince, readState, type StateChanges, type StateInfo } from './state/read-state.js';

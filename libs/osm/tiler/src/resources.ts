@@ -17,6 +17,8 @@ export interface Resources {
   spareBytes: number;
   /** The most that a part of the input may be, unpacked. */
   partBytes: number;
+  /** For each thread's new objects. With more, fewer of them live to be copied. */
+  youngBytes: number;
   storeFolder: string;
   /** How much of its features a thread gathers before it writes them. */
   runBytes: number;
@@ -46,7 +48,8 @@ export function resourcesFor({
     threads,
     memoryBytes,
     spareBytes,
-    partBytes: share(12, 1, 48),
+    partBytes: share(12, 1, 96),
+    youngBytes: share(4, 48, 192),
     runBytes: share(12, 4, 32),
     storeFolder: storeFolder ?? os.tmpdir(),
   };

@@ -23,7 +23,9 @@ function usageOf(pid: number | undefined): Partial<Cost> {
   try {
     const [user, system] = fs.readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]!.split(' ').slice(11, 13);
     const peak = /^VmHWM:\s*(\d+)/m.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1];
-    return peak ? { cpuSeconds: (Number(user) + Number(system)) / TICKS_PER_SECOND, megabytes: Number(peak) / 1024 } : {};
+    return peak
+      ? { cpuSeconds: (Number(user) + Number(system)) / TICKS_PER_SECOND, megabytes: Number(peak) / 1024 }
+      : {};
   } catch {
     return {};
   }
@@ -35,7 +37,8 @@ export async function costOf(command: string, args: string[], cwd?: string): Pro
   const startMs = performance.now();
   const program = new Running(command, args, { cwd: folder });
   const usage = { cpuSeconds: 0, megabytes: 0 };
-  while ((await Promise.race([program.exited, sleep(50, 'running')])) === 'running') Object.assign(usage, usageOf(program.child.pid));
+  while ((await Promise.race([program.exited, sleep(50, 'running')])) === 'running')
+    Object.assign(usage, usageOf(program.child.pid));
   const seconds = (performance.now() - startMs) / 1000;
   if ((await program.exited) !== 0) throw new Error(`${command} failed:\n${program.stderr.slice(-2000)}`);
   if (!cwd) fs.rmSync(folder, { recursive: true });

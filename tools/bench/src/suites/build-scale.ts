@@ -27,7 +27,10 @@ async function reportShares(report: Report, input: string): Promise<void> {
     let round = await timed('split and plan', () => build.begin());
     for (let next; round; round = next!) {
       const { stage, tasks } = round;
-      for (const task of tasks) await timed(SINGLE_TASKS.includes(task.kind) ? task.kind : `${stage}, in parts`, () => build.run({ stage, tasks: [task] }));
+      for (const task of tasks)
+        await timed(SINGLE_TASKS.includes(task.kind) ? task.kind : `${stage}, in parts`, () =>
+          build.run({ stage, tasks: [task] }),
+        );
       next = await timed('split and plan', () => build.next(stage));
     }
     await timed('merge', () => build.merge(path.join(folder, 'out.pmtiles')));
@@ -40,10 +43,23 @@ export const run: Suite = async (report) => {
   const perNode: number[] = [];
   for (const size of SIZES) {
     const { file, nodes } = await countryOf(size);
-    const cost = await ourCostOf(['build', file, '--output', 'out.pmtiles', '--search-index', 'out.search', '--memory', `${BUDGET_MB}MB`]);
+    const cost = await ourCostOf([
+      'build',
+      file,
+      '--output',
+      'out.pmtiles',
+      '--search-index',
+      'out.search',
+      '--memory',
+      `${BUDGET_MB}MB`,
+    ]);
     const what = `${Math.round(nodes / 1e6)} million nodes`;
     reportCost(report, what, cost, BUDGET_MB);
-    for (const [name, key] of [['work files', 'spilledBytes'], ['tiles', 'tileBytes']] as const) report.figure(`${what}: ${name}`, cost.summary[key]! / 2 ** 20, 'MB');
+    for (const [name, key] of [
+      ['work files', 'spilledBytes'],
+      ['tiles', 'tileBytes'],
+    ] as const)
+      report.figure(`${what}: ${name}`, cost.summary[key]! / 2 ** 20, 'MB');
     report.figure(`${what}: search entries`, cost.summary.searchEntries!, '');
     perNode.push(cost.seconds / nodes);
   }

@@ -9,7 +9,12 @@ import type { Suite } from '../report.js';
 
 const NODES = 12e6;
 const BUDGET_MB = 512;
-const LUA_PROFILE = ['--process', `${EXAMPLES}/process-openmaptiles.lua`, '--config', `${EXAMPLES}/config-openmaptiles.json`];
+const LUA_PROFILE = [
+  '--process',
+  `${EXAMPLES}/process-openmaptiles.lua`,
+  '--config',
+  `${EXAMPLES}/config-openmaptiles.json`,
+];
 
 export const run: Suite = async (report) => {
   const files = ['--input', (await countryOf(NODES)).file, '--output', 'out.mbtiles'];
@@ -19,7 +24,8 @@ export const run: Suite = async (report) => {
   reportCost(report, `basemap in ${BUDGET_MB} MB`, bounded, BUDGET_MB);
   report.figure('Time with that budget beside none', bounded.seconds / basemap.seconds, '×', { atMost: 1.3 });
 
-  if (!findProgram('tilemaker') || !fs.existsSync(EXAMPLES)) return report.skipped('Beside tilemaker', "needs Debian's tilemaker");
+  if (!findProgram('tilemaker') || !fs.existsSync(EXAMPLES))
+    return report.skipped('Beside tilemaker', "needs Debian's tilemaker");
   const theirs = await costOf('tilemaker', [...files, ...LUA_PROFILE, '--threads', '2']);
   const lua = await ourCostOf(['build', ...files, ...LUA_PROFILE]);
   reportCost(report, 'tilemaker', theirs);

@@ -16,7 +16,8 @@ class Spacing {
   hasRoomFor(x: number, y: number): boolean {
     for (let near = 0; near < 9; near++) {
       const points = this.squares.get(this.keyOf(x, y, (near % 3) - 1, Math.floor(near / 3) - 1)) ?? [];
-      for (let i = 0; i < points.length; i += 2) if (Math.hypot(points[i]! - x, points[i + 1]! - y) < this.distance) return false;
+      for (let i = 0; i < points.length; i += 2)
+        if (Math.hypot(points[i]! - x, points[i + 1]! - y) < this.distance) return false;
     }
     return true;
   }

@@ -13,6 +13,7 @@ import {
   type Box,
   type LatitudeToY,
   type Shape,
+  type SliceVisitor,
 } from '#libs/geo/geometry';
 
 import type { FeatureProperties } from '#libs/osm/profile';
@@ -20,7 +21,9 @@ import { TILE_EXTENT, tileRangeAt, type LayerPlan, type Plan } from '../plan.js'
 import { count, type Counts, type SkipReason } from '../summary.js';
 import type { Entry } from '../work/run.js';
 import { bandsOf, cellKey, cellUnitsAt, type Band } from './cells.js';
-import { ExtentWriter, type RecordHead, type StyleRecord } from './record.js';
+import { ExtentWriter, type RecordHead } from './record.js';
+import type { LargeArea } from './large-area.js';
+import { StyleTexts } from './style-texts.js';
 import { ontoGrid } from './onto-grid.js';
 
 /** A feature whose first zoom, or whose `sides`, are settled only when all are read. */
@@ -39,10 +42,17 @@ export interface FeatureSink {
 }
 
 interface Placement {
+  /** The layer's. */
+  number: number;
   layer: LayerPlan;
+  minZoom: number;
+  maxZoom: number;
   box: Box;
   head: RecordHead;
 }
+
+/** From world units to a band's. */
+const scaleOf = ({ size, firstZoom }: Band) => (size * 2 ** firstZoom) / WORLD_UNITS;
 
 /** Sorts features into cells, and hands them on a run at a time. */
 export class FeatureWriter {
@@ -56,6 +66,7 @@ export class FeatureWriter {
   private readonly bands: (Band & { range: Box })[];
   private readonly cells = new Map<number, ExtentWriter>();
 
+  private readonly styleTexts = new StyleTexts();
   private gatheredBytes = 0;
 
   constructor(
@@ -94,34 +105,37 @@ export class FeatureWriter {
   write(given: Shape, properties: FeatureProperties, order: number, wasHeld: boolean): void {
     const shape = this.project?.(given) ?? given;
     if (shape.paths.length === 0) return count(this.skipped, 'outside_bounds');
-    const number = this.numberOf(properties.layer);
-    const layer = this.plan.layers[number]!;
-    const minZoom = Math.max(layer.minZoom, Math.floor(properties.minZoom ?? 0) || 0);
-    const maxZoom = Math.min(layer.maxZoom, Math.floor(properties.maxZoom ?? Infinity));
-    const style: StyleRecord = [number, minZoom, maxZoom, properties.attributes ?? {}, properties.attributeMinZooms];
-    if (properties.group !== undefined) style.push(properties.group);
-    const head = {
-      style: JSON.stringify(style),
-      order,
-      zOrder: Number(properties.zOrder) || 0,
-      id: properties.id,
-      wasHeld,
-    };
-    const placement = { layer, box: boxOf(shape.paths), head };
+    const placement = this.placementOf(boxOf(shape.paths), properties, order, wasHeld);
+    const { minZoom, maxZoom } = placement;
 
     let isVisible = false;
     let isPlaced = false;
     for (const band of this.bands) {
       if (band.firstZoom > maxZoom || band.lastZoom < minZoom) continue;
-      if (shape.kind === 'area' && this.isSpeck(placement, band, minZoom)) continue;
-      const scaled = transformed(shape, (band.size * 2 ** band.firstZoom) / WORLD_UNITS);
+      if (shape.kind === 'area' && this.isSpeck(placement, band)) continue;
+      const scaled = transformed(shape, scaleOf(band));
       if (scaled.paths.length === 0) continue;
       isVisible = true;
       if (this.placeInCells(scaled, band, placement)) isPlaced = true;
     }
-    if (isPlaced) this.countByLayer[number]!++;
-    else count(this.skipped, isVisible ? 'outside_bounds' : 'too_small');
-    if (this.gatheredBytes > this.runBytes) this.flush();
+    this.tally(placement, isPlaced, isVisible);
+  }
+
+  /** As `write`, for an area that is too large for memory. On another grid it is projected whole all the same. */
+  writeLarge(area: LargeArea, properties: FeatureProperties, order: number): void {
+    if (this.project) return this.write(area.toShape(), properties, order, false);
+    const placement = this.placementOf(area.box, properties, order, false);
+    let isPlaced = false;
+    for (const band of this.bands) {
+      if (band.firstZoom > placement.maxZoom || band.lastZoom < placement.minZoom) continue;
+      const scaled = area.scaled(scaleOf(band));
+      try {
+        if (this.placeInCells(scaled, band, placement)) isPlaced = true;
+      } finally {
+        scaled.close();
+      }
+    }
+    this.tally(placement, isPlaced, true);
   }
 
   /** How many features each layer of the tiles has been given. */
@@ -138,6 +152,22 @@ export class FeatureWriter {
     this.gatheredBytes = 0;
   }
 
+  private placementOf(box: Box, properties: FeatureProperties, order: number, wasHeld: boolean): Placement {
+    const number = this.numberOf(properties.layer);
+    const layer = this.plan.layers[number]!;
+    const minZoom = Math.max(layer.minZoom, Math.floor(properties.minZoom ?? 0) || 0);
+    const maxZoom = Math.min(layer.maxZoom, Math.floor(properties.maxZoom ?? Infinity));
+    const style = this.styleTexts.of(number, minZoom, maxZoom, properties);
+    const head = { style, order, zOrder: Number(properties.zOrder) || 0, id: properties.id, wasHeld };
+    return { number, layer, minZoom, maxZoom, box, head };
+  }
+
+  private tally({ number }: Placement, isPlaced: boolean, isVisible: boolean): void {
+    if (isPlaced) this.countByLayer[number]!++;
+    else count(this.skipped, isVisible ? 'outside_bounds' : 'too_small');
+    if (this.gatheredBytes > this.runBytes) this.flush();
+  }
+
   private numberOf(name: string): number {
     const number = this.layerNumbers.get(name);
     if (number !== undefined) return number;
@@ -147,7 +177,7 @@ export class FeatureWriter {
   }
 
   /** Whether even an area's box is below the layer's least area at every zoom of the band. */
-  private isSpeck({ layer, box }: Placement, band: Band, minZoom: number): boolean {
+  private isSpeck({ layer, box, minZoom }: Placement, band: Band): boolean {
     const boxArea = (box.maxX - box.minX) * (box.maxY - box.minY);
     for (let zoom = band.lastZoom; zoom >= Math.max(band.firstZoom, minZoom); zoom--) {
       const { minArea, mergePolygons } = layer.byZoom[zoom]!;
@@ -158,7 +188,11 @@ export class FeatureWriter {
   }
 
   /** Web Mercator's world repeats to the east and west, for shapes and buffers that reach past 180°. */
-  private placeInCells(shape: Shape, band: Band & { range: Box }, { layer, box, head }: Placement): boolean {
+  private placeInCells(
+    shape: Shape | LargeArea,
+    band: Band & { range: Box },
+    { layer, box, head }: Placement,
+  ): boolean {
     const { firstZoom, size } = band;
     const side = 1 << firstZoom;
     const buffer = Math.ceil(layer.buffer * cellUnitsAt(band, firstZoom));
@@ -171,11 +205,13 @@ export class FeatureWriter {
       if ((box.maxX / WORLD_UNITS) * side + reach < minX || (box.minX / WORLD_UNITS) * side - reach > maxX + 1)
         continue;
       const range = shift === 0 ? band.range : { ...band.range, minX, maxX };
-      slice(shape, { size, buffer, range }, (column, row, piece) => {
+      const visit: SliceVisitor = (column, row, piece) => {
         const cell = this.cellAt(cellKey(firstZoom, column & (side - 1), row));
         this.gatheredBytes += cell.add(head, piece, column * size, row * size);
         isPlaced = true;
-      });
+      };
+      if ('paths' in shape) slice(shape, { size, buffer, range }, visit);
+      else shape.slice({ size, buffer, range }, visit);
     }
     return isPlaced;
   }

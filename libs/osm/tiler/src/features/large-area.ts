@@ -1,6 +1,17 @@
 // An area with more points than memory may hold, as a planet's sea. It is kept on disk, and cut in halves as it streams
 // by until a half is small enough to be a shape like any other.
-import { clipRingPart, keepPath, round, slice, type Box, type Grid, type Path, type Shape, type SliceVisitor, type Strip } from '#libs/geo/geometry';
+import {
+  clipRingPart,
+  keepPath,
+  round,
+  slice,
+  type Box,
+  type Grid,
+  type Path,
+  type Shape,
+  type SliceVisitor,
+  type Strip,
+} from '#libs/geo/geometry';
 import { Spool, type Spooled } from '../work/spool.js';
 
 /** It shapes the tiles, so it is the same for any budget. */
@@ -87,7 +98,10 @@ export class LargeArea {
 
     const [axis, min, max] = columns >= rows ? ([0, 'minX', 'maxX'] as const) : ([1, 'minY', 'maxY'] as const);
     const middle = (range[min] + range[max]) >> 1;
-    for (const half of [{ ...range, [max]: middle }, { ...range, [min]: middle + 1 }]) {
+    for (const half of [
+      { ...range, [max]: middle },
+      { ...range, [min]: middle + 1 },
+    ]) {
       const piece = this.clipped({ axis, min: half[min] * size - buffer, max: (half[max] + 1) * size + buffer });
       try {
         piece.slice({ size, buffer, range: half }, visit);

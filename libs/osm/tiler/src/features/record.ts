@@ -181,10 +181,14 @@ function measure(feature: StoredFeature<unknown>): number {
 
 const FAR = 2 ** 29;
 
-export function readExtent<Style>(bytes: Uint8Array, styleOf: (json: string) => Style, take: (feature: StoredFeature<Style>) => void): void {
+export function readExtent<Style>(
+  bytes: Uint8Array,
+  styleOf: (json: string) => Style,
+  take: (feature: StoredFeature<Style>) => void,
+): void {
   const pbf = new PbfReader(bytes);
   const styles: Style[] = [];
-  
+
   for (let order = 0; pbf.pos < bytes.length;) {
     const style = (styles[pbf.readVarint()] ??= styleOf(pbf.readString()));
     const flags = pbf.readVarint();

@@ -13,7 +13,9 @@ export async function settle(plan: Plan, read: HeldFeatures, writer: FeatureWrit
     for await (const some of read()) some.forEach(visit);
   };
   const sides = new SideFinder();
-  const declutterers = new Map(plan.layers.filter((layer) => layer.declutter).map((layer) => [layer.name, new Declutterer(layer)]));
+  const declutterers = new Map(
+    plan.layers.filter((layer) => layer.declutter).map((layer) => [layer.name, new Declutterer(layer)]),
+  );
   await forEach((feature) => {
     if (feature.shape.kind === 'line') sides.addLine(feature);
     else if (feature.shape.kind === 'point') declutterers.get(feature.properties.layer)!.add(feature);

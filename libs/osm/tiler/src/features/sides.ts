@@ -46,7 +46,8 @@ export class SideFinder {
     const box = boxOf(paths);
     for (const side of this.sidesByRegion.get(name) ?? []) {
       const isEarlier = order < (side.region?.order ?? Infinity);
-      if (isEarlier && isStrictlyInside(box, ...side.point) && windingAt(paths, ...side.point) > 0) side.region = { name, order };
+      if (isEarlier && isStrictlyInside(box, ...side.point) && windingAt(paths, ...side.point) > 0)
+        side.region = { name, order };
     }
   }
 

@@ -16,7 +16,12 @@ export class StyleTexts {
   private readonly parts: unknown[] = [];
 
   /** A hot loop. */
-  of(layer: number, minZoom: number, maxZoom: number, { attributes = {}, attributeMinZooms, group }: FeatureProperties): string {
+  of(
+    layer: number,
+    minZoom: number,
+    maxZoom: number,
+    { attributes = {}, attributeMinZooms, group }: FeatureProperties,
+  ): string {
     const { parts } = this;
     let count = 0;
     let isPlain = true;
@@ -39,7 +44,8 @@ export class StyleTexts {
     }
 
     let laterZooms: Record<string, number> | undefined;
-    for (let at = 3; at < count; at += 3) if ((parts[at + 2] as number) > minZoom) (laterZooms ??= {})[parts[at] as string] = parts[at + 2] as number;
+    for (let at = 3; at < count; at += 3)
+      if ((parts[at + 2] as number) > minZoom) (laterZooms ??= {})[parts[at] as string] = parts[at + 2] as number;
     const style: StyleRecord = [layer, minZoom, maxZoom, attributes];
     if (laterZooms || group !== undefined) style.push(laterZooms);
     if (group !== undefined) style.push(group);

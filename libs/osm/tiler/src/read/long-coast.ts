@@ -1,6 +1,16 @@
 // A coast with more points than memory may hold. The sea is worked out from a rough outline of each way, and the true
 // points, which wait on disk, then take the outline's place. Islets have no say in that, and are only cut out.
-import { boxOf, endsWhereItStarts, isStrictlyInside, overlaps, simplify, WORLD_UNITS, type Box, type Path, type Point } from '#libs/geo/geometry';
+import {
+  boxOf,
+  endsWhereItStarts,
+  isStrictlyInside,
+  overlaps,
+  simplify,
+  WORLD_UNITS,
+  type Box,
+  type Path,
+  type Point,
+} from '#libs/geo/geometry';
 import { LargeArea } from '../features/large-area.js';
 import { Spool, type Spooled } from '../work/spool.js';
 import type { InputArea } from './sea.js';
@@ -58,8 +68,13 @@ export class LongCoast {
       return;
     }
     // A frame may cut a line that reaches an input's edge, and the cut must be in the true place.
-    const isUncut = inputAreas.some(({ box: area, isGuessed }) => isGuessed || (isStrictlyInside(area, box.minX, box.minY) && isStrictlyInside(area, box.maxX, box.maxY)));
-    const rough = isUncut ? simplify({ kind: 'line', paths: [line] }, { tolerance: ROUGH_TOLERANCE }).paths[0] : undefined;
+    const isUncut = inputAreas.some(
+      ({ box: area, isGuessed }) =>
+        isGuessed || (isStrictlyInside(area, box.minX, box.minY) && isStrictlyInside(area, box.maxX, box.maxY)),
+    );
+    const rough = isUncut
+      ? simplify({ kind: 'line', paths: [line] }, { tolerance: ROUGH_TOLERANCE }).paths[0]
+      : undefined;
     const isUsable = rough !== undefined && (rough.length > 6 || !endsWhereItStarts(line));
     this.outlines.push({ ...detail, rough: (isUsable ? rough : line).slice() });
   }
@@ -73,12 +88,16 @@ export class LongCoast {
   /** `rings` are a sea that was made of the rough lines. The caller closes the result. */
   detailed(rings: Path[]): LargeArea {
     const area = new LargeArea(this.folder);
-    this.byStart ??= new Map(this.outlines.map((outline) => [startKeyOf(outline.rough[0]!, outline.rough[1]!), outline]));
+    this.byStart ??= new Map(
+      this.outlines.map((outline) => [startKeyOf(outline.rough[0]!, outline.rough[1]!), outline]),
+    );
     for (const ring of rings) {
       for (let at = 0; at < ring.length;) {
         const outline = this.byStart.get(startKeyOf(ring[at]!, ring[at + 1]!));
         const shift = outline ? ring[at]! - outline.rough[0]! : 0;
-        const isOnRing = outline?.rough.every((value, i) => ring[(at + i) % ring.length] === value + (i % 2 === 0 ? shift : 0));
+        const isOnRing = outline?.rough.every(
+          (value, i) => ring[(at + i) % ring.length] === value + (i % 2 === 0 ? shift : 0),
+        );
         area.extend(outline && isOnRing ? this.pointsOf(outline, shift) : [ring[at]!, ring[at + 1]!]);
         at += outline && isOnRing ? outline.rough.length - 2 : 2;
       }
@@ -112,7 +131,8 @@ export class LongCoast {
   }
 
   private flush(): void {
-    if (this.waiting.length > 0) this.batches.push(this.spool.add(new Uint8Array(Int32Array.from(this.waiting).buffer)));
+    if (this.waiting.length > 0)
+      this.batches.push(this.spool.add(new Uint8Array(Int32Array.from(this.waiting).buffer)));
     this.waiting = [];
   }
 }

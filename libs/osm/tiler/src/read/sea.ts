@@ -70,15 +70,20 @@ function withTheirCoasts(inputAreas: InputArea[], coastlines: Path[]): InputArea
   });
 }
 
-/** `landPoints` are places that are known to be dry. */
-export function seasOf(coastlines: Path[], inputAreas: InputArea[], landPoints: Point[]): (Sea & { frame: Box })[] {
+/** `landPoints` are places that are known to be dry. With `hasAllCoasts`, the world's coast is not asked. */
+export function seasOf(
+  coastlines: Path[],
+  inputAreas: InputArea[],
+  landPoints: Point[],
+  hasAllCoasts = false,
+): (Sea & { frame: Box })[] {
   if (coastlines.length === 0) return [];
   return joinNeighbours(withTheirCoasts(inputAreas, coastlines)).map(({ box: extract, isGuessed }) => {
     // Around islands the sea goes on for a while, so that a map that shows them all is blue to its edges.
     const margin = Math.min(tileUnits(8), Math.max(extract.maxX - extract.minX, extract.maxY - extract.minY));
     const frames = { extract, coast: widened(extract, isGuessed ? margin : 0), islands: widened(extract, margin) };
     const beside = (path: Path) => besideBox(path, extract);
-    const isPlanet = extract.maxX - extract.minX >= WORLD_UNITS;
+    const isPlanet = hasAllCoasts || extract.maxX - extract.minX >= WORLD_UNITS;
     const reach = WORLD_COAST_REACH;
     const world = isPlanet ? undefined : { sea: worldSeaIn(widenedBox(frames.coast, reach)), reach };
     return { ...seaOf(coastlines.map(beside), frames, landPoints.map(beside) as Point[], world), frame: frames.coast };

@@ -75,10 +75,7 @@ export async function harvest(exchange: Exchange): Promise<Task[]> {
   const { settings, partBytes, keepsState, inputs } = await readOutline(exchange);
   const survey = await readSurvey(exchange);
   const files = [...objectTaskFilesOf(survey), fileOf('sea'), fileOf('external'), fileOf('settle')];
-  const trailers = await fetchAll(files, async (file) => ({
-    ...(await exchange.trailer<FeatureTaskTrailer>(file)),
-    pieces: undefined,
-  }));
+  const trailers = await fetchAll(files, (file) => exchange.trailer<FeatureTaskTrailer>(file));
   const { report } = await exchange.trailer<SeaTrailer>(fileOf('sea'));
 
   const counts = sumCounts(survey.parts.map((part) => part.counts));

@@ -3,7 +3,8 @@ import { Block, firstAtLeast, type IdRange, type OsmRelation } from '#libs/osm/r
 import type { RelationLinks } from '../read/dispatcher.js';
 import { Hierarchy, type ParentRow } from '../read/hierarchy.js';
 import type { Exchange, Section } from '../work/exchange.js';
-import type { Handover } from './handover.js';
+import { RunWriter } from '../work/run.js';
+import { PIECE_PAGE_BYTES, type Handover } from './handover.js';
 import { writeMemberList, type MemberRow } from './memberships.js';
 import type { Nest, RelationBatch } from './scan.js';
 import { firstBlockTest, readSurvey } from './survey.js';
@@ -76,7 +77,7 @@ export async function link({ exchange, filter }: TaskContext, group: number): Pr
   };
 
   await exchange.write<LinkTrailer>(fileOf('link', group), async (file) => {
-    const trailer: LinkTrailer = { pieces: {}, links: [], duplicates: 0 };
+    const trailer: Omit<LinkTrailer, 'pieces'> = { links: [], duplicates: 0 };
     for await (const [{ block, isAccepted }, relations] of batchesOf(exchange, group)) {
       const links = relations.map((relation, i) => {
         if (isFirst?.(relation.id, block) !== false) return linksOf(relation, isAccepted[i]!);
@@ -86,10 +87,11 @@ export async function link({ exchange, filter }: TaskContext, group: number): Pr
       trailer.links.push(file.appendJson(links));
     }
     const [nodesIn, waysIn] = [byRange(rows.node), byRange(rows.way)];
+    const pieces = new RunWriter(file, PIECE_PAGE_BYTES);
     for (const [part, { tables }] of parts.entries()) {
       const own = { node: nodesIn(tables.node?.range), way: waysIn(tables.way?.range) };
-      if (own.node.length + own.way.length > 0) trailer.pieces[part] = file.append(writeMemberList(own));
+      if (own.node.length + own.way.length > 0) pieces.add(part, writeMemberList(own));
     }
-    return trailer;
+    return { ...trailer, pieces: pieces.finish() };
   });
 }

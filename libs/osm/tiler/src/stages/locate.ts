@@ -2,7 +2,8 @@
 import { NODE, RowPacker } from '#libs/osm/reader';
 
 import { forEachId, rangesOverlap } from '../work/id-set.js';
-import type { Handover } from './handover.js';
+import { RunWriter } from '../work/run.js';
+import { PIECE_PAGE_BYTES, type Handover } from './handover.js';
 import { loadTable, readSurvey } from './survey.js';
 import { fileOf, type TaskContext } from './task.js';
 
@@ -20,13 +21,13 @@ export async function locate({ exchange }: TaskContext, part: number): Promise<v
   };
 
   await exchange.write<Handover>(fileOf('locate', part), async (file) => {
-    const pieces: Handover['pieces'] = {};
+    const pieces = new RunWriter(file, PIECE_PAGE_BYTES);
     for (const [other, { wanted }] of parts.entries()) {
       if (!rangesOverlap(wanted?.range, nodes.range)) continue;
       await forEachId(exchange, [fileOf('scan', other), wanted!.run], nodes.range!, copy);
       const packed = packer.finish();
-      if (packed.length > 0) pieces[other] = file.append(Buffer.concat(packed));
+      if (packed.length > 0) pieces.add(other, Buffer.concat(packed));
     }
-    return { pieces };
+    return { pieces: pieces.finish() };
   });
 }

@@ -5,7 +5,8 @@ import { NODE, readLocatedWay, writeLocatedWay, type IdTable, type LocatedWay } 
 import type { MemberLookup } from '../read/geometry.js';
 import type { WorkWriter } from '../work/exchange.js';
 import type { Spool, Spooled } from '../work/spool.js';
-import type { Handover } from './handover.js';
+import { RunWriter, type Entry } from '../work/run.js';
+import { PIECE_PAGE_BYTES, type Handover } from './handover.js';
 
 const WAY = 1;
 const NODE_FIELD = 2;
@@ -28,7 +29,12 @@ export class MemberWriter {
   }
 
   finish(file: WorkWriter): Handover['pieces'] {
-    return Object.fromEntries([...this.pieces].map(([group, pbf]) => [group, file.append(pbf.finish())]));
+    const pieces = [...this.pieces].map(([group, pbf]): Entry => [group, pbf.finish()]);
+    return RunWriter.write(
+      file,
+      pieces.sort(([a], [b]) => a - b),
+      PIECE_PAGE_BYTES,
+    );
   }
 
   private pieceOf(group: number): PbfWriter {

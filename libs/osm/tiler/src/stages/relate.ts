@@ -12,7 +12,7 @@ import { piecesFor } from './handover.js';
 import { batchesOf, type LinkTrailer, type StoredLinks } from './link.js';
 import { Members } from './members.js';
 import { readSurvey } from './survey.js';
-import { fileOf, type TaskContext } from './task.js';
+import { fileOf, roomOf, type TaskContext } from './task.js';
 import { count } from '../summary.js';
 
 export interface SeaTrailer extends FeatureTaskTrailer {
@@ -23,10 +23,9 @@ export async function relate(context: TaskContext, group: number): Promise<void>
   const { exchange, filter, setup } = context;
   const { parts } = await readSurvey(exchange);
   const linkFile = fileOf('link', group);
-  const { pieces, links, duplicates } = await exchange.trailer<LinkTrailer>(linkFile);
-  const holders = [...parts.keys()].filter((part) => part in pieces).map((part) => fileOf('read', part));
-  const spool = new Spool(exchange.folder, setup.spareBytes / 2);
-  try {
+  const { links, duplicates } = await exchange.trailer<LinkTrailer>(linkFile);
+  const holders = parts.map((_, part) => fileOf('read', part));
+  await Spool.use(exchange.folder, roomOf(setup), async (spool) => {
     const members = new Members(spool);
     for await (const [, piece] of piecesFor(exchange, holders, group)) members.add(piece);
     await FeatureTask.run(context, fileOf('relate', group), async (task) => {
@@ -48,9 +47,7 @@ export async function relate(context: TaskContext, group: number): Promise<void>
       count(task.writer.skipped, 'duplicate_object', duplicates);
       return { repaired: dispatcher.repaired };
     });
-  } finally {
-    spool.close();
-  }
+  });
 }
 
 export async function sea(context: TaskContext): Promise<void> {
@@ -65,7 +62,7 @@ export async function sea(context: TaskContext): Promise<void> {
     if (!properties && waterPolygonsFile)
       context.log(`The profile has no layer for the sea, so ${waterPolygonsFile} is not used.`);
     if (!properties || !writer.wants(properties)) return { report: {} };
-    const target = { plan, sea: properties, writer };
+    const target = { plan, sea: properties, writer, folder: exchange.folder };
     if (waterPolygonsFile) {
       await addWaterPolygons(target, waterPolygonsFile, (line) => context.log(line));
       return { report: {} };

@@ -65,11 +65,19 @@ export class TaskRunner {
   }
 
   private get pool(): Pool<TaskThread> {
-    const { threads, memoryBytes, runBytes, spareBytes } = this.context.resources;
+    const { threads, memoryBytes, runBytes, spareBytes, youngBytes } = this.context.resources;
     const { signal, onLog, logsTileTimings } = this.context.options;
     const workerData: ThreadSetup = { ...this.setup, runBytes, spareBytes, logsTileTimings };
     const file = 'libs/osm/tiler/src/stages/task.worker.js';
-    return (this.madePool ??= new Pool({ file, threads, heapBytes: memoryBytes, workerData, signal, onLog }));
+    return (this.madePool ??= new Pool({
+      file,
+      threads,
+      heapBytes: memoryBytes,
+      youngBytes,
+      workerData,
+      signal,
+      onLog,
+    }));
   }
 
   private async startAsLater(): Promise<ProfileStart> {

@@ -23,7 +23,12 @@ export interface TileTrailer extends TileTotals {
 }
 
 /** The extents of each cell in a range, in the order of the runs. */
-export async function extentsIn(exchange: Exchange, runs: RunOfCells[], range: KeyRange, spool: Spool): Promise<Map<number, Spooled[]>> {
+export async function extentsIn(
+  exchange: Exchange,
+  runs: RunOfCells[],
+  range: KeyRange,
+  spool: Spool,
+): Promise<Map<number, Spooled[]>> {
   const read = async ({ reference }: RunOfCells) => {
     const own: [number, Spooled][] = [];
     for await (const entries of readRun(exchange, reference, range)) {
@@ -32,7 +37,10 @@ export async function extentsIn(exchange: Exchange, runs: RunOfCells[], range: K
     return own;
   };
   const cells = new Map<number, Spooled[]>();
-  for await (const entries of fetchInTurn(runs.filter(({ keys }) => rangesOverlap(keys, range)), read)) {
+  for await (const entries of fetchInTurn(
+    runs.filter(({ keys }) => rangesOverlap(keys, range)),
+    read,
+  )) {
     for (const [key, extent] of entries) {
       const extents = cells.get(key);
       if (extents) extents.push(extent);

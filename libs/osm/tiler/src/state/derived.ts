@@ -69,7 +69,8 @@ export class Derived {
         for (const { cell, extent } of patched.all(...range, OWNERS[kind])) was.set(cell, [() => extent]);
         const is = await extentsIn(scratch, runsOf(name, trailer), range, spool);
         const bytesOf = (extents: Spooled[] = []) => extents.map((load) => load());
-        for (const key of new Set([...was.keys(), ...is.keys()])) patcher.patch(key, OWNERS[kind], bytesOf(was.get(key)), bytesOf(is.get(key)));
+        for (const key of new Set([...was.keys(), ...is.keys()]))
+          patcher.patch(key, OWNERS[kind], bytesOf(was.get(key)), bytesOf(is.get(key)));
       });
     }
     return { features: trailer.features, skipped: trailer.skipped };

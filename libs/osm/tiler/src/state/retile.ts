@@ -77,7 +77,8 @@ export class Retiler {
     const loader = new CellLoader(plan, key, spool);
     for (const [layer, extent] of extentsOfPackedCell(packed))
       if (isNeeded(layer)) reader.forEach(extent, (feature) => owners.has(ownerOf(feature)) || loader.add(feature));
-    for (const { extent } of extents) reader.forEach(extent, (feature) => isNeeded(feature.style.layer) && loader.add(feature));
+    for (const { extent } of extents)
+      reader.forEach(extent, (feature) => isNeeded(feature.style.layer) && loader.add(feature));
     const cell = loader.finish();
     const oldTiles = new Map<string, Uint8Array | null>(
       [...tilesOfPacket(packet)].map(([coord, data]) => [nameOfTile(coord), data]),

@@ -129,7 +129,8 @@ export class Updater {
     if (sea && !manifest.waterPolygonsFile && (hasOtherCoast || !isSame(oldSeaBasis, seaBasis()))) {
       const coast = { ways: () => derived.coast(), inputAreas, landPoints: facts.land.points };
       const tally = await derived.remake('sea', async (writer) => {
-        if (writer.wants(sea)) facts.seaReport = await addCoastlineSea({ plan, sea, writer }, coast);
+        if (writer.wants(sea))
+          facts.seaReport = await addCoastlineSea({ plan, sea, writer, folder: setup.scratch.folder }, coast);
       });
       this.retally('sea', { ...tally, repaired: { coastline_cut: facts.seaReport.looseEnds } });
       facts.summary.hasNoCoastline = facts.seaReport.hasNoCoastline;

@@ -17,6 +17,7 @@ export interface PoolOptions extends Pick<RunOptions, 'signal' | 'onLog'> {
   threads: number;
   /** No one thread may take more. V8 also collects garbage sooner under a low limit. */
   heapBytes: number;
+  youngBytes: number;
   workerData: unknown;
 }
 
@@ -84,9 +85,12 @@ export class Pool<Api> {
   }
 
   private start(): Remote<Api> {
-    const { file, workerData, heapBytes, onLog } = this.options;
+    const { file, workerData, heapBytes, youngBytes, onLog } = this.options;
     const worker: (typeof this.workers)[number] = new Thread(builtFile(file), {
-      worker: { workerData, resourceLimits: { maxOldGenerationSizeMb: heapBytes / 2 ** 20 } },
+      worker: {
+        workerData,
+        resourceLimits: { maxOldGenerationSizeMb: heapBytes / 2 ** 20, maxYoungGenerationSizeMb: youngBytes / 2 ** 20 },
+      },
       onNotice: onLog,
       onCrash: (cause) => this.fail(crashed(cause)),
     });

@@ -51,11 +51,16 @@ export class CellTiler {
     const known = likeness === undefined ? undefined : this.plainCells.get(likeness);
     const made = known ?? this.make(key, extents);
     if (likeness !== undefined && !known) this.plainCells.set(likeness, made);
-    for (const { layer, attributes, uses } of made.styles) this.options.fields.note(this.plan.layers[layer]!.output, attributes, uses);
+    for (const { layer, attributes, uses } of made.styles)
+      this.options.fields.note(this.plan.layers[layer]!.output, attributes, uses);
     if (!known) return made;
 
     const [east, south] = [coord.x - known.coord.x, coord.y - known.coord.y];
-    const moved = ({ z, x, y }: TileCoord) => ({ z, x: x + east * 2 ** (z - coord.z), y: y + south * 2 ** (z - coord.z) });
+    const moved = ({ z, x, y }: TileCoord) => ({
+      z,
+      x: x + east * 2 ** (z - coord.z),
+      y: y + south * 2 ** (z - coord.z),
+    });
     return { packed: known.packed, tiles: known.tiles.map(([tile, data]) => [moved(tile), data]) };
   }
 

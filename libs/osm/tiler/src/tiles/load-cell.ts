@@ -72,7 +72,9 @@ export class CellLoader {
     this.plan.layers.forEach((layer, number) => {
       const features = featuresByLayer[number]!;
       const reader = new FeatureReader();
-      for (const extent of this.crowds[number]?.merged((extents) => inOrder(new FeatureReader().read(extents), layer)) ?? [])
+      for (const extent of this.crowds[number]?.merged((extents) =>
+        inOrder(new FeatureReader().read(extents), layer),
+      ) ?? [])
         reader.forEach(extent, (feature) => features.push(feature));
       inOrder(features, layer);
     });

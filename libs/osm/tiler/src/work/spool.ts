@@ -16,7 +16,11 @@ export class Spool {
     private roomBytes: number,
   ) {}
 
-  static async use<Result>(folder: string, roomBytes: number, work: (spool: Spool) => Result | Promise<Result>): Promise<Result> {
+  static async use<Result>(
+    folder: string,
+    roomBytes: number,
+    work: (spool: Spool) => Result | Promise<Result>,
+  ): Promise<Result> {
     const spool = new Spool(folder, roomBytes);
     try {
       return await work(spool);
