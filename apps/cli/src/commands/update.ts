@@ -11,11 +11,14 @@ async function update(changes: string[], flags: UpdateFlags): Promise<void> {
   const { describeUpdate, updateTileset } = await import('#libs/osm/tiler');
   const { state: stateFolder, output, searchIndex: searchIndexFile, rebuild } = flags;
   const profile = flags.process === undefined && flags.config === undefined ? undefined : profileOf(flags);
-  const work = (running: Running) => updateTileset({ ...running, stateFolder, changes, output, searchIndexFile, rebuild, profile });
+  const work = (running: Running) =>
+    updateTileset({ ...running, stateFolder, changes, output, searchIndexFile, rebuild, profile });
   await run('update', flags, work, (summary) => [
     ...describeUpdate(summary),
     ...(output === undefined ? ['The tiles are in the state. Give --output to get them as an archive.'] : []),
-    ...(summary.hasSearch && searchIndexFile === undefined ? ['Give --search-index to get the search index as it is now.'] : []),
+    ...(summary.hasSearch && searchIndexFile === undefined
+      ? ['Give --search-index to get the search index as it is now.']
+      : []),
   ]);
 }
 

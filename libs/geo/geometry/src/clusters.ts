@@ -5,7 +5,7 @@ const REACH = 1;
 /** With fewer, sorting them costs more than it saves. With more, a ring's number and its x do not fit one double. */
 const [FEWEST_RINGS, MOST_RINGS] = [4, 2 ** 21];
 
-/** Sorts rings into groups whose boxes touch, each in the order of its first ring. These are hot loops over typed arrays. */
+/** Sorts rings into groups whose boxes touch, from west to east, which keeps the steps between them short. These are hot loops over typed arrays. */
 export function clustersOf(rings: readonly Path[]): Path[][] {
   const count = rings.length;
   if (count < FEWEST_RINGS || count > MOST_RINGS) return [[...rings]];
@@ -57,11 +57,11 @@ export function clustersOf(rings: readonly Path[]): Path[][] {
   }
 
   const clusters: Path[][] = [];
-  for (let ring = 0; ring < count; ring++) {
+  const clusterOf = new Int32Array(count);
+  for (const ring of order) {
     const leader = leaderOf(ring);
-    // A leader is the first of its cluster, and its place in `order` is free to hold the cluster's number.
-    if (leader === ring) order[ring] = clusters.push([rings[ring]!]) - 1;
-    else clusters[order[leader]!]!.push(rings[ring]!);
+    if (clusterOf[leader] === 0) clusterOf[leader] = clusters.push([rings[ring]!]);
+    else clusters[clusterOf[leader]! - 1]!.push(rings[ring]!);
   }
   return clusters;
 }
