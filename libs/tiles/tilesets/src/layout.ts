@@ -36,6 +36,8 @@ export interface Changes {
   metadata: TileMetadata;
   /** About the size that its archive would have. */
   sizeBytes: number;
+  /** The sum of the sizes of the base's tiles, from which that is worked out. */
+  baseTileBytes: number;
 }
 
 /** What a version that can be updated passes on to the next. */

@@ -9,6 +9,8 @@ export interface Following {
   url?: string;
   /** The config's. */
   sequence?: number;
+  /** Tells one full build from another. */
+  builtAt?: string;
 }
 
 /** What the followers of one tileset share, in the object store. Losing it costs only a pause that was asked for. */
@@ -35,7 +37,7 @@ export function followingOf({ tileset, lineage, replication }: Manifest, { build
   const setting = <Key extends 'follow' | 'replication_url' | 'replication_sequence'>(key: Key) =>
     entries.find((entry) => entry[key] !== undefined)?.[key];
   if (!(setting('follow') ?? lineage?.follows)) return undefined;
-  return { url: setting('replication_url') ?? replication?.url, sequence: setting('replication_sequence') };
+  return { url: setting('replication_url') ?? replication?.url, sequence: setting('replication_sequence'), builtAt: lineage?.builtAt };
 }
 
 /** An update of the live version that is held, or that was rolled back, would only be made again. */

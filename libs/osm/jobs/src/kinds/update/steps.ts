@@ -50,12 +50,18 @@ function whyFold({ fold }: UpdateSpec, parent: Manifest, changedBytes: number, {
   return isLarge ? `the changed tiles over the last take ${formatBytes(bytes)}` : undefined;
 }
 
+/** The lower of two estimates. By share alone, the many equal tiles of a sea would hide a loss of the land's. */
+function archiveSizeOf(tileBytes: number, baseTileBytes: number, baseSizeBytes: number): number {
+  const byShare = Math.round((baseSizeBytes * tileBytes) / Math.max(1, baseTileBytes));
+  return Math.max(1, Math.min(byShare, baseSizeBytes + tileBytes - baseTileBytes));
+}
+
 /** Users know their files by name, and give the tiler's flag as a field. */
 function inTermsOfJob(error: unknown, { tileset }: UpdateSpec, state: WorkerState, changeFiles: string[]): unknown {
   if (!(error instanceof TilewrightError)) return error;
+  const named = error.message.replaceAll(`in ${state.stateFolder}`, `of "${tileset}"`);
   const message = [...changeFiles.map((file) => path.dirname(file)), state.profileFolder]
-    .reduce((text, folder) => text.replaceAll(folder + path.sep, ''), error.message)
-    .replaceAll(`in ${state.stateFolder}`, `of "${tileset}"`)
+    .reduce((text, folder) => text.replaceAll(folder + path.sep, ''), named)
     .replace(/\b([Aa]dd|[Gg]ive) --rebuild/, (_, verb: string) => `${verb} "rebuild": true to an update`);
   return new TilewrightError(error.kind, error.code, message);
 }
@@ -165,13 +171,14 @@ class Update {
     } finally {
       changed.close();
     }
-    const sizeBytes = Math.round((sizeOf(parent) * after.tileBytes) / Math.max(1, before.tileBytes));
+    const baseTileBytes = parent.changes?.baseTileBytes ?? before.tileBytes;
+    const sizeBytes = archiveSizeOf(after.tileBytes, baseTileBytes, tilesFileOf(parent).sizeBytes);
     const files = { ...(await filesIn(folder)), ...changeFilesFor(changeFiles) };
     const reason = whyFold(step.spec, parent, written.changedBytes, step.settings.config);
     const folded = reason === undefined ? undefined : await this.folded(reason, after);
     return {
       changedTiles: written.changedTiles,
-      ...(folded ?? { files, changes: { over: written.over, metadata, sizeBytes } }),
+      ...(folded ?? { files, changes: { over: written.over, metadata, sizeBytes, baseTileBytes } }),
     };
   }
 
