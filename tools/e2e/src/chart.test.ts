@@ -193,6 +193,10 @@ describe('the chart', () => {
     [{ search: { autoscaling: { enabled: true, targetQueueDepth: 2 } } }, 'Only the renderer and build have a queue'],
     [{ service: { nodePort: 30080 } }, 'need service.type NodePort or LoadBalancer'],
     [{ extracts: [{ id: 'a', url: 'https://example.org/a.pbf', profile: 'bike' }] }, 'not in config.build.profiles'],
+    [
+      { extracts: [{ id: 'a', url: 'https://example.org/a.pbf', follow: true }] },
+      'allowed_hosts must name that server',
+    ],
     [{ keda: { enabled: true }, build: { autoscaling: { enabled: true } } }, 'needs keda.prometheusUrl'],
   ])('refuses %j', async (values, message) => {
     await expect(render(values)).rejects.toThrow(message);

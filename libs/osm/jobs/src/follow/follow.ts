@@ -99,7 +99,10 @@ export async function followIfDue(round: Round): Promise<number> {
   const { stores, config, id, following, signal } = round;
   const { objects } = stores.tilesets;
   // A new build or config may have mended what failed, so it is not made to wait.
-  const settings = hash('sha256', JSON.stringify([following.sequence, following.builtAt, config.build.allowed_hosts, urlInConfig(round)]));
+  const settings = hash(
+    'sha256',
+    JSON.stringify([following.sequence, following.builtAt, config.build.allowed_hosts, urlInConfig(round)]),
+  );
   const { record, etag } = await readFollowRecord(objects, id);
   if (record.nextAtMs > Date.now() && record.settings === settings) return record.nextAtMs;
   const claim = { ...record, settings, nextAtMs: Date.now() + CLAIM_MS, claim: randomUUID() };

@@ -37,7 +37,11 @@ export function followingOf({ tileset, lineage, replication }: Manifest, { build
   const setting = <Key extends 'follow' | 'replication_url' | 'replication_sequence'>(key: Key) =>
     entries.find((entry) => entry[key] !== undefined)?.[key];
   if (!(setting('follow') ?? lineage?.follows)) return undefined;
-  return { url: setting('replication_url') ?? replication?.url, sequence: setting('replication_sequence'), builtAt: lineage?.builtAt };
+  return {
+    url: setting('replication_url') ?? replication?.url,
+    sequence: setting('replication_sequence'),
+    builtAt: lineage?.builtAt,
+  };
 }
 
 /** An update of the live version that is held, or that was rolled back, would only be made again. */

@@ -21,10 +21,16 @@ async function rig(build = {}) {
   const folder = scratchFolder({
     'a.osm': `<osm version="0.6"><bounds minlat="1.06" minlon="1.06" maxlat="1.2" maxlon="1.2"/>${node(1, 'one')}</osm>`,
     'p.lua': lua('Old'),
-    'p.json': JSON.stringify({ layers: { places: { minzoom: 10, maxzoom: 10 } }, settings: { minzoom: 10, maxzoom: 10 } }),
+    'p.json': JSON.stringify({
+      layers: { places: { minzoom: 10, maxzoom: 10 } },
+      settings: { minzoom: 10, maxzoom: 10 },
+    }),
   });
   const profiles = [{ id: 'own', process: 'p.lua', config: 'p.json' }];
-  const config = parseConfig({ server: { data_dir: 'data' }, build: { allowed_roots: '.', threads: 1, profiles, ...build } }, folder);
+  const config = parseConfig(
+    { server: { data_dir: 'data' }, build: { allowed_roots: '.', threads: 1, profiles, ...build } },
+    folder,
+  );
   const store = new TilesetStore(await openStore(storageUrlOf(config)));
   let count = 0;
   async function run(kindName, request, number = ++count) {
@@ -49,7 +55,10 @@ async function rig(build = {}) {
       const source = await openVersion(await store.manifest('a', await store.liveVersion('a')), store.locate);
       const bytes = await decompress(await source.getTile(tileAt([1.1, 1.1], 10)));
       await source.close();
-      return Buffer.from(bytes).toString('latin1').match(/(Old|New) [a-z]+/g).sort();
+      return Buffer.from(bytes)
+        .toString('latin1')
+        .match(/(Old|New) [a-z]+/g)
+        .sort();
     },
   };
 }
@@ -75,7 +84,10 @@ it('holds an update that loses most of the data, and applies the next to what is
   const { folder, run, build, add, names } = await rig();
   const ids = Array.from({ length: 60 }, (_, i) => 30 + i);
   const many = ids.map((id) => node(id, hash('sha256', String(id)))).join('');
-  fs.writeFileSync(path.join(folder, 'a.osm'), fs.readFileSync(path.join(folder, 'a.osm'), 'utf8').replace('</osm>', `${many}</osm>`));
+  fs.writeFileSync(
+    path.join(folder, 'a.osm'),
+    fs.readFileSync(path.join(folder, 'a.osm'), 'utf8').replace('</osm>', `${many}</osm>`),
+  );
   await build({ state: true });
   const input = path.join(folder, 'loss.osc');
   fs.writeFileSync(input, `<osmChange><delete>${ids.map((id) => node(id, '', 2)).join('')}</delete></osmChange>`);
@@ -89,7 +101,9 @@ it('refuses a profile that has changed until it is told to rebuild, and rebuilds
   await build({ state: true });
   await add(2, 'two');
   fs.writeFileSync(path.join(folder, 'p.lua'), lua('New'));
-  await expect(add(3, 'three')).rejects.toThrow(/^The state of "a" .*p\.lua has changed.*add "rebuild": true to an update/);
+  await expect(add(3, 'three')).rejects.toThrow(
+    /^The state of "a" .*p\.lua has changed.*add "rebuild": true to an update/,
+  );
   await run('update', { rebuild: true });
   await add(3, 'three');
   expect(await names()).toEqual(['New one', 'New three', 'New two']);
