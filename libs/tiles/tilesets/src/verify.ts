@@ -1,13 +1,14 @@
 import { VectorTile } from '@mapbox/vector-tile';
 import { PbfReader } from 'pbf';
 import { messageOf, TilewrightError } from '#libs/core/errors';
-import { listsTiles, openSource, type ListsTiles } from '#libs/tiles/sources';
+import { listsTiles, openSource, type ListsTiles, type TileSource } from '#libs/tiles/sources';
 import { decompress, formatCoord, type Packed, type TileCoord, type TileFormat } from '#libs/geo/tile';
+import { wholeRange } from '#libs/geo/tile-grid';
 
 const SAMPLES_PER_ZOOM = 16;
 
-async function samplesAt(source: ListsTiles, z: number): Promise<TileCoord[]> {
-  for await (const batch of source.listTiles({ z, minX: 0, minY: 0, maxX: 2 ** z - 1, maxY: 2 ** z - 1 })) {
+async function samplesAt(source: TileSource & ListsTiles, z: number): Promise<TileCoord[]> {
+  for await (const batch of source.listTiles(wholeRange(z, source.metadata.tileGrid))) {
     const step = Math.ceil(batch.length / SAMPLES_PER_ZOOM);
     return batch.filter((_, i) => i % step === 0);
   }

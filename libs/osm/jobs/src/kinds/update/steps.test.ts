@@ -7,9 +7,11 @@ import { decompress, tileAt } from '#libs/geo/tile';
 import { parseConfig } from '#libs/platform/config';
 import { EventBus } from '#libs/platform/events';
 import { openStore, storageUrlOf } from '#libs/platform/storage';
+import { openSource } from '#libs/tiles/sources';
 import { openVersion, TilesetStore } from '#libs/tiles/tilesets';
 import { scratchFolder } from '#tools/testbed';
 import { workerFolderOf } from '../../state/folders.js';
+import { writeStandalone } from '../../state/standalone.js';
 import { kindNamed } from '../index.js';
 
 const lua = (word) =>
@@ -78,6 +80,17 @@ it('folds by the rule, and goes on from what an earlier attempt had stored', asy
   expect([(await add(3, 'three')).folded, (await add(4, 'four')).folded]).toEqual([true, false]);
   expect(await names()).toEqual(['Old four', 'Old one', 'Old three', 'Old two']);
   expect((await store.state('a')).versions).toHaveLength(4);
+});
+
+it('updates a tileset whose columns lie past 2^z, and gives it as one file on its grid', async () => {
+  const { store, build, add } = await rig();
+  await build({ state: true, tile_grid: 'WorldCRS84Quad' });
+  const manifest = await store.manifest('a', (await add(2, 'two')).version);
+  const source = await openSource(await writeStandalone(store, manifest, 'tiles.pmtiles', { folder: scratchFolder() }));
+  const tile = await source.getTile({ z: 9, x: 515, y: 252 });
+  await source.close();
+  expect(Buffer.from(await decompress(tile)).toString('latin1')).toContain('Old two');
+  expect([source.metadata.tileGrid.id, source.metadata.maxzoom]).toEqual(['WorldCRS84Quad', 9]);
 });
 
 it('holds an update that loses most of the data, and applies the next to what is still live', async () => {
