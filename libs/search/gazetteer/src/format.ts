@@ -2,7 +2,7 @@
 // the first matches of any query are the most popular ones and nothing is ever sorted. The numbers have gaps, so that
 // an update can put an entry where a fresh index would have it.
 import { tileAt, type TileCoord } from '#libs/geo/tile';
-import { isHouse, layerOf, splitCategory, type Entry, type StoredEntry } from './place.js';
+import { layerOf, splitCategory, type Entry, type StoredEntry } from './place.js';
 import { spellLoosely } from './text/latin.js';
 import { compact, spell, withUmlautsSpelledOut, type Spelling } from './text/words.js';
 
@@ -105,17 +105,11 @@ export function kindTokens(category: string | undefined): string[] {
   return tokens;
 }
 
-/** The tokens of an entry that come from its details, and not from its category, words or position. */
-export function detailTokens(entry: StoredEntry): string[] {
-  const { name, category, kinds = [], region, address = {} } = entry;
-  const tokens = kinds.flatMap((kind) => (kind === category ? [] : token.kind(...splitCategory(kind))));
-  if (!name) tokens.push(isHouse(entry) ? token.house : token.unnamed);
-  if (region) tokens.push(token.country(region));
-  // The first part of SW1A 2AA or 21208-1234 is a postcode too.
-  for (const code of address.postcode?.split(/[;,]/) ?? []) {
-    tokens.push(token.postcode(code), token.postcode(/^\s*([A-Z]\w+(?= )|\d{4,}(?=-))/.exec(code)?.[1] ?? code));
-  }
-  return tokens;
+/** The first part of SW1A 2AA or 21208-1234 is a postcode too. */
+export function postcodeTokens(postcodes: string): string[] {
+  return postcodes
+    .split(/[;,]/)
+    .flatMap((code) => [code, /^\s*([A-Z]\w+(?= )|\d{4,}(?=-))/.exec(code)?.[1] ?? code].map(token.postcode));
 }
 
 /**
@@ -153,14 +147,29 @@ export function unpackContext(packed: string): string[] {
   return packed ? packed.split(' ') : [];
 }
 
-export interface EntryRow {
-  id: number;
+/** The columns of `entries` between `id` and `origin`. */
+export interface EntryContent {
   rank: number;
   lon: number;
   lat: number;
   spellings: string;
   context: string;
   details: string;
+}
+
+export interface EntryRow extends EntryContent {
+  id: number;
+}
+
+const COLUMNS = ['rank', 'lon', 'lat', 'spellings', 'context', 'details'] as const satisfies (keyof EntryContent)[];
+export const ENTRY_COLUMNS = COLUMNS.join(', ');
+export const ENTRY_PARAMETERS = COLUMNS.map(() => '?').join(', ');
+
+export const valuesOf = (row: EntryContent) => COLUMNS.map((column) => row[column]);
+
+/** From `id` and `ENTRY_COLUMNS`. The driver makes arrays several times faster than objects. */
+export function rowOfValues([id, rank, lon, lat, spellings, context, details]: unknown[]): EntryRow {
+  return { id, rank, lon, lat, spellings, context, details } as EntryRow;
 }
 
 export function entryOfRow({ lon, lat, details }: Pick<EntryRow, 'lon' | 'lat' | 'details'>): StoredEntry {

@@ -17,6 +17,7 @@ export * from './query/index-file.js';
 export * from './query/query.js';
 export * from './query/structured.js';
 export { describedBy } from './tags.js';
+export * from './write/prepare.js';
 export type { WriteOptions, WrittenIndex } from './write/steps.js';
 export type { IndexChanges } from './write/update-index.js';
 

@@ -1,7 +1,7 @@
 // The lines or rings of a place. Packed, each path is varints: 1 for a ring or else 0, its count of numbers, and the
 // steps from vertex to vertex in millionths of a degree. So packed shapes are joined by putting them end to end.
 import { PbfReader, PbfWriter } from 'pbf';
-import type { LonLat } from '#libs/geo/tile';
+import type { Bounds, LonLat } from '#libs/geo/tile';
 import type { Place } from './place.js';
 
 export type Shape = NonNullable<Place['shape']>;
@@ -9,15 +9,34 @@ export type Shape = NonNullable<Place['shape']>;
 const UNITS_PER_DEGREE = 1e6;
 const METRES_PER_DEGREE = 111_195;
 
+/** One for all shapes, as making a writer costs more than packing a house. */
+const writer = new PbfWriter();
+
 export function packShape({ isArea, paths }: Shape): Buffer {
-  const pbf = new PbfWriter();
+  writer.pos = 0;
   for (const path of paths) {
-    pbf.writeVarint(Number(isArea));
-    pbf.writeVarint(path.length);
+    writer.writeVarint(Number(isArea));
+    writer.writeVarint(path.length);
     const units = path.map((degrees) => Math.round(degrees * UNITS_PER_DEGREE));
-    units.forEach((value, at) => pbf.writeSVarint(value - (units[at - 2] ?? 0)));
+    units.forEach((value, at) => writer.writeSVarint(at < 2 ? value : value - units[at - 2]!));
   }
-  return Buffer.from(pbf.finish());
+  return Buffer.from(writer.buf.subarray(0, writer.pos));
+}
+
+/** The box of a packed shape. Without a vertex, its west is greater than its east. */
+export function boundsOfPacked(packed: Uint8Array): Bounds {
+  const pbf = new PbfReader(packed);
+  let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
+  while (pbf.pos < pbf.length) {
+    pbf.readVarint();
+    for (let left = pbf.readVarint(), lon = 0, lat = 0; left > 0; left -= 2) {
+      west = Math.min(west, (lon += pbf.readSVarint()));
+      south = Math.min(south, (lat += pbf.readSVarint()));
+      east = Math.max(east, lon);
+      north = Math.max(north, lat);
+    }
+  }
+  return [west / UNITS_PER_DEGREE, south / UNITS_PER_DEGREE, east / UNITS_PER_DEGREE, north / UNITS_PER_DEGREE];
 }
 
 /** Rings that are joined with lines count as lines. */

@@ -1,4 +1,5 @@
 // What the tasks that make features share.
+import { preparePlace } from '#libs/search/gazetteer';
 import { FeatureFile, type FeatureTrailer } from '../features/feature-file.js';
 import type { FeatureWriter } from '../features/feature-writer.js';
 import type { Dispatcher } from '../read/dispatcher.js';
@@ -8,7 +9,7 @@ import { readSurvey } from './survey.js';
 import { extrasFileOf, type TaskContext } from './task.js';
 
 export interface FeatureTaskTrailer extends FeatureTrailer {
-  /** Lists of `Place`, as JSON. */
+  /** Lists of what `preparePlace` gives, as JSON. */
   places: Section[];
   repaired?: Counts<RepairReason>;
 }
@@ -60,6 +61,6 @@ export class FeatureTask {
 
   takePlacesOf(dispatcher: Dispatcher): void {
     const places = dispatcher.takePlaces();
-    if (places.length > 0) this.places.push(this.file.appendJson(places));
+    if (places.length > 0) this.places.push(this.file.appendJson(places.map(preparePlace)));
   }
 }

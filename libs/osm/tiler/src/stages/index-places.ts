@@ -1,4 +1,4 @@
-import { writeIndex, type Place } from '#libs/search/gazetteer';
+import { writeIndex, type Place, type PreparedPlace } from '#libs/search/gazetteer';
 import type { FeatureTaskTrailer } from './feature-task.js';
 import type { Harvest } from './harvest.js';
 import { fileOf, HARVEST, SEARCH_INDEX, type TaskContext } from './task.js';
@@ -11,7 +11,7 @@ export async function indexPlaces({ exchange, setup: { qrankFile } }: TaskContex
   async function* places() {
     for (const file of (await exchange.trailer<Harvest>(HARVEST)).placeFiles) {
       for (const section of (await exchange.trailer<FeatureTaskTrailer>(file)).places)
-        yield* await exchange.readJson<Place[]>(file, section);
+        yield* await exchange.readJson<(Place | PreparedPlace)[]>(file, section);
     }
   }
   const { entries } = await exchange.put(SEARCH_INDEX, (draft) => writeIndex(draft, places(), { qrankFile }));

@@ -3,12 +3,12 @@ import type { Database } from '#libs/core/sqlite';
 import { LRUCache } from 'lru-cache';
 import { messageOf, TilewrightError } from '#libs/core/errors';
 import type { Bounds } from '#libs/geo/tile';
-import { APPLICATION_ID, FORMAT_VERSION, token, type EntryRow } from '../format.js';
+import { APPLICATION_ID, FORMAT_VERSION, token, type EntryRow, ENTRY_COLUMNS, rowOfValues } from '../format.js';
 import { unpackShape, type Shape } from '../shape.js';
 import { statementsOf, type Statements } from '../statements.js';
 import { LOOSE } from '../text/latin.js';
 
-const COLUMNS = 'id, entries.rank, lon, lat, spellings, context, details';
+const COLUMNS = `id, ${ENTRY_COLUMNS.replace('rank', 'entries.rank')}`;
 const MATCHING = `SELECT ${COLUMNS} FROM tokens CROSS JOIN entries ON id = tokens.rowid WHERE tokens MATCH @expression`;
 const MAX_SHAPE_BYTES = 2e6;
 const MAX_SAMPLED = 50_000;
@@ -149,16 +149,6 @@ export class IndexFile {
   }
 
   private rows(sql: string, parameters: object): EntryRow[] {
-    // The driver makes arrays several times faster than objects.
-    const rows = this.prepared(sql).raw().all(parameters) as [number, number, number, number, string, string, string][];
-    return rows.map(([id, rank, lon, lat, spellings, context, details]) => ({
-      id,
-      rank,
-      lon,
-      lat,
-      spellings,
-      context,
-      details,
-    }));
+    return (this.prepared(sql).raw().all(parameters) as unknown[][]).map(rowOfValues);
   }
 }

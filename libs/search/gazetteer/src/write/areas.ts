@@ -5,6 +5,7 @@ import { boundsOfCircle, distanceM } from '../globe.js';
 import { AREA_LEVELS, isAreaLayer, layerOf, type Address, type AreaLevel } from '../place.js';
 import type { Statements } from '../statements.js';
 import { compact } from '../text/words.js';
+import { memoized } from './memo.js';
 import { Outline } from './outline.js';
 import { rankOf } from './rank.js';
 import { cellOf, CELLS_PER_DEGREE, osmKey, shapeOf, type Source, type Sources } from './sources.js';
@@ -68,6 +69,11 @@ export class Areas {
     sizeCalculation: (all) => all.length + 1,
   });
   private readonly outlines = new LRUCache<number, Outline>({ maxSize: MAX_OUTLINE_NUMBERS });
+  private readonly levelsAbove = memoized((category) =>
+    AREA_LEVELS.slice((AREA_LEVELS as readonly string[]).indexOf(layerOf(category)) + 1),
+  );
+  /** By a country's code and a state's name, run together. */
+  private readonly regionOf = memoized((both) => stateNamed(both.slice(2), both.slice(0, 2)) ?? '');
   private isEmpty?: boolean;
 
   constructor(
@@ -140,24 +146,25 @@ export class Areas {
 
     const address: Address = {};
     const around: string[] = [];
-    for (const level of AREA_LEVELS.slice((AREA_LEVELS as readonly string[]).indexOf(layerOf(place.category)) + 1)) {
+    for (const level of this.levelsAbove(place.category ?? '')) {
       const area = found[level];
       if (!area) continue;
       address[level] = area.place.name;
       if (level !== 'county') around.push(area.place.name!, englishNameOf(area) ?? '');
     }
-    for (const [part, value] of Object.entries(place.address ?? {})) if (value) address[part as keyof Address] = value;
+    for (const part in place.address) {
+      const value = place.address[part as keyof Address];
+      if (value) address[part as keyof Address] = value;
+    }
     if (address.country) around.push(address.country);
 
     const code = this.countryOf(place, found.country, near);
     if (code) address.countrycode = code;
-    const region = code && address.state ? stateNamed(address.state, code) : undefined;
-    return Object.assign(place, {
-      address,
-      around,
-      region,
-      isCityGuessed: (isCityGuessed && !!address.city) || undefined,
-    });
+    place.address = address;
+    place.around = around;
+    place.region = (code && address.state && this.regionOf(code + address.state)) || undefined;
+    place.isCityGuessed = (isCityGuessed && !!address.city) || undefined;
+    return place;
   }
 
   /** A whole boundary decides, then what the place says of itself, then the coarse borders. */
@@ -231,6 +238,7 @@ function nearestTown(areas: Area[], { lon, lat }: Point): Area | undefined {
   for (const area of areas) {
     // A town with a boundary ends there.
     if (area.level || area.partner?.level === 'city') continue;
+    if (lat < area.reach![1] || lat > area.reach![3] || lon < area.reach![0] || lon > area.reach![2]) continue;
     const shareOfReach =
       distanceM([lon, lat], [area.place.lon, area.place.lat]) / TOWN_REACH_M.get(area.place.category!)!;
     if (shareOfReach < leastShare) [nearest, leastShare] = [area, shareOfReach];

@@ -1,7 +1,8 @@
 // Puts a new entry where a fresh index would have it, so that queries read the same entries in the same order.
 import { ENTRY_ORDER, ID_STEP } from '../format.js';
 import type { Statements } from '../statements.js';
-import type { Entries, NewRow } from './entries.js';
+import type { Entries } from './entries.js';
+import type { NewRow } from './rows.js';
 
 /** Entries that have run out of gaps are spread over ids that give each at least this many. */
 const MIN_STEP = ID_STEP / 4;
@@ -20,14 +21,10 @@ function idBefore(sql: Statements, { rank, lon, lat, details, spellings, context
 }
 
 export function insertInOrder(sql: Statements, entries: Entries, row: NewRow): void {
-  const put = (id: number, one: NewRow) => {
-    entries.insert(id, one);
-    if (one.shape) entries.insertBox(id, one.shape);
-  };
   const before = idBefore(sql, row);
   const after =
     (sql('SELECT min(id) FROM entries WHERE id > ?').pluck().get(before) as number | null) ?? before + 2 * ID_STEP;
-  if (after - before > 1) return put(Math.floor((before + after) / 2), row);
+  if (after - before > 1) return entries.insert(Math.floor((before + after) / 2), row);
 
   for (let reach = ID_STEP; ; reach *= 2) {
     const [first, last] = [Math.max(1, before - reach), before + reach];
@@ -37,6 +34,6 @@ export function insertInOrder(sql: Statements, entries: Entries, row: NewRow): v
     const rows = ids.map((id) => entries.get(id));
     ids.forEach((id, at) => entries.delete(id, rows[at]!));
     rows.splice(ids.indexOf(before) + 1, 0, row);
-    return rows.forEach((one, at) => put(first + at * step + (step >> 1), one));
+    return rows.forEach((one, at) => entries.insert(first + at * step + (step >> 1), one));
   }
 }

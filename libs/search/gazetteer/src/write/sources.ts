@@ -32,7 +32,7 @@ export function sourceOf(place: Place): Source {
 
 export const shapeOf = ({ shape }: Source): Shape => unpackShape(Buffer.from(shape ?? '', 'base64'));
 
-function membersOf({ associatedStreet, interpolation, memberRelationIds = [] }: Source): OsmId[] {
+export function membersOf({ associatedStreet, interpolation, memberRelationIds = [] }: Source): OsmId[] {
   return [
     ...(associatedStreet?.houses ?? []),
     ...(associatedStreet?.wayIds ?? []).map((id) => ({ type: 'W' as const, id })),
@@ -49,11 +49,14 @@ export class Sources {
   /** Returns its id. */
   add(source: Source): number {
     const key = source.osm ? osmKey(source.osm) : null;
-    const insert = this.sql('INSERT INTO sources VALUES (NULL, ?, ?, ?)');
-    const { lastInsertRowid } = insert.run(key, cellOf(source.lon, source.lat), JSON.stringify(source));
+    const id = this.insert(key, cellOf(source.lon, source.lat), JSON.stringify(source));
     for (const member of membersOf(source))
       this.sql('INSERT OR IGNORE INTO links VALUES (?, ?)').run(key, osmKey(member));
-    return Number(lastInsertRowid);
+    return id;
+  }
+
+  insert(key: number | null, cell: number, json: string): number {
+    return Number(this.sql('INSERT INTO sources VALUES (NULL, ?, ?, ?)').run(key, cell, json).lastInsertRowid);
   }
 
   remove(key: number): void {

@@ -6,6 +6,7 @@ import { statementsOf, type Statements } from '../statements.js';
 import { Areas } from './areas.js';
 import { Entries } from './entries.js';
 import { readQRanks } from './qrank.js';
+import { RowMaker } from './rows.js';
 import { Sources, type Source } from './sources.js';
 
 export interface WriteOptions {
@@ -28,6 +29,7 @@ export abstract class IndexSteps {
   protected readonly sql: Statements;
   protected readonly sources: Sources;
   protected readonly entries: Entries;
+  protected readonly rows = new RowMaker();
   protected areas: Areas;
   private wantedRanks?: Uint8Array;
   private steps = 0;
@@ -65,9 +67,9 @@ export abstract class IndexSteps {
     if (qrankFile) await readQRanks(qrankFile, keep, signal);
   }
 
-  /** `visit` may write, but not to the tables that are being read. */
-  protected async forEachRow<Row>(sql: string, visit: (row: Row) => void): Promise<void> {
-    for (const row of this.db.prepare<[], Row>(sql).iterate()) {
+  /** A row is an array. `visit` may write, but not to the tables that are being read. */
+  protected async forEachRow<Row extends unknown[]>(sql: string, visit: (row: Row) => void): Promise<void> {
+    for (const row of this.db.prepare<[], Row>(sql).raw().iterate()) {
       visit(row);
       if (this.isTimeToPause()) await this.pause();
     }

@@ -6,9 +6,9 @@ import type { OsmId } from '../place.js';
 import { IndexFile } from '../query/index-file.js';
 import { compact } from '../text/words.js';
 import { Areas, englishNameOf } from './areas.js';
-import { originOf, type NewRow } from './entries.js';
 import { merge, mergeKeyOf } from './merge.js';
 import { PartMaker } from './parts.js';
+import { contentOf, hashOfKey, originOf, type NewRow } from './rows.js';
 import { insertInOrder } from './slots.js';
 import { osmKey, shapeOf, sourceOf, type Source } from './sources.js';
 import { IndexSteps, type Places, type WriteOptions, type WrittenIndex } from './steps.js';
@@ -77,11 +77,18 @@ function differenceOf(...outlines: number[][][]): Bounds[] {
   return edges.size > 0 ? [boundsOfPaths([...edges.values()])] : [];
 }
 
+function originOfPart(part: Source): number | null {
+  const mergeKey = mergeKeyOf(part);
+  return originOf(part, mergeKey === undefined ? undefined : hashOfKey(mergeKey));
+}
+
 class IndexUpdater extends IndexSteps {
   async apply({ places, deleted = [] }: IndexChanges): Promise<WrittenIndex> {
     this.db.exec(`
       CREATE TEMP TABLE given (osm INTEGER, place TEXT);
       CREATE TEMP TABLE touched (osm INTEGER PRIMARY KEY);
+      CREATE TEMP TABLE token_changes (command TEXT, id INTEGER, list TEXT);
+      CREATE INDEX token_changes_by_id ON token_changes (id);
       CREATE TEMP TABLE stale (origin INTEGER PRIMARY KEY)`);
     const changed = new Set([...deleted].map(osmKey));
     const areaNames = new Set<string>();
@@ -104,14 +111,13 @@ class IndexUpdater extends IndexSteps {
     this.touchWithLinked(changed);
     for (const key of changed) this.sources.remove(key);
     this.areas = new Areas(this.sql, this.sources);
-    await this.forEachRow<{ place: string }>('SELECT place FROM given', ({ place }) =>
-      this.keep(JSON.parse(place) as Source),
-    );
+    await this.forEachRow<[string]>('SELECT place FROM given', ([place]) => this.keep(JSON.parse(place) as Source));
     this.touchWithLinked(changed);
     this.touchAround(before, this.viewsOf(areaNames));
     for (const name of areaNames) this.areas.writeNames(name);
 
     await this.remakeEntries();
+    await this.writeTokens();
     this.entries.vocabulary.flush();
     this.entries.writeMetadata();
     this.db.exec('COMMIT');
@@ -158,34 +164,37 @@ class IndexUpdater extends IndexSteps {
     const partsOf = (key: number) => this.sources.of(key).flatMap((source) => maker.partsOf(source));
     const markStale = 'INSERT OR IGNORE INTO stale SELECT origin FROM touched CROSS JOIN parts USING (osm)';
     this.db.exec(`${markStale}; DELETE FROM parts WHERE osm IN touched`);
-    await this.forEachRow<{ osm: number }>('SELECT osm FROM touched', ({ osm }) => {
-      for (const part of partsOf(osm))
-        this.sql('INSERT INTO parts VALUES (?, ?)').run(osm, originOf(part, mergeKeyOf(part)));
+    await this.forEachRow<[number]>('SELECT osm FROM touched', ([osm]) => {
+      for (const part of partsOf(osm)) this.sql('INSERT INTO parts VALUES (?, ?)').run(osm, originOfPart(part));
     });
     this.db.exec(markStale);
 
-    await this.forEachRow<{ origin: number }>('SELECT origin FROM stale', ({ origin }) => {
+    await this.forEachRow<[number]>('SELECT origin FROM stale', ([origin]) => {
       const places: Source[] = [];
       const groups = new Map<string, Source[]>();
       const keys = this.sql('SELECT DISTINCT osm FROM parts WHERE origin = ?').pluck().all(origin) as number[];
       for (const part of keys.flatMap(partsOf)) {
         const mergeKey = mergeKeyOf(part);
-        if (originOf(part, mergeKey) !== origin) continue;
+        if (originOfPart(part) !== origin) continue;
         if (mergeKey === undefined) places.push(part);
         else groups.set(mergeKey, [...(groups.get(mergeKey) ?? []), part]);
       }
       this.replace(
         origin,
-        [...places, ...[...groups.values()].flatMap(merge)].map((place) => this.entries.rowOf(place, origin)),
+        [...places, ...[...groups.values()].flatMap(merge)].map((place) => this.rows.rowOf(place, origin)),
       );
     });
+  }
+
+  /** FTS5 writes out a segment whenever ids go backwards or an R*Tree is written, so it gets all at once and in order. */
+  private async writeTokens(): Promise<void> {
+    const insert = this.sql('INSERT INTO tokens (tokens, rowid, list) VALUES (?, ?, ?)');
+    await this.forEachRow('SELECT * FROM token_changes ORDER BY id, command IS NULL', (row) => insert.run(...row));
   }
 
   /** Entries that come out as they were are left alone. */
   private replace(origin: number, rows: NewRow[]): void {
     const { entries } = this;
-    const contentOf = ({ rank, lon, lat, spellings, context, details, shape }: NewRow) =>
-      [rank, lon, lat, spellings, context, details, shape?.toString('base64')].join();
     for (const id of this.sql('SELECT id FROM entries WHERE origin = ?').pluck().all(origin) as number[]) {
       const old = entries.get(id);
       const same = rows.findIndex((row) => contentOf(row) === contentOf(old));
