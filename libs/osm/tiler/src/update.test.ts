@@ -7,6 +7,7 @@ import { needing, runToEnd, scratchFolder, sharedData } from '#tools/testbed';
 import { changesSince, readState, updateTileset } from './index.js';
 import { build, Built, obedientProfile } from './testing/built.js';
 import { EditedMap } from './testing/edited-map.js';
+import { CROWD_FEATURES } from './tiles/crowd.js';
 
 const fileOf = (name, content) => path.join(scratchFolder({ [name]: content }), name);
 const newPath = (name) => path.join(scratchFolder(), name);
@@ -103,6 +104,39 @@ describe.each([
     120_000,
   );
 });
+
+it('gives the archive of a full build where a cell is crowded, becomes so, and stops being so', async () => {
+  const profile = obedientProfile({
+    all: { maxZoom: 8, mergePolygons: true, mergeLines: true, simplify: 8, minArea: 30 },
+  });
+  const options = { profile, minZoom: 6, maxZoom: 8 };
+  // Fields that touch, across several squares and tiles. Every tenth is a line.
+  const nodeOf = (id, shift = 0) =>
+    `<node id="${id}" lon="${1 + (id % 101) * 0.01 + shift}" lat="${1 + Math.floor(id / 101) * 0.01 + (id % 7) * 0.001}"/>`;
+  const wayOf = (id) => {
+    const corner = (id % 100) + 101 * (1 + Math.floor(id / 100));
+    const nodes = [corner, corner + 1, corner + 102, ...(id % 10 ? [corner + 101, corner] : [])];
+    return `<way id="${id}">${nodes.map((ref) => `<nd ref="${ref}"/>`).join('')}<tag k="layer" v="all"/><tag k="crop" v="${Math.floor(id / 7) % 3}"/></way>`;
+  };
+  const nodes = new Map(Array.from({ length: 101 * 103 }, (_, i) => [i + 1, nodeOf(i + 1)]));
+  const ways = new Map(Array.from({ length: CROWD_FEATURES }, (_, i) => [i + 1, wayOf(i + 1)]));
+  const data = () =>
+    fileOf(
+      'map.osm',
+      `<osm><bounds minlon="0.9" minlat="0.9" maxlon="2.2" maxlat="2.2"/>${[...nodes.values(), ...ways.values()].join('')}</osm>`,
+    );
+  const move = (id) => `<modify>${nodes.set(id, nodeOf(id, 0.02)).get(id)}</modify>`;
+  const remove = (id) => ways.delete(id) && `<delete><way id="${id}"/></delete>`;
+  const restore = (id) => `<create>${ways.set(id, wayOf(id)).get(id)}</create>`;
+
+  const stateFolder = newPath('state');
+  await build(data(), { ...options, stateFolder });
+  for (const edit of [() => move(4080) + move(9000), () => remove(5), () => restore(5) + move(500), () => move(4081)]) {
+    const change = fileOf('change.osc', `<osmChange>${edit()}</osmChange>`);
+    const [updated, full] = await Promise.all([update(stateFolder, [change]), build(data(), options)]);
+    expect([updated.summary.changedTiles > 0, digestOf(updated.file)]).toEqual([true, digestOf(full.file)]);
+  }
+}, 120_000);
 
 const [OLD, NEW] = ['osm/older/monaco-2023.osm.pbf', 'osm/monaco.osm.pbf'].map((name) => sharedData(name));
 

@@ -42,7 +42,7 @@ export interface UpdateSummary extends StateInfo {
   seconds: number;
 }
 
-const CELLS_PER_BATCH = 256;
+const CELLS_PER_BATCH = 128;
 const NO_CHANGES: ChangeCounts = { created: 0, modified: 0, deleted: 0, outdated: 0, outside: 0 };
 
 function checkFits(
@@ -125,17 +125,14 @@ class Update {
     return this.pool.close();
   }
 
-  private async retile(cellCount: number): Promise<number> {
+  private async retile(keys: Float64Array): Promise<number> {
     const { pool } = this;
-    const advance = this.context.meter.begin('tiles', cellCount);
+    const advance = this.context.meter.begin('tiles', keys.length);
     let changedTiles = 0;
-    for (
-      let lastKey = -1, cells;
-      (cells = await pool.first.staleCells(lastKey, CELLS_PER_BATCH)).length > 0;
-      lastKey = cells.at(-1)!.key
-    ) {
+    for (let at = 0; at < keys.length; at += CELLS_PER_BATCH) {
+      const cells = await pool.first.readStaleCells([...keys.subarray(at, at + CELLS_PER_BATCH)]);
       const made = await Promise.all(pool.each(cells, (thread, cell) => thread.retile(cell)));
-      await pool.first.keepTiles(made);
+      await pool.first.keepRetiled(made);
       for (const { tiles } of made) changedTiles += tiles.length;
       advance(cells.length);
     }

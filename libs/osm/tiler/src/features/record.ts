@@ -46,7 +46,9 @@ export type StyleRecord = [
   maxZoom: number,
   attributes: Record<string, unknown>,
   attributeMinZooms?: Record<string, number> | null,
-  group?: string,
+  group?: string | null,
+  /** It is from a crowd's digest, and has been generalised. */
+  isDigested?: boolean,
 ];
 
 export interface RecordHead {

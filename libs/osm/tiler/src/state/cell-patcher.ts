@@ -3,6 +3,7 @@ import { bandOfCell, cellOfKey } from '../features/cells.js';
 import { ExtentWriter, isSeaOrder, type StoredFeature } from '../features/record.js';
 import type { Plan } from '../plan.js';
 import { looksTheSameAt, tilesReachedBy, type Feature } from '../tiles/cell.js';
+import { boxOfSquare, mayBeCrowded, mayJoinCrowd, squaresOf } from '../tiles/crowd.js';
 import type { FieldSurvey } from '../tiles/fields.js';
 import { FeatureReader } from '../tiles/load-cell.js';
 import type { ChangesFile } from './changes-file.js';
@@ -28,9 +29,10 @@ export class CellPatcher {
     private readonly changes: ChangesFile,
     private readonly fields: FieldSurvey,
   ) {
-    changes.db.exec(
-      'CREATE TEMP TABLE stale (cell INTEGER, z INTEGER, x INTEGER, y INTEGER, layer INTEGER, PRIMARY KEY (cell, z, x, y, layer)) WITHOUT ROWID',
-    );
+    changes.db.exec(`
+      CREATE TEMP TABLE stale (cell INTEGER, z INTEGER, x INTEGER, y INTEGER, layer INTEGER, PRIMARY KEY (cell, z, x, y, layer)) WITHOUT ROWID;
+      CREATE TEMP TABLE stale_squares (cell INTEGER, layer INTEGER, square INTEGER, PRIMARY KEY (cell, layer, square)) WITHOUT ROWID;
+      CREATE TEMP TABLE new_growth (cell INTEGER, layer INTEGER, features INTEGER, PRIMARY KEY (cell, layer)) WITHOUT ROWID`);
   }
 
   patch(key: number, owner: number, oldExtents: Uint8Array[], newExtents: Uint8Array[]): void {
@@ -64,6 +66,10 @@ export class CellPatcher {
     const { plan } = this;
     const cell = { coord: cellOfKey(key), band: bandOfCell(plan, key) };
     const arePaired = before.length === after.length;
+    for (const table of arePaired || !mayBeCrowded(cell.band) ? [] : ['growth', 'new_growth']) {
+      const sql = `INSERT INTO ${table} VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET features = features + excluded.features`;
+      this.changes.sql(sql).run(key, layer, after.length - before.length);
+    }
     let differs = false;
     for (const [own, others] of [
       [before, after],
@@ -73,10 +79,24 @@ export class CellPatcher {
         const twin = arePaired ? others[i] : undefined;
         if (twin && isSame(feature, twin)) continue;
         differs = true;
+        // In a crowd, a feature shapes all that is in its squares.
+        const squares = mayJoinCrowd(feature, plan.layers[layer]!, cell.band) ? squaresOf(feature, cell.band) : [];
+        const [first, last] = [squares[0], squares.at(-1)].map((square) =>
+          square === undefined ? feature : boxOfSquare(square, cell.band.size),
+        );
+        const reach = {
+          style: feature.style,
+          minX: first!.minX,
+          minY: first!.minY,
+          maxX: last!.maxX,
+          maxY: last!.maxY,
+        };
         for (let z = cell.band.firstZoom; z <= cell.band.lastZoom; z++) {
           // A node that moved a little is on the same pixel at low zooms, whose tiles are the dearest.
           if (twin && hasSameHead(feature, twin) && looksTheSameAt(plan, cell.band, z, feature, twin)) continue;
-          for (const { x, y } of tilesReachedBy(plan, cell, z, feature))
+          for (const square of squares)
+            this.changes.sql('INSERT OR IGNORE INTO stale_squares VALUES (?, ?, ?)').run(key, layer, square);
+          for (const { x, y } of tilesReachedBy(plan, cell, z, reach))
             this.changes.sql('INSERT OR IGNORE INTO stale VALUES (?, ?, ?, ?, ?)').run(key, z, x, y, layer);
         }
       }

@@ -18,6 +18,9 @@ const SCHEMA = `
   CREATE TABLE uses (type INTEGER, id INTEGER, user_type INTEGER, user INTEGER, PRIMARY KEY (type, id, user_type, user)) WITHOUT ROWID;
   -- All the features that one owner has in a cell.
   CREATE TABLE extents (cell INTEGER, owner INTEGER, extent BLOB, PRIMARY KEY (cell, owner));
+  -- How many more features a layer has than in the base, in the cells that may be crowded.
+  CREATE TABLE growth (cell INTEGER, layer INTEGER, features INTEGER, PRIMARY KEY (cell, layer)) WITHOUT ROWID;
+  CREATE TABLE digests (cell INTEGER, layer INTEGER, square INTEGER, digest BLOB, PRIMARY KEY (cell, layer, square));
   CREATE TABLE held (feature_order INTEGER PRIMARY KEY, features TEXT);
   CREATE TABLE coast (id INTEGER PRIMARY KEY, way BLOB);
   CREATE TABLE tiles (cell INTEGER, z INTEGER, y INTEGER, x INTEGER, revision INTEGER, data BLOB, PRIMARY KEY (cell, z, y, x));

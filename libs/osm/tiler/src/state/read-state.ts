@@ -14,7 +14,8 @@ import { Exchange } from '../work/exchange.js';
 import { ChangesFile, type Facts } from './changes-file.js';
 import { badState, baseFolderOf, CHANGES_FILE, MANIFEST_FILE, readManifest } from './manifest.js';
 import { indexChangesSince } from './place-changes.js';
-import { nameOfTile, type ChangedTile } from './retile.js';
+import { nameOfTile } from './retile.js';
+import type { ChangedTile } from './stale-cells.js';
 import { outputCoordOf, outputScopeOf } from '../grid.js';
 
 export interface StateInfo extends Omit<BuildSummary, 'seconds' | 'spilledBytes'> {

@@ -7,30 +7,17 @@ import type { Plan } from '../plan.js';
 import type { Cuts } from '../stages/harvest.js';
 import { CUTS, fileOf } from '../stages/task.js';
 import type { TileTrailer } from '../stages/tile.js';
-import { outputsOf, tilesOfCell } from '../tiles/cell.js';
+import { outputsOf, tilesOfCell, type Feature } from '../tiles/cell.js';
 import { TileCompressor } from '../tiles/compress.js';
-import { CellLoader, extentsOfPackedCell, FeatureReader } from '../tiles/load-cell.js';
+import { CROWD_FEATURES, mayBeCrowded, SQUARES, type Digests } from '../tiles/crowd.js';
+import { CellLoader, FeatureReader } from '../tiles/load-cell.js';
 import { tilesOfPacket } from '../tiles/packet.js';
 import type { Exchange } from '../work/exchange.js';
 import { RunIndex } from '../work/run.js';
 import type { Spool } from '../work/spool.js';
 import { ownerOf } from './cell-patcher.js';
-
-export type ChangedTile = TileCoord & { data: Uint8Array | null };
-
-/** What the state's changes have for a cell. */
-export interface StaleCell {
-  key: number;
-  stale: (TileCoord & { layer: number })[];
-  extents: { owner: number; extent: Uint8Array }[];
-  tiles: ChangedTile[];
-}
-
-export interface Retiled {
-  key: number;
-  /** `oldBytes` is 0 for a new tile. */
-  tiles: (ChangedTile & { oldBytes: number })[];
-}
+import { emptyLayer, unpackCell, type PackedLayer } from './packed-cell.js';
+import type { Retiled, StaleCell } from './stale-cells.js';
 
 export const nameOfTile = ({ z, x, y }: TileCoord) => `${z}/${x}/${y}`;
 
@@ -47,6 +34,45 @@ function layersOfTile(tile: Uint8Array): Map<string, Uint8Array> {
   return layers;
 }
 
+const NOTHING = new Uint8Array();
+
+/** What a layer of a stale cell is made from. */
+interface LayerSource extends PackedLayer {
+  number: number;
+  /** It has become crowded or stopped being so, which changes all its tiles. */
+  hasTurned: boolean;
+  /** Where it is crowded, the digests that still hold. */
+  kept?: Digests;
+}
+
+function sourceOf(number: number, packed: PackedLayer, cell: StaleCell, canBeCrowded: boolean): LayerSource {
+  const { features = 0, latest = 0 } = cell.growth.find(({ layer }) => layer === number) ?? {};
+  const [was, is] = [features - latest, features].map(
+    (growth) => canBeCrowded && packed.count + growth >= CROWD_FEATURES,
+  );
+  if (!is || !was) return { ...packed, number, hasTurned: was !== is, kept: is ? new Map() : undefined };
+  const kept: Digests = new Map(
+    Array.from({ length: SQUARES }, (_, square) => [square, packed.digests.get(square) ?? NOTHING]),
+  );
+  for (const { layer, square, digest } of cell.digests) if (layer === number) kept.set(square, digest);
+  for (const { layer, square } of cell.staleSquares) if (layer === number) kept.delete(square);
+  return { ...packed, number, hasTurned: false, kept };
+}
+
+function load(loader: CellLoader, sources: LayerSource[], { extents }: StaleCell): void {
+  const owners = new Set(extents.map(({ owner }) => owner));
+  const reader = new FeatureReader();
+  const addUnlessChanged = (feature: Feature) => owners.has(ownerOf(feature)) || loader.add(feature);
+  for (const { number, rest = NOTHING, squares, kept } of sources) {
+    if (kept) loader.crowd(number, kept);
+    reader.forEach(rest, addUnlessChanged);
+    for (const [square, extent] of squares) if (!kept?.has(square)) reader.forEach(extent, addUnlessChanged);
+  }
+  const numbers = new Set(sources.map(({ number }) => number));
+  for (const { extent } of extents)
+    reader.forEach(extent, (feature) => numbers.has(feature.style.layer) && loader.add(feature));
+}
+
 export class Retiler {
   private readonly compressor: TileCompressor;
   private readonly lastKeys: number[];
@@ -60,40 +86,46 @@ export class Retiler {
     this.lastKeys = base.trailerSync<Cuts>(CUTS).ranges.map(([, last]) => last);
   }
 
-  retile({ key, stale, extents, tiles }: StaleCell, spool: Spool): Retiled {
+  retile(staleCell: StaleCell, spool: Spool): Retiled {
     const { plan, compressor } = this;
+    const { key, stale, tiles } = staleCell;
+    const { cell: packed = NOTHING, packet = NOTHING } = this.inBase(key);
+    const loader = new CellLoader(plan, key, spool);
+    const layers = unpackCell(packed);
+    const all = plan.layers.map((_, number) =>
+      sourceOf(number, layers.get(number) ?? emptyLayer(), staleCell, mayBeCrowded(loader.band)),
+    );
+    const outputOf = (layer: number) => plan.layers[layer]!.output;
+    const turned = all.filter(({ hasTurned }) => hasTurned).map(({ number }) => outputOf(number));
     const staleOutputs = new Map<string, Set<string>>();
     for (const tile of stale)
       staleOutputs.set(
         nameOfTile(tile),
-        (staleOutputs.get(nameOfTile(tile)) ?? new Set<string>()).add(plan.layers[tile.layer]!.output),
+        (staleOutputs.get(nameOfTile(tile)) ?? new Set(turned)).add(outputOf(tile.layer)),
       );
-    const outputs = new Set(stale.map(({ layer }) => plan.layers[layer]!.output));
-    const isNeeded = (layer: number) => outputs.has(plan.layers[layer]!.output);
+    const wanted = (coord: TileCoord) =>
+      staleOutputs.get(nameOfTile(coord)) ?? (turned.length > 0 ? new Set(turned) : undefined);
 
-    const { cell: packed = new Uint8Array(), packet = new Uint8Array() } = this.inBase(key);
-    const owners = new Set(extents.map(({ owner }) => owner));
-    const reader = new FeatureReader();
-    const loader = new CellLoader(plan, key, spool);
-    for (const [layer, extent] of extentsOfPackedCell(packed))
-      if (isNeeded(layer)) reader.forEach(extent, (feature) => owners.has(ownerOf(feature)) || loader.add(feature));
-    for (const { extent } of extents)
-      reader.forEach(extent, (feature) => isNeeded(feature.style.layer) && loader.add(feature));
+    const outputs = new Set([...turned, ...stale.map(({ layer }) => outputOf(layer))]);
+    const sources = all.filter(({ number }) => outputs.has(outputOf(number)));
+    load(loader, sources, staleCell);
     const cell = loader.finish();
+    const digests = sources.flatMap(({ number: layer, kept }) => {
+      const squares = kept ? [...Array(SQUARES).keys()].filter((square) => !kept.has(square)) : [];
+      return squares.map((square) => ({ layer, square, digest: loader.digests.get(layer)!.get(square) ?? NOTHING }));
+    });
     const oldTiles = new Map<string, Uint8Array | null>(
       [...tilesOfPacket(packet)].map(([coord, data]) => [nameOfTile(coord), data]),
     );
     for (const tile of tiles) oldTiles.set(nameOfTile(tile), tile.data);
 
     const made: Retiled['tiles'] = [];
-    for (const [coord, layers] of tilesOfCell(plan, cell, (each) => staleOutputs.get(nameOfTile(each)))) {
+    for (const [coord, remade] of tilesOfCell(plan, cell, wanted)) {
       const oldData = oldTiles.get(nameOfTile(coord));
       const oldTile = oldData ? compressor.decompress(oldData) : new Uint8Array();
       const kept = layersOfTile(oldTile);
       const bytesOf = (output: string) =>
-        staleOutputs.get(nameOfTile(coord))!.has(output)
-          ? encodeMvt(layers.filter(({ name }) => name === output))
-          : (kept.get(output) ?? []);
+        wanted(coord)!.has(output) ? encodeMvt(remade.filter(({ name }) => name === output)) : (kept.get(output) ?? []);
       const tile = Buffer.concat(outputsOf(plan).flatMap(bytesOf));
       if (tile.equals(oldTile)) continue;
       made.push({
@@ -102,7 +134,7 @@ export class Retiler {
         oldBytes: oldData?.length ?? 0,
       });
     }
-    return { key, tiles: made };
+    return { key, tiles: made, digests };
   }
 
   private inBase(key: number): { cell?: Uint8Array; packet?: Uint8Array } {

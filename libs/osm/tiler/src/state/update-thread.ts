@@ -13,7 +13,8 @@ import { Spool } from '../work/spool.js';
 import { ChangesFile } from './changes-file.js';
 import { badState, baseFolderOf, CHANGES_FILE, type Manifest } from './manifest.js';
 import { indexChangesSince } from './place-changes.js';
-import { Retiler, type Retiled, type StaleCell } from './retile.js';
+import { Retiler } from './retile.js';
+import type { Retiled, StaleCell } from './stale-cells.js';
 import { Updater } from './updater.js';
 
 export interface UpdateSetup extends ProfileSetup {
@@ -46,17 +47,17 @@ export class UpdateThread {
     return this.updater.take(files, replication);
   }
 
-  async redraw(): Promise<{ obstacle: string } | { plan: Plan; cells: number }> {
+  async redraw(): Promise<{ obstacle: string } | { plan: Plan; cells: Float64Array }> {
     const { updater, log } = this;
     const profile = await ProfileInstance.load(this.setup, { isFirst: true, qranks: await loadQRanks(this.base), log });
     this.checkProfile((await profile.describe()).files);
     const obstacle = await updater.redraw(profile.filter);
     await profile.finish();
-    return obstacle ? { obstacle } : { plan: updater.plan, cells: updater.countStaleCells() };
+    return obstacle ? { obstacle } : { plan: updater.plan, cells: updater.listStaleCells() };
   }
 
-  staleCells(afterKey: number, count: number): StaleCell[] {
-    return this.updater.staleCells(afterKey, count);
+  readStaleCells(keys: number[]): StaleCell[] {
+    return this.updater.readStaleCells(keys);
   }
 
   usePlan(plan: Plan): void {
@@ -67,8 +68,8 @@ export class UpdateThread {
     return Spool.use(this.setup.scratchFolder, roomOf(this.setup), (spool) => this.retiler!.retile(cell, spool));
   }
 
-  keepTiles(cells: Retiled[]): void {
-    this.updater.keepTiles(cells);
+  keepRetiled(cells: Retiled[]): void {
+    this.updater.keepRetiled(cells);
   }
 
   commit(): void {

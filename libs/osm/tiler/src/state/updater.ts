@@ -30,7 +30,7 @@ import { ObjectView } from './object-view.js';
 import { PlaceChanges } from './place-changes.js';
 import { Redrawer, Relations } from './redraw.js';
 import { coverageAfter } from './rescope.js';
-import type { ChangedTile, Retiled, StaleCell } from './retile.js';
+import { keepRetiled, listStaleCells, readStaleCell, type Retiled, type StaleCell } from './stale-cells.js';
 
 export interface UpdaterSetup {
   manifest: Manifest;
@@ -150,38 +150,16 @@ export class Updater {
     return this.facts.plan;
   }
 
-  /** The next cells after `key` that have stale tiles. */
-  staleCells(afterKey: number, count: number): StaleCell[] {
-    const { changes } = this;
-    const keys = changes
-      .sql<number>('SELECT DISTINCT cell FROM stale WHERE cell > ? ORDER BY cell LIMIT ?')
-      .pluck()
-      .all(afterKey, count);
-    return keys.map((key) => ({
-      key,
-      stale: changes.sql<StaleCell['stale'][number]>('SELECT z, x, y, layer FROM stale WHERE cell = ?').all(key),
-      extents: changes.sql<StaleCell['extents'][number]>('SELECT owner, extent FROM extents WHERE cell = ?').all(key),
-      tiles: changes
-        .sql<ChangedTile>(
-          'SELECT z, x, y, data FROM tiles WHERE cell = ? AND (z, x, y) IN (SELECT z, x, y FROM stale WHERE cell = ?)',
-        )
-        .all(key, key),
-    }));
+  listStaleCells(): Float64Array {
+    return listStaleCells(this.changes);
   }
 
-  countStaleCells(): number {
-    return this.changes.sql<number>('SELECT count(DISTINCT cell) FROM stale').pluck().get()!;
+  readStaleCells(keys: number[]): StaleCell[] {
+    return keys.map((key) => readStaleCell(this.changes, key));
   }
 
-  keepTiles(cells: Retiled[]): void {
-    const { totals, revision } = this.facts;
-    for (const { key, tiles } of cells) {
-      for (const { z, x, y, data, oldBytes } of tiles) {
-        this.changes.sql('REPLACE INTO tiles VALUES (?, ?, ?, ?, ?, ?)').run(key, z, y, x, revision, data);
-        totals.tiles += Number(data !== null) - Number(oldBytes > 0);
-        totals.bytes += (data?.length ?? 0) - oldBytes;
-      }
-    }
+  keepRetiled(cells: Retiled[]): void {
+    for (const cell of cells) keepRetiled(this.changes, cell, this.facts);
   }
 
   commit(): void {

@@ -2,11 +2,12 @@ import { LRUCache } from 'lru-cache';
 import type { TileCoord } from '#libs/geo/tile';
 import { bandOfCell, cellOfKey } from '../features/cells.js';
 import { tileRangeAt, type Plan } from '../plan.js';
+import { CellPacker } from '../state/packed-cell.js';
 import type { Spool, Spooled } from '../work/spool.js';
 import { tilesOfCell } from './cell.js';
 import { TileCompressor } from './compress.js';
 import type { FieldSurvey } from './fields.js';
-import { CellLoader, CellPacker, FeatureReader } from './load-cell.js';
+import { CellLoader, FeatureReader } from './load-cell.js';
 import { encodeWithin } from './size-limit.js';
 import type { Style } from './style.js';
 
@@ -84,7 +85,7 @@ export class CellTiler {
     const { keepsCells, spool, logTiming } = this.options;
     const reader = new FeatureReader();
     const loader = new CellLoader(plan, key, spool);
-    const packer = keepsCells ? new CellPacker() : undefined;
+    const packer = keepsCells ? new CellPacker(plan, loader.band) : undefined;
     for (const extent of extents) {
       reader.forEach(extent(), (feature) => {
         packer?.add(feature);
@@ -101,6 +102,6 @@ export class CellTiler {
       logTiming?.(`z${coord.z}/${coord.x}/${coord.y} took ${(performance.now() - startMs).toFixed(3)} ms`);
       startMs = performance.now();
     }
-    return { coord: cell.coord, tiles, packed: packer?.finish(), styles: [...reader.styles.values()] };
+    return { coord: cell.coord, tiles, packed: packer?.finish(loader.digests), styles: [...reader.styles.values()] };
   }
 }

@@ -18,7 +18,7 @@ export interface Cell {
   featuresByLayer: Feature[][];
 }
 
-function layerAtZoom(layer: LayerPlan, zoom: number, extent: number): LayerAtZoom {
+export function layerAtZoom(layer: LayerPlan, zoom: number, extent: number): LayerAtZoom {
   const rules = layer.byZoom[zoom]!;
   const scale = extent / TILE_EXTENT;
   const buffer = layer.buffer * scale;
@@ -48,16 +48,16 @@ function touchesTile(shape: Shape, extent: number): boolean {
 }
 
 /** From the cell's units to a zoom's is a shift by this many bits. */
-function shiftAt(plan: Plan, band: Band, zoom: number): number {
+export function shiftAt(plan: Plan, band: Band, zoom: number): number {
   return Math.log2((band.size >> (zoom - band.firstZoom)) / extentAt(plan, zoom)) | 0;
 }
 
-/** The tiles of a zoom that may have some of a feature. */
+/** The tiles of a zoom that may have some of a feature, or of what else has its style and box. */
 export function* tilesReachedBy(
   plan: Plan,
   { coord, band }: Pick<Cell, 'coord' | 'band'>,
   z: number,
-  feature: Feature,
+  feature: Box & Pick<Feature, 'style'>,
 ): Generator<TileCoord> {
   const { layer, minZoom, maxZoom } = feature.style;
   if (z < minZoom || z > maxZoom) return;
@@ -129,7 +129,14 @@ class LayerCutter {
       const { style, zOrder } = feature;
       const { includeIds, typedIds } = this.plan.tileset;
       const id = includeIds ? (feature.id ?? (typedIds ? typedIdOf : osmIdOf)(feature.order)) : undefined;
-      pieces.push({ style, zOrder, id, shape, attributes: style.attributesAt(this.zoom) });
+      pieces.push({
+        style,
+        zOrder,
+        id,
+        shape,
+        attributes: style.attributesAt(this.zoom),
+        isDigested: style.isDigested,
+      });
     }
     return pieces;
   }

@@ -1,26 +1,36 @@
 // A cell of a low zoom may hold millions of short lines or small areas, which its tiles merge into a few. Where a layer
-// has that many, they wait on disk by the squares of the cell, and each square's are merged beforehand. What is then
-// in memory grows with the size of the tiles, and not with that of the data.
-import { joinLines, joinLinesEitherWay, validRings, type Path } from '#libs/geo/geometry';
+// has that many, they wait on disk by the squares of the cell, and each square's are merged and generalised alone into
+// a digest. A tile then only joins digests. So memory grows with the size of the tiles and not with that of the data,
+// and an update makes only the digests of the squares that changed.
+import { clip, joinLines, joinLinesEitherWay, transformed, validRings, type Box, type Path } from '#libs/geo/geometry';
 import type { Band } from '../features/cells.js';
-import { ExtentWriter, readShape } from '../features/record.js';
-import type { LayerPlan } from '../plan.js';
-import type { Spool } from '../work/spool.js';
-import type { Feature } from './cell.js';
-import { isMerged } from './finish-layer.js';
+import { ExtentWriter, readShape, type StyleRecord } from '../features/record.js';
+import { extentAt, type LayerPlan, type Plan } from '../plan.js';
+import type { Spool, Spooled } from '../work/spool.js';
+import { layerAtZoom, shiftAt, type Feature } from './cell.js';
+import { generalise, isMerged } from './finish-layer.js';
 import { valueOf } from './groups.js';
 
-/** It shapes the tiles, so it is the same for any budget. */
-export const CROWD_FEATURES = 50_000;
+/** A layer of a cell is crowded from this many features on. It shapes the tiles, so it is the same for any budget. */
+export const CROWD_FEATURES = 10_000;
+/** A cell of a greater zoom is too small to hold much. */
+const LAST_CROWDED_ZOOM = 11;
 
 const SQUARES_PER_SIDE = 16;
+export const SQUARES = SQUARES_PER_SIDE ** 2;
 const WAITING_BYTES = 2 * 2 ** 20;
+const FAR = 2 ** 28;
+
+/** By square. */
+export type Digests = Map<number, Uint8Array>;
+
+export const mayBeCrowded = ({ lastZoom }: Band) => lastZoom <= LAST_CROWDED_ZOOM;
 
 /** Whether every tile of the band that has the feature merges it, and does nothing to it before. */
-export function isAlwaysMerged(feature: Feature, layer: LayerPlan, { firstZoom, lastZoom }: Band): boolean {
+export function mayJoinCrowd(feature: Feature, layer: LayerPlan, band: Band): boolean {
   const { kind, style } = feature;
-  if (kind === 'point' || layer.touchingOnly) return false;
-  for (let zoom = Math.max(firstZoom, style.minZoom); zoom <= Math.min(lastZoom, style.maxZoom); zoom++) {
+  if (kind === 'point' || layer.touchingOnly || !mayBeCrowded(band)) return false;
+  for (let zoom = Math.max(band.firstZoom, style.minZoom); zoom <= Math.min(band.lastZoom, style.maxZoom); zoom++) {
     const rules = layer.byZoom[zoom]!;
     if (!isMerged(feature, rules) || rules.featureLimit > 0) return false;
     if (layer.absorb?.attributes.some((key) => valueOf(style.attributesAt(zoom), key) !== undefined)) return false;
@@ -28,59 +38,120 @@ export function isAlwaysMerged(feature: Feature, layer: LayerPlan, { firstZoom, 
   return true;
 }
 
-/** The features of one layer of one cell that are always merged. */
+/** Those that a box reaches. The outer ones also have the cell's buffer. */
+export function squaresOf({ minX, minY, maxX, maxY }: Box, { size }: Band): number[] {
+  const placeOf = (units: number) =>
+    Math.max(0, Math.min(SQUARES_PER_SIDE - 1, Math.floor((units * SQUARES_PER_SIDE) / size)));
+  const squares: number[] = [];
+  for (let row = placeOf(minY); row <= placeOf(maxY); row++)
+    for (let column = placeOf(minX); column <= placeOf(maxX); column++) squares.push(row * SQUARES_PER_SIDE + column);
+  return squares;
+}
+
+/** In a cell that is `size` wide, and whose outer squares reach `margin` past it. */
+export function boxOfSquare(square: number, size: number, margin = FAR): Box {
+  const edgeAt = (place: number) =>
+    place === 0 ? -margin : place === SQUARES_PER_SIDE ? size + margin : (place * size) / SQUARES_PER_SIDE;
+  const [column, row] = [square % SQUARES_PER_SIDE, Math.floor(square / SQUARES_PER_SIDE)];
+  return { minX: edgeAt(column), minY: edgeAt(row), maxX: edgeAt(column + 1), maxY: edgeAt(row + 1) };
+}
+
+export interface CrowdSetup {
+  plan: Plan;
+  band: Band;
+  layerNumber: number;
+  spool: Spool;
+  /** Those that are known still to hold. */
+  digests: Digests;
+}
+
+/** The features of one layer of one cell that may join a crowd. */
 export class Crowd {
+  private readonly layer: LayerPlan;
   private readonly waiting = new Map<number, ExtentWriter>();
-  private readonly stored = new Map<number, (() => Uint8Array)[]>();
+  private readonly stored = new Map<number, Spooled[]>();
   private waitingBytes = 0;
 
-  constructor(
-    private readonly layer: LayerPlan,
-    private readonly band: Band,
-    private readonly spool: Spool,
-  ) {}
+  constructor(private readonly setup: CrowdSetup) {
+    this.layer = setup.plan.layers[setup.layerNumber]!;
+  }
 
   add(feature: Feature): void {
-    const placeOf = (min: number, max: number) =>
-      Math.max(0, Math.min(SQUARES_PER_SIDE - 1, Math.floor(((min + max) / 2 / this.band.size) * SQUARES_PER_SIDE)));
-    const square = placeOf(feature.minY, feature.maxY) * SQUARES_PER_SIDE + placeOf(feature.minX, feature.maxX);
-    let extent = this.waiting.get(square);
-    if (!extent) this.waiting.set(square, (extent = new ExtentWriter()));
-    if ((this.waitingBytes += extent.copy(feature)) > WAITING_BYTES) this.store();
+    for (const square of squaresOf(feature, this.setup.band)) {
+      if (this.setup.digests.has(square)) continue;
+      let extent = this.waiting.get(square);
+      if (!extent) this.waiting.set(square, (extent = new ExtentWriter()));
+      this.waitingBytes += extent.copy(feature);
+    }
+    if (this.waitingBytes > WAITING_BYTES) this.store();
   }
 
-  /** An extent for each square, in their order. `read` gives features in the order of their layer. */
-  *merged(read: (extents: Uint8Array[]) => Feature[]): Generator<Uint8Array> {
+  /** All the squares', in their order. `read` gives features in the order of their layer. */
+  digests(read: (extents: Uint8Array[]) => Feature[]): Digests {
     this.store();
-    for (const [, extents] of [...this.stored].sort(([a], [b]) => a - b)) {
+    const digests: Digests = new Map();
+    for (let square = 0; square < SQUARES; square++) {
+      const extents = this.stored.get(square);
+      const digest = extents
+        ? this.digestOf(square, read(extents.map((load) => load())))
+        : this.setup.digests.get(square);
+      if (digest) digests.set(square, digest);
+    }
+    return digests;
+  }
+
+  /** An extent with features of one zoom each. What the square's edge cut stays as it is, to be joined again. */
+  private digestOf(square: number, features: Feature[]): Uint8Array {
+    const { plan, band, layerNumber } = this.setup;
+    const digest = new ExtentWriter();
+    const own = boxOfSquare(square, band.size);
+    for (let zoom = band.firstZoom; zoom <= band.lastZoom; zoom++) {
+      const shift = shiftAt(plan, band, zoom);
+      const rules = { ...layerAtZoom(this.layer, zoom, extentAt(plan, zoom)), minLength: 0 };
+      const box = boxOfSquare(square, band.size >> shift, rules.buffer);
       const groups = new Map<string, { first: Feature; paths: Path[] }>();
-      for (const feature of read(extents.map((load) => load()))) {
-        const key = this.keyOf(feature);
+      for (const feature of features) {
+        const { kind, style, zOrder, minX, minY, maxX, maxY } = feature;
+        if (zoom < style.minZoom || zoom > style.maxZoom) continue;
+        const whole = readShape(feature, shift, 0, 0);
+        const isWithin =
+          minX >= Math.max(0, own.minX) &&
+          minY >= Math.max(0, own.minY) &&
+          maxX < Math.min(band.size, own.maxX) &&
+          maxY < Math.min(band.size, own.maxY);
+        const { paths } = isWithin ? whole : clip(whole, box);
+        if (paths.length === 0) continue;
+        const key =
+          zOrder === 0 && kind === 'area' ? style.mergeKeyAt(zoom) : `${kind} ${zOrder} ${style.mergeKeyAt(zoom)}`;
         let group = groups.get(key);
         if (!group) groups.set(key, (group = { first: feature, paths: [] }));
-        for (const path of readShape(feature, 0, 0, 0).paths) group.paths.push(path);
+        for (const path of paths) group.paths.push(path);
       }
-      const extent = new ExtentWriter();
-      const join = this.layer.undirected ? joinLinesEitherWay : joinLines;
-      for (const { first, paths } of groups.values()) {
-        const shape = { kind: first.kind, paths: first.kind === 'area' ? validRings(paths) : join(paths) };
-        if (shape.paths.length > 0) extent.add({ ...first, style: first.style.json }, shape, 0, 0);
-      }
-      yield extent.finish();
-    }
-  }
 
-  /** The same for features that every tile of the band takes to be alike. */
-  private keyOf({ kind, style, zOrder }: Feature): string {
-    let key = `${kind} ${zOrder}`;
-    for (let zoom = this.band.firstZoom; zoom <= this.band.lastZoom; zoom++)
-      key += zoom >= style.minZoom && zoom <= style.maxZoom ? `\n${style.mergeKeyAt(zoom)}` : '\n-';
-    return key;
+      for (const { first, paths } of groups.values()) {
+        const { kind } = first;
+        const united = kind === 'area' ? validRings(paths) : (rules.undirected ? joinLinesEitherWay : joinLines)(paths);
+        const shape = transformed(generalise({ kind, paths: united }, rules, box), 2 ** shift);
+        const attributes = first.style.attributesAt(zoom);
+        const pairs = attributes.flatMap((key, i) => (i % 2 === 0 ? [[key, attributes[i + 1]] as const] : []));
+        const style: StyleRecord = [
+          layerNumber,
+          zoom,
+          zoom,
+          Object.fromEntries(pairs) as StyleRecord[3],
+          null,
+          null,
+          true,
+        ];
+        if (shape.paths.length > 0) digest.add({ ...first, style: JSON.stringify(style) }, shape, 0, 0);
+      }
+    }
+    return digest.finish().slice();
   }
 
   private store(): void {
     for (const [square, extent] of this.waiting)
-      this.stored.set(square, [...(this.stored.get(square) ?? []), this.spool.add(extent.finish().slice())]);
+      this.stored.set(square, [...(this.stored.get(square) ?? []), this.setup.spool.add(extent.finish().slice())]);
     this.waiting.clear();
     this.waitingBytes = 0;
   }

@@ -25,6 +25,8 @@ export interface Piece {
   id: number | undefined;
   shape: Shape;
   attributes: MvtAttributes;
+  /** All of it is from digests, and needs only to be joined. */
+  isDigested: boolean;
 }
 
 /** A layer at one zoom. Its rules are in the tile's own units. */
@@ -86,6 +88,7 @@ function gatherAlike(pieces: Piece[], layer: LayerAtZoom): Piece[] {
     const first = firsts[shape.kind].get(key);
     if (first?.zOrder === piece.zOrder) {
       for (const path of shape.paths) first.shape.paths.push(path);
+      first.isDigested &&= piece.isDigested;
       return false;
     }
     piece.shape = { kind: shape.kind, paths: shape.paths.slice() };
@@ -101,7 +104,7 @@ function fills(rings: Path[], box: Box): boolean {
   return isAlongEdge && ringArea(ring) === (box.maxX - box.minX) * (box.maxY - box.minY);
 }
 
-function finishPaths(shape: Shape, layer: LayerAtZoom): Path[] {
+function finishPaths({ shape, isDigested }: Piece, layer: LayerAtZoom): Path[] {
   const { kind, paths } = shape;
   if (kind === 'point') return paths;
   if (kind === 'area' && fills(paths, layer.clipBox)) return [cornersOf(layer.clipBox).flat()];
@@ -109,6 +112,8 @@ function finishPaths(shape: Shape, layer: LayerAtZoom): Path[] {
 
   const join = layer.undirected ? joinLinesEitherWay : joinLines;
   const united = { kind, paths: kind === 'area' ? validRings(paths) : join(paths) };
+  // To drop whole rings leaves the rest valid.
+  if (isDigested) return generalise(united, { ...layer, tolerance: 0 }, layer.clipBox).paths;
   const general = generalise(united, layer, layer.clipBox);
   return kind === 'area' && general !== united ? validRings(general.paths) : general.paths;
 }
@@ -120,8 +125,9 @@ export function finishLayer(pieces: Piece[], layer: LayerAtZoom, out: MvtFeature
   if (layer.absorb) absorbShortLines(kept, layer.absorb);
   if (layer.featureLimit > 0) kept = kept.slice(0, layer.featureLimit);
   if (layer.mergeLines || layer.mergePolygons || layer.mergePoints) kept = gatherAlike(kept, layer);
-  for (const { id, shape, attributes } of kept) {
-    const paths = finishPaths(shape, layer);
+  for (const piece of kept) {
+    const { id, shape, attributes } = piece;
+    const paths = finishPaths(piece, layer);
     if (paths.length > 0)
       out.push({ id, attributes, shape: paths === shape.paths ? shape : { kind: shape.kind, paths } });
   }

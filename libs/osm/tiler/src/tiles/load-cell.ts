@@ -1,10 +1,9 @@
-import { PbfReader, PbfWriter } from 'pbf';
 import { bandOfCell, cellOfKey, type Band } from '../features/cells.js';
-import { ExtentWriter, readExtent } from '../features/record.js';
+import { readExtent } from '../features/record.js';
 import type { LayerPlan, Plan } from '../plan.js';
 import type { Spool } from '../work/spool.js';
 import type { Cell, Feature } from './cell.js';
-import { Crowd, CROWD_FEATURES, isAlwaysMerged } from './crowd.js';
+import { Crowd, CROWD_FEATURES, mayBeCrowded, mayJoinCrowd, type Digests } from './crowd.js';
 import { Style } from './style.js';
 
 /** Reads extents. Their features share a style where they can. */
@@ -44,7 +43,10 @@ function inOrder(features: Feature[], { zOrderDescending }: LayerPlan): Feature[
 
 /** Takes a cell's features in any order, but for those of one object, which must come as it emitted them. */
 export class CellLoader {
-  private readonly band: Band;
+  readonly band: Band;
+  /** Of each crowded layer, once it is finished. */
+  readonly digests = new Map<number, Digests>();
+
   private readonly featuresByLayer: Feature[][];
   private readonly crowds: (Crowd | undefined)[] = [];
 
@@ -60,46 +62,29 @@ export class CellLoader {
   readonly add = (feature: Feature): void => {
     const number = feature.style.layer;
     const crowd = this.crowds[number];
-    if (crowd && isAlwaysMerged(feature, this.plan.layers[number]!, this.band)) crowd.add(feature);
-    else if (this.featuresByLayer[number]!.push(feature) === CROWD_FEATURES && !crowd) {
-      this.crowds[number] = new Crowd(this.plan.layers[number]!, this.band, this.spool);
-      for (const earlier of this.featuresByLayer[number]!.splice(0)) this.add(earlier);
-    }
+    if (crowd && mayJoinCrowd(feature, this.plan.layers[number]!, this.band)) crowd.add(feature);
+    else if (this.featuresByLayer[number]!.push(feature) === CROWD_FEATURES && !crowd && mayBeCrowded(this.band))
+      this.crowd(number);
   };
+
+  /** Takes a layer to be crowded. The features within the squares that have `digests` need not be added. */
+  crowd(layerNumber: number, digests: Digests = new Map()): void {
+    const { plan, band, spool } = this;
+    this.crowds[layerNumber] = new Crowd({ plan, band, layerNumber, spool, digests });
+    for (const earlier of this.featuresByLayer[layerNumber]!.splice(0)) this.add(earlier);
+  }
 
   finish(): Cell {
     const { featuresByLayer, band } = this;
     this.plan.layers.forEach((layer, number) => {
+      const digests = this.crowds[number]?.digests((extents) => inOrder(new FeatureReader().read(extents), layer));
+      if (digests) this.digests.set(number, digests);
       const features = featuresByLayer[number]!;
-      const reader = new FeatureReader();
-      for (const extent of this.crowds[number]?.merged((extents) =>
-        inOrder(new FeatureReader().read(extents), layer),
-      ) ?? [])
-        reader.forEach(extent, (feature) => features.push(feature));
-      inOrder(features, layer);
+      featuresByLayer[number] = inOrder(
+        digests ? features.concat(new FeatureReader().read([...digests.values()])) : features,
+        layer,
+      );
     });
     return { coord: cellOfKey(this.key), band, featuresByLayer };
   }
-}
-
-/** A cell as a state keeps it: for each layer, its number and one extent, so that an update reads only those that changed. */
-export class CellPacker {
-  private readonly extents: (ExtentWriter | undefined)[] = [];
-
-  add(feature: Feature): void {
-    (this.extents[feature.style.layer] ??= new ExtentWriter()).copy(feature);
-  }
-
-  finish(): Uint8Array {
-    const pbf = new PbfWriter();
-    this.extents.forEach((extent, layer) => {
-      pbf.writeVarint(layer);
-      pbf.writeBytes(extent!.finish());
-    });
-    return pbf.finish();
-  }
-}
-
-export function* extentsOfPackedCell(bytes: Uint8Array): Generator<[layer: number, extent: Uint8Array]> {
-  for (const pbf = new PbfReader(bytes); pbf.pos < bytes.length;) yield [pbf.readVarint(), pbf.readBytes()];
 }

@@ -7,6 +7,7 @@ export class Style {
   readonly minZoom: number;
   readonly maxZoom: number;
   readonly group: string | undefined;
+  readonly isDigested: boolean;
   /** Those of the last zoom. */
   readonly attributes: MvtValue[] = [];
 
@@ -19,9 +20,12 @@ export class Style {
   private key: string | undefined = undefined;
 
   constructor(readonly json: string) {
-    const [layer, minZoom, maxZoom, attributes, attributeMinZooms, group] = JSON.parse(json) as StyleRecord;
+    const [layer, minZoom, maxZoom, attributes, attributeMinZooms, group, isDigested = false] = JSON.parse(
+      json,
+    ) as StyleRecord;
     this.layer = layer;
-    this.group = group;
+    this.group = group ?? undefined;
+    this.isDigested = isDigested;
     this.minZoom = minZoom;
     this.maxZoom = maxZoom;
     this.attributeMinZooms = attributeMinZooms ?? undefined;
