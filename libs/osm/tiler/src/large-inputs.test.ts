@@ -91,7 +91,7 @@ it("merges a crowded cell's lines beforehand, and loses none, in whatever order 
       return loader.finish();
     });
   const cells = [await cellOf(bytes), await cellOf(bytes.toReversed())];
-  expect(cells[0].featuresByLayer[0].length).toBeLessThan(CROWD_FEATURES / 10);
+  expect(cells[0].featuresByLayer[0].length).toBeLessThan(CROWD_FEATURES / 5);
   const [first, second] = cells.map((cell) => tilesOfCell(plan, cell).next().value[1][0].features);
   expect(first.flatMap(({ shape }) => shape.paths.map(lineLength))).toEqual(Array(rows).fill(4000));
   expect(JSON.stringify(second)).toBe(JSON.stringify(first));

@@ -82,7 +82,7 @@ export class CellPatcher {
         // In a crowd, a feature shapes all that is in its squares.
         const squares = mayJoinCrowd(feature, plan.layers[layer]!, cell.band) ? squaresOf(feature, cell.band) : [];
         const [first, last] = [squares[0], squares.at(-1)].map((square) =>
-          square === undefined ? feature : boxOfSquare(square, cell.band.size),
+          square === undefined ? feature : boxOfSquare(square, cell.band),
         );
         const reach = {
           style: feature.style,

@@ -5,10 +5,10 @@ import type { Band } from '../features/cells.js';
 import { ExtentWriter } from '../features/record.js';
 import type { Plan } from '../plan.js';
 import type { Feature } from '../tiles/cell.js';
-import { mayJoinCrowd, SQUARES, squaresOf, type Digests } from '../tiles/crowd.js';
+import { mayJoinCrowd, MOST_SQUARES, squaresOf, type Digests } from '../tiles/crowd.js';
 
 /** The slots below these are the squares' own features, by their numbers. */
-const [REST, COUNT, FIRST_DIGEST] = [SQUARES, SQUARES + 1, SQUARES + 2];
+const [REST, COUNT, FIRST_DIGEST] = [MOST_SQUARES, MOST_SQUARES + 1, MOST_SQUARES + 2];
 
 export interface PackedLayer {
   /** How many features it has. */

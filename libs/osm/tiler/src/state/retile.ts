@@ -3,13 +3,14 @@ import { PbfReader } from 'pbf';
 import { firstAtLeast } from '#libs/osm/reader';
 import type { TileCoord } from '#libs/geo/tile';
 import { encodeMvt } from '#libs/geo/vector-tile';
+import type { Band } from '../features/cells.js';
 import type { Plan } from '../plan.js';
 import type { Cuts } from '../stages/harvest.js';
 import { CUTS, fileOf } from '../stages/task.js';
 import type { TileTrailer } from '../stages/tile.js';
 import { outputsOf, tilesOfCell, type Feature } from '../tiles/cell.js';
 import { TileCompressor } from '../tiles/compress.js';
-import { CROWD_FEATURES, mayBeCrowded, SQUARES, type Digests } from '../tiles/crowd.js';
+import { CROWD_FEATURES, mayBeCrowded, squareCountOf, type Digests } from '../tiles/crowd.js';
 import { CellLoader, FeatureReader } from '../tiles/load-cell.js';
 import { tilesOfPacket } from '../tiles/packet.js';
 import type { Exchange } from '../work/exchange.js';
@@ -45,14 +46,14 @@ interface LayerSource extends PackedLayer {
   kept?: Digests;
 }
 
-function sourceOf(number: number, packed: PackedLayer, cell: StaleCell, canBeCrowded: boolean): LayerSource {
+function sourceOf(number: number, packed: PackedLayer, cell: StaleCell, band: Band): LayerSource {
   const { features = 0, latest = 0 } = cell.growth.find(({ layer }) => layer === number) ?? {};
   const [was, is] = [features - latest, features].map(
-    (growth) => canBeCrowded && packed.count + growth >= CROWD_FEATURES,
+    (growth) => mayBeCrowded(band) && packed.count + growth >= CROWD_FEATURES,
   );
   if (!is || !was) return { ...packed, number, hasTurned: was !== is, kept: is ? new Map() : undefined };
   const kept: Digests = new Map(
-    Array.from({ length: SQUARES }, (_, square) => [square, packed.digests.get(square) ?? NOTHING]),
+    Array.from({ length: squareCountOf(band) }, (_, square) => [square, packed.digests.get(square) ?? NOTHING]),
   );
   for (const { layer, square, digest } of cell.digests) if (layer === number) kept.set(square, digest);
   for (const { layer, square } of cell.staleSquares) if (layer === number) kept.delete(square);
@@ -93,7 +94,7 @@ export class Retiler {
     const loader = new CellLoader(plan, key, spool);
     const layers = unpackCell(packed);
     const all = plan.layers.map((_, number) =>
-      sourceOf(number, layers.get(number) ?? emptyLayer(), staleCell, mayBeCrowded(loader.band)),
+      sourceOf(number, layers.get(number) ?? emptyLayer(), staleCell, loader.band),
     );
     const outputOf = (layer: number) => plan.layers[layer]!.output;
     const turned = all.filter(({ hasTurned }) => hasTurned).map(({ number }) => outputOf(number));
@@ -111,7 +112,7 @@ export class Retiler {
     load(loader, sources, staleCell);
     const cell = loader.finish();
     const digests = sources.flatMap(({ number: layer, kept }) => {
-      const squares = kept ? [...Array(SQUARES).keys()].filter((square) => !kept.has(square)) : [];
+      const squares = kept ? [...Array(squareCountOf(loader.band)).keys()].filter((square) => !kept.has(square)) : [];
       return squares.map((square) => ({ layer, square, digest: loader.digests.get(layer)!.get(square) ?? NOTHING }));
     });
     const oldTiles = new Map<string, Uint8Array | null>(

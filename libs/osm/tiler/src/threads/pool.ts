@@ -17,7 +17,8 @@ export interface PoolOptions extends Pick<RunOptions, 'signal' | 'onLog'> {
   threads: number;
   /** No one thread may take more. V8 also collects garbage sooner under a low limit. */
   heapBytes: number;
-  youngBytes: number;
+  /** By default V8's. */
+  youngBytes?: number;
   workerData: unknown;
 }
 
@@ -89,7 +90,7 @@ export class Pool<Api> {
     const worker: (typeof this.workers)[number] = new Thread(builtFile(file), {
       worker: {
         workerData,
-        resourceLimits: { maxOldGenerationSizeMb: heapBytes / 2 ** 20, maxYoungGenerationSizeMb: youngBytes / 2 ** 20 },
+        resourceLimits: { maxOldGenerationSizeMb: heapBytes / 2 ** 20, maxYoungGenerationSizeMb: youngBytes && youngBytes / 2 ** 20 },
       },
       onNotice: onLog,
       onCrash: (cause) => this.fail(crashed(cause)),

@@ -16,8 +16,10 @@ export const CROWD_FEATURES = 10_000;
 /** A cell of a greater zoom is too small to hold much. */
 const LAST_CROWDED_ZOOM = 11;
 
-const SQUARES_PER_SIDE = 16;
-export const SQUARES = SQUARES_PER_SIDE ** 2;
+/** Smaller squares are quicker to make again, but more features cross their edges. */
+const squaresPerSideOf = ({ lastZoom }: Band) => (lastZoom <= 8 ? 32 : 16);
+export const squareCountOf = (band: Band) => squaresPerSideOf(band) ** 2;
+export const MOST_SQUARES = 32 ** 2;
 const WAITING_BYTES = 2 * 2 ** 20;
 const FAR = 2 ** 28;
 
@@ -39,20 +41,20 @@ export function mayJoinCrowd(feature: Feature, layer: LayerPlan, band: Band): bo
 }
 
 /** Those that a box reaches. The outer ones also have the cell's buffer. */
-export function squaresOf({ minX, minY, maxX, maxY }: Box, { size }: Band): number[] {
-  const placeOf = (units: number) =>
-    Math.max(0, Math.min(SQUARES_PER_SIDE - 1, Math.floor((units * SQUARES_PER_SIDE) / size)));
+export function squaresOf({ minX, minY, maxX, maxY }: Box, band: Band): number[] {
+  const side = squaresPerSideOf(band);
+  const placeOf = (units: number) => Math.max(0, Math.min(side - 1, Math.floor((units * side) / band.size)));
   const squares: number[] = [];
   for (let row = placeOf(minY); row <= placeOf(maxY); row++)
-    for (let column = placeOf(minX); column <= placeOf(maxX); column++) squares.push(row * SQUARES_PER_SIDE + column);
+    for (let column = placeOf(minX); column <= placeOf(maxX); column++) squares.push(row * side + column);
   return squares;
 }
 
-/** In a cell that is `size` wide, and whose outer squares reach `margin` past it. */
-export function boxOfSquare(square: number, size: number, margin = FAR): Box {
-  const edgeAt = (place: number) =>
-    place === 0 ? -margin : place === SQUARES_PER_SIDE ? size + margin : (place * size) / SQUARES_PER_SIDE;
-  const [column, row] = [square % SQUARES_PER_SIDE, Math.floor(square / SQUARES_PER_SIDE)];
+/** In the cell's units shifted by `shift`. The outer squares reach `margin` past the cell. */
+export function boxOfSquare(square: number, band: Band, shift = 0, margin = FAR): Box {
+  const [side, size] = [squaresPerSideOf(band), band.size >> shift];
+  const edgeAt = (place: number) => (place === 0 ? 0 - margin : place === side ? size + margin : (place * size) / side);
+  const [column, row] = [square % side, Math.floor(square / side)];
   return { minX: edgeAt(column), minY: edgeAt(row), maxX: edgeAt(column + 1), maxY: edgeAt(row + 1) };
 }
 
@@ -90,7 +92,7 @@ export class Crowd {
   digests(read: (extents: Uint8Array[]) => Feature[]): Digests {
     this.store();
     const digests: Digests = new Map();
-    for (let square = 0; square < SQUARES; square++) {
+    for (let square = 0; square < squareCountOf(this.setup.band); square++) {
       const extents = this.stored.get(square);
       const digest = extents
         ? this.digestOf(square, read(extents.map((load) => load())))
@@ -104,11 +106,11 @@ export class Crowd {
   private digestOf(square: number, features: Feature[]): Uint8Array {
     const { plan, band, layerNumber } = this.setup;
     const digest = new ExtentWriter();
-    const own = boxOfSquare(square, band.size);
+    const own = boxOfSquare(square, band);
     for (let zoom = band.firstZoom; zoom <= band.lastZoom; zoom++) {
       const shift = shiftAt(plan, band, zoom);
       const rules = { ...layerAtZoom(this.layer, zoom, extentAt(plan, zoom)), minLength: 0 };
-      const box = boxOfSquare(square, band.size >> shift, rules.buffer);
+      const box = boxOfSquare(square, band, shift, rules.buffer);
       const groups = new Map<string, { first: Feature; paths: Path[] }>();
       for (const feature of features) {
         const { kind, style, zOrder, minX, minY, maxX, maxY } = feature;
