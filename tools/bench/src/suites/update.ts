@@ -32,10 +32,14 @@ function megabytesIn(folder: string): number {
 export const run: Suite = async (report) => {
   const { file } = await countryOf(NODES);
   const admin = `127.0.0.1:${await freePort()}`;
-  const config = { server: { admin_bind: admin, data_dir: 'data' }, build: { allowed_roots: ['.', BENCH_CACHE], threads: 2 } };
+  const config = {
+    server: { admin_bind: admin, data_dir: 'data' },
+    build: { allowed_roots: ['.', BENCH_CACHE], threads: 2 },
+  };
   const cwd = scratchFolder({ 'config.json': JSON.stringify(config) });
   const server = await startServer(['-c', 'config.json'], { cwd });
-  const call = (route: string, body?: object) => fetch(`http://${admin}/admin/v1/builds${route}`, body && { method: 'POST', body: JSON.stringify(body) });
+  const call = (route: string, body?: object) =>
+    fetch(`http://${admin}/admin/v1/builds${route}`, body && { method: 'POST', body: JSON.stringify(body) });
 
   async function secondsUntilLive(request: object): Promise<number> {
     const startMs = performance.now();
@@ -50,7 +54,7 @@ export const run: Suite = async (report) => {
   const full = await secondsUntilLive({ input: file, state: true });
   report.figure('The full build', full, 's');
   report.figure('The PBF', fs.statSync(file).size / 2 ** 20, 'MB');
-  report.figure('The state, with its search index', megabytesIn(path.join(cwd, 'data/states')), 'MB');
+  report.figure("The worker's state, which has no search index", megabytesIn(path.join(cwd, 'data/states')), 'MB');
   let seed = 0;
   for (const shape of ['clustered', 'scattered'] as const) {
     const times: number[] = [];
@@ -60,7 +64,13 @@ export const run: Suite = async (report) => {
       await sleep(REST_MS);
       times.push(await secondsUntilLive({ kind: 'update', input }));
     }
-    report.figure(`${OBJECTS} ${shape} changes, the median of ${times.map((time) => time.toFixed(1)).join(', ')}`, median(times), 's');
-    report.figure(`${OBJECTS} ${shape} changes, beside the full build`, (100 * median(times)) / full, '%', { atMost: 2 });
+    report.figure(
+      `${OBJECTS} ${shape} changes, the median of ${times.map((time) => time.toFixed(1)).join(', ')}`,
+      median(times),
+      's',
+    );
+    report.figure(`${OBJECTS} ${shape} changes, beside the full build`, (100 * median(times)) / full, '%', {
+      atMost: 2,
+    });
   }
 };

@@ -69,7 +69,17 @@ const tileset = z
   })
   .refine(({ minZoom, maxZoom }) => minZoom <= maxZoom, 'minZoom is greater than maxZoom');
 
-const HOOKS = ['share', 'scanRelation', 'postScanRelation', 'node', 'way', 'relation', 'externalFeatures', 'finish'];
+const HOOKS = [
+  'share',
+  'scanRelation',
+  'postScanRelation',
+  'node',
+  'way',
+  'relation',
+  'externalFeatures',
+  'finish',
+  'filesRead',
+];
 
 const schema = z.object({
   tileset,

@@ -90,7 +90,10 @@ export class Pool<Api> {
     const worker: (typeof this.workers)[number] = new Thread(builtFile(file), {
       worker: {
         workerData,
-        resourceLimits: { maxOldGenerationSizeMb: heapBytes / 2 ** 20, maxYoungGenerationSizeMb: youngBytes && youngBytes / 2 ** 20 },
+        resourceLimits: {
+          maxOldGenerationSizeMb: heapBytes / 2 ** 20,
+          maxYoungGenerationSizeMb: youngBytes && youngBytes / 2 ** 20,
+        },
       },
       onNotice: onLog,
       onCrash: (cause) => this.fail(crashed(cause)),
