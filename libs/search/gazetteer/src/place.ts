@@ -105,10 +105,10 @@ export function layerOf(category: string | undefined): Layer {
 /** The name, or for a plain address its street and number, or else what kind of thing it is. */
 export function labelOf({ name, address, category }: Pick<Entry, 'name' | 'address' | 'category'>): string {
   if (name !== undefined) return name;
+  if (address?.street && address.housenumber) return `${address.street} ${address.housenumber}`;
   const kind = splitCategory(category)[1].replaceAll('_', ' ');
   return (
-    [address?.street, address?.housenumber].filter(Boolean).join(' ') ||
-    (address?.postcode && kind === 'postcode' ? address.postcode : kind)
+    address?.street || address?.housenumber || (address?.postcode && kind === 'postcode' ? address.postcode : kind)
   );
 }
 

@@ -35,9 +35,10 @@ export class Entries {
     this.digest += change > 0 ? digest : -digest;
     this.count += change;
     const country = /"countrycode":"(\w+)"/.exec(row.details)?.[1];
-    const words = this.tokens.wordsOf(row);
-    if (country) words.push(this.tokens.ofCountry(country));
-    this.vocabulary.count(words, change);
+    const { vocabulary, tokens } = this;
+    vocabulary.count(tokens.wordsOfNames(row.spellings), change);
+    vocabulary.count(tokens.wordsOfContext(row.context), change);
+    if (country) vocabulary.count(tokens.wordsOfCountry(country), change);
   }
 
   /** For an update. Its tokens wait in `token_changes`. */

@@ -1,4 +1,4 @@
-const MAX_REMEMBERED = 30_000;
+const MAX_REMEMBERED = 20_000;
 
 /**
  * Remembers results for the streets, towns and words that neighbours share. It forgets all when it is full: places come

@@ -14,9 +14,9 @@ export function mergeKeyOf(place: Source): string | undefined {
   const { city, county, state, postcode } = place.address ?? {};
   // Compacting would make one address of 1/23 and 12/3.
   const what = place.name
-    ? [splitCategory(place.category)[0], compact(place.name) || place.name]
-    : [labelOf(place), postcode];
-  return [...what, city, county, state].join('\n');
+    ? `${splitCategory(place.category)[0]}\n${compact(place.name) || place.name}`
+    : `${labelOf(place)}\n${postcode ?? ''}`;
+  return `${what}\n${city ?? ''}\n${county ?? ''}\n${state ?? ''}`;
 }
 
 /** Makes entries of places that share a key: one for each street and town, and one for each address. */

@@ -5,50 +5,37 @@ import { memoized } from './memo.js';
 
 const { token } = format;
 
-export type Tokenized = Pick<format.EntryContent, 'lon' | 'lat' | 'spellings' | 'context'>;
+type Tokenized = Pick<format.EntryContent, 'lon' | 'lat' | 'spellings' | 'context'>;
 
 export class Tokens {
-  readonly ofCountry = memoized(token.country);
+  /** The distinct words of packed spellings, of a packed context and of a country's code. Equal texts mostly share a list. */
+  readonly wordsOfNames = memoized((packed) => [
+    ...new Set(format.unpackSpellings(packed).flatMap(({ words }) => words)),
+  ]);
+  readonly wordsOfContext = memoized((packed) => [...new Set(format.unpackContext(packed))].map(token.context));
+  readonly wordsOfCountry = memoized((code) => [token.country(code)]);
 
   private readonly ofCategory = memoized((category) => format.kindTokens(category).join(' '));
   private readonly ofKind = memoized((kind) => token.kind(...splitCategory(kind)));
   private readonly ofPostcode = memoized((postcode) => format.postcodeTokens(postcode).join(' '));
-  private readonly ofContextWord = memoized(token.context);
+  private readonly ofCountry = memoized(token.country);
   private readonly ofNames = memoized((packed) => {
-    const spellings = format.unpackSpellings(packed);
-    return {
-      whole: spellings.map(({ compact }) => token.wholeName(compact)).join(' '),
-      words: [...new Set(spellings.flatMap(({ words }) => words))],
-    };
+    const whole = format.unpackSpellings(packed).map(({ compact }) => token.wholeName(compact));
+    return [...whole, ...this.wordsOfNames(packed).map(this.withPrefixes)].join(' ');
   });
-  private withPrefixes!: (word: string) => string;
-
-  constructor(commonPrefixes: Set<string>) {
-    this.usePrefixes(commonPrefixes);
-  }
-
-  usePrefixes(commonPrefixes: Set<string>): void {
-    this.withPrefixes = memoized((word) => {
-      const tokens = [word];
-      let prefix = '';
-      for (const character of word) {
-        if (!commonPrefixes.has((prefix += character))) break;
-        tokens.push(token.prefix(prefix));
-      }
-      return tokens.join(' ');
-    });
-  }
-
-  /** The distinct words of its names and its address. */
-  wordsOf({ spellings, context }: Tokenized): string[] {
-    const words = this.ofNames(spellings).words.slice();
-    const first = words.length;
-    for (const word of format.unpackContext(context)) {
-      const one = this.ofContextWord(word);
-      if (!words.includes(one, first)) words.push(one);
+  private readonly ofContext = memoized((packed) => this.wordsOfContext(packed).map(this.withPrefixes).join(' '));
+  private readonly withPrefixes = memoized((word) => {
+    const tokens = [word];
+    let prefix = '';
+    for (const character of word) {
+      if (!this.commonPrefixes.has((prefix += character))) break;
+      tokens.push(token.prefix(prefix));
     }
-    return words;
-  }
+    return tokens.join(' ');
+  });
+
+  /** `commonPrefixes` must be final before the first `listOf`. */
+  constructor(public commonPrefixes: Set<string>) {}
 
   /** The tokens that come from its details, and not from its words or position. */
   traitsOf(entry: StoredEntry): string {
@@ -63,9 +50,6 @@ export class Tokens {
   }
 
   listOf(row: Tokenized, traits: string): string {
-    let list = `${traits} ${this.ofNames(row.spellings).whole}`;
-    for (const cell of format.cellTokens(row)) list += ` ${cell}`;
-    for (const word of this.wordsOf(row)) list += ` ${this.withPrefixes(word)}`;
-    return list;
+    return `${traits} ${format.cellTokens(row).join(' ')} ${this.ofNames(row.spellings)} ${this.ofContext(row.context)}`;
   }
 }

@@ -3,15 +3,20 @@ import type { Database } from '#libs/core/sqlite';
 /** FTS5 gathers the entries of a prefix before it returns the first. Up to this many, that takes well under 1 ms. */
 const MAX_USES_TO_GATHER = 600;
 const MAX_WORDS_IN_MEMORY = 200_000;
+const MAX_LISTS_IN_MEMORY = 10_000;
 
 /** Counts the words of an index, to fill `words` and `common_prefixes`. */
 export class Vocabulary {
   private readonly uses = new Map<string, number>();
+  /** Neighbours share their lists, so the words of each are counted once for them all. */
+  private readonly lists = new Map<readonly string[], number>();
 
   constructor(private readonly db: Database) {}
 
-  count(words: Iterable<string>, change = 1): void {
-    for (const word of words) this.uses.set(word, (this.uses.get(word) ?? 0) + change);
+  count(words: readonly string[], change: number): void {
+    this.lists.set(words, (this.lists.get(words) ?? 0) + change);
+    if (this.lists.size < MAX_LISTS_IN_MEMORY) return;
+    this.countLists();
     if (this.uses.size >= MAX_WORDS_IN_MEMORY) this.flush();
   }
 
@@ -25,6 +30,7 @@ export class Vocabulary {
   }
 
   flush(): void {
+    this.countLists();
     const add = this.db.prepare(
       'INSERT INTO words VALUES (?, ?) ON CONFLICT DO UPDATE SET uses = uses + excluded.uses',
     );
@@ -35,6 +41,12 @@ export class Vocabulary {
       if (change <= 0) drop.run(word);
     }
     this.uses.clear();
+  }
+
+  private countLists(): void {
+    for (const [words, change] of this.lists)
+      for (const word of words) this.uses.set(word, (this.uses.get(word) ?? 0) + change);
+    this.lists.clear();
   }
 
   /** In sorted order, the words that share a prefix are neighbours, so one running total for each length is enough. */

@@ -5,8 +5,9 @@ import { Database } from '#libs/core/sqlite';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { scratchFolder } from '#tools/testbed';
-import { IndexFile, writeIndex } from '../index.js';
+import { IndexFile, preparePlace, writeIndex } from '../index.js';
 import { indexOf, writeScratchIndex } from '../testing/indexes.js';
+import { shop, TOWNS } from '../testing/town.js';
 import { Outline } from './outline.js';
 
 const osm = { type: 'N', id: 1 } as const;
@@ -120,6 +121,29 @@ describe('streets', () => {
       [5, 5.1],
     ]);
   });
+});
+
+it('makes one entry of an address that is mapped twice, the one with a shape, and two of namesakes far apart', async () => {
+  const address = { street: 'Mill Lane', housenumber: '4' };
+  const house = (id, lon, rest = {}) => ({ osm: { type: 'N', id }, address, lon, lat: 0.5, ...rest });
+  const building = house(2, 0.501, { shape: { isArea: true, paths: [ring(0.5, 0.499, 0.502, 0.501)] } });
+  // The last is just too far from the one before, which its rounded position would not be.
+  const kept = [building, house(4, 0), house(5, 0.02000001)];
+  const all = await indexOf([house(1, 0.5), house(3, 0.502), ...kept]);
+  const found = all.hits('mill lane 4', { keepDuplicates: true });
+  expect(found.map((hit) => hit.osm.id).sort()).toEqual([2, 4, 5]);
+  expect(all.index.version).toBe((await indexOf(kept)).index.version);
+});
+
+it('writes the same index from places that were prepared on another thread', async () => {
+  const places = [...TOWNS, shop(-99.05, 39.05, 'shop:kiosk', { name: 'Kiosk', wikidata: 'Q7' })];
+  const prepared = JSON.parse(JSON.stringify(places.map(preparePlace)));
+  expect(prepared.some(Array.isArray)).toBe(true);
+  const folder = scratchFolder({ 'qrank.csv': 'Entity,QRank\nQ7,40000000\n' });
+  const [plain, fromPrepared] = ['a', 'b'].map((name) => path.join(folder, name));
+  await writeIndex(plain, places, { qrankFile: path.join(folder, 'qrank.csv') });
+  await writeIndex(fromPrepared, prepared, { qrankFile: path.join(folder, 'qrank.csv') });
+  expect(fs.readFileSync(fromPrepared).equals(fs.readFileSync(plain))).toBe(true);
 });
 
 it('puts a relation of relations where its members are, and drops one that has none here', async () => {

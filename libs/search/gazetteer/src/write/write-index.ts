@@ -15,15 +15,15 @@ import { osmKey, parseSource, sourceOf, type Source } from './sources.js';
 import { IndexSteps, type WriteOptions, type WrittenIndex } from './steps.js';
 
 /**
- * Segments are written large and merged once, at the end. A query skips through a long list by pages and reads within
+ * Segments are merged once, at the end, and FTS5's hash table slows down when they are larger. A query skips through a long list by pages and reads within
  * one, so small pages make a rare word beside a common one fast.
  */
-const FTS_SETTINGS = "('hashsize', 32000000), ('automerge', 0), ('crisismerge', 200), ('pgsz', 480)";
+const FTS_SETTINGS = "('hashsize', 4000000), ('automerge', 0), ('crisismerge', 200), ('pgsz', 480)";
 /** Updates add small segments, which are merged as they come. */
 const FTS_SETTINGS_FOR_UPDATES = "('automerge', 4), ('crisismerge', 16)";
 
 /** What an entry takes to its place in the order. `traits` are tokens, and the box is its shape's. */
-const CARRIED = `${format.ENTRY_COLUMNS}, origin, shape, traits, west, east, south, north`;
+const CARRIED = `origin, shape, traits, west, east, south, north, ${format.ENTRY_COLUMNS}`;
 
 /**
  * Places wait on disk between the steps, so memory does not grow with their number. Tables are written and read from
@@ -168,8 +168,19 @@ class IndexWriter extends IndexSteps {
     const exactBox = house !== undefined && box.some((side) => side !== rounded(side)) ? JSON.stringify(box) : null;
     const [west, south, east, north] = row.shape ? boundsOfPacked(row.shape) : NO_BOX;
     const traits = this.entries.tokens.traitsOf(place);
-    const values = [house ?? null, exactBox, ...format.valuesOf(row), origin, row.shape, traits];
-    this.sql(INSERT_RANKED).run(...values, west, east, south, north);
+    const values = format.valuesOf(row);
+    this.sql(INSERT_RANKED).run(
+      house ?? null,
+      exactBox,
+      origin,
+      row.shape,
+      traits,
+      west,
+      east,
+      south,
+      north,
+      ...values,
+    );
     this.entries.tally(row, 1);
   }
 
@@ -193,7 +204,7 @@ class IndexWriter extends IndexSteps {
   /** Apart from the entries, as a write to an R*Tree makes FTS5 write out what it has gathered. */
   private async writeTokens(): Promise<void> {
     const { tokens, vocabulary } = this.entries;
-    tokens.usePrefixes(vocabulary.finish());
+    tokens.commonPrefixes = vocabulary.finish();
     this.db.exec(`INSERT INTO tokens (tokens, rank) VALUES ${FTS_SETTINGS}`);
     const insert = this.sql('INSERT INTO tokens (rowid, list) VALUES (?, ?)');
     await this.forEachRow<[number, number, number, string, string, string]>(
