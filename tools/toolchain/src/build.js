@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
+import { bundlePackages, BUNDLER_FILE, withBundledImports } from './bundled-packages.js';
 import { buildSearchData, SEARCH_DATA } from './search-data.js';
 import { filesUnder, isTestFile, modifiedMs, ROOT } from './workspace.js';
 import { buildWorldData, WORLD_DATA } from './world-data.js';
@@ -17,7 +18,8 @@ const serverFiles = files.filter((file) => !file.startsWith(VIEWER));
 const sources = serverFiles.filter((file) => /\/src\/.*(?<!\.d)\.ts$/.test(file));
 const assets = serverFiles.filter((file) => file.includes('/assets/'));
 const outputOf = (file) => `dist/${file.replace(/\.ts$/, '.js')}`;
-const isStale = (file) => modifiedMs(file) >= modifiedMs(outputOf(file));
+const bundlerMs = modifiedMs(BUNDLER_FILE);
+const isStale = (file) => Math.max(modifiedMs(file), bundlerMs) >= modifiedMs(outputOf(file));
 
 function removeOrphans() {
   const wanted = new Set([...sources, ...assets].map(outputOf));
@@ -26,6 +28,25 @@ function removeOrphans() {
       wanted.has(file.replace(/\.map$/, '').replace(/\.d\.ts$/, '.js')) ||
       [`dist/${VIEWER}`, SEARCH_DATA, WORLD_DATA].some((made) => file.startsWith(made));
     if (!isKept) fs.rmSync(path.join(ROOT, file));
+  }
+}
+
+async function compile() {
+  const { outputFiles } = await build({
+    absWorkingDir: ROOT,
+    entryPoints: sources.filter(isStale),
+    outbase: '.',
+    outdir: 'dist',
+    format: 'esm',
+    target: 'node20',
+    tsconfig: 'tsconfig.base.json',
+    sourcemap: 'external',
+    logLevel: 'warning',
+    write: false,
+  });
+  for (const { path: file, text } of outputFiles) {
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(file, file.endsWith('.js') ? withBundledImports(text, file) : text);
   }
 }
 
@@ -40,17 +61,7 @@ async function buildViewer() {
 
 removeOrphans();
 for (const asset of assets.filter(isStale)) fs.cpSync(path.join(ROOT, asset), path.join(ROOT, outputOf(asset)));
-await build({
-  absWorkingDir: ROOT,
-  entryPoints: sources.filter(isStale),
-  outbase: '.',
-  outdir: 'dist',
-  format: 'esm',
-  target: 'node20',
-  tsconfig: 'tsconfig.base.json',
-  sourcemap: 'external',
-  logLevel: 'warning',
-});
+await Promise.all([compile(), bundlePackages()]);
 await buildSearchData();
 await buildWorldData();
 await buildViewer();
