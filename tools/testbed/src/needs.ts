@@ -23,6 +23,11 @@ export function findProgram(name: string): string | undefined {
     .find((file) => fs.existsSync(file));
 }
 
+/** The headless shell is the same engine without the browser's own windows, which cost more to open than most pages. */
+export function findChromium(): string | undefined {
+  return findProgram('chromium-headless-shell') ?? findProgram('chromium');
+}
+
 /**
  * `shared-data`, `shared-released` (the folder `released` beside it), the name of a program, an absolute path, or
  * `$NAME` for an environment variable.
@@ -32,6 +37,7 @@ export type Need = string;
 function isMet(need: Need): boolean {
   if (need === 'shared-data') return fs.existsSync(DATA);
   if (need === 'shared-released') return fs.existsSync(sharedData('../released'));
+  if (need === 'chromium') return findChromium() !== undefined;
   if (need.startsWith('$')) return !!process.env[need.slice(1)];
   return path.isAbsolute(need) ? fs.existsSync(need) : findProgram(need) !== undefined;
 }

@@ -12,7 +12,7 @@ import path from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
-import { findProgram, launchChromium, runCli, scratchFolder, sharedData, startServer } from '#tools/testbed';
+import { findProgram, launchStockChromium, runCli, scratchFolder, sharedData, startServer } from '#tools/testbed';
 import { formatCoord, tileRanges, type Bounds, type TileCoord } from '#libs/geo/tile';
 import { openMapPage, type DrawTile } from '../render/chromium.js';
 import { childrenCpuMs, descendantsOf, residentMb } from '../render/processes.js';
@@ -153,7 +153,7 @@ export async function run(report: Report): Promise<void> {
   const two = await startRenderer(archive, 2);
   const all = CORES === 2 ? two : await startRenderer(archive, CORES);
 
-  const browser = await launchChromium();
+  const browser = await launchStockChromium();
   const pages: Lanes = [];
   let results;
   try {
