@@ -1,6 +1,9 @@
+import os from 'node:os';
 import path from 'node:path';
 import { defineConfig } from 'vitest/config';
 import Sequencer from './tools/toolchain/src/sequencer.js';
+
+const SHORT_LIVED = path.join(import.meta.dirname, 'tools/toolchain/src/short-lived.cjs');
 
 export default defineConfig({
   resolve: {
@@ -18,7 +21,13 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 120_000,
     sequence: { sequencer: Sequencer },
-    maxWorkers: '100%',
-    env: { AWS_EC2_METADATA_DISABLED: 'true', TILEWRIGHT_LOG: 'silent', TILEWRIGHT_CHECK_ANSWERS: '1' },
+    // More than there are cores, as many suites spend their time waiting for a lease, a drain or the registry.
+    maxWorkers: Math.ceil(os.availableParallelism() * 1.5),
+    env: {
+      AWS_EC2_METADATA_DISABLED: 'true',
+      TILEWRIGHT_LOG: 'silent',
+      TILEWRIGHT_CHECK_ANSWERS: '1',
+      NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --require ${JSON.stringify(SHORT_LIVED)}`,
+    },
   },
 });

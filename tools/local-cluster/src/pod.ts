@@ -112,7 +112,7 @@ export class Pod {
     const env: Record<string, string> = {
       PATH: process.env.PATH ?? '',
       TMPDIR: path.join(this.root, 'tmp'),
-      NODE_OPTIONS: `--import ${JSON.stringify(builtFile('tools/local-cluster/src/cluster-dns.preload.js'))}`,
+      NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --import ${JSON.stringify(builtFile('tools/local-cluster/src/cluster-dns.preload.js'))}`,
       CLUSTER_HOSTS_FILE: this.node.hostsFile,
       AWS_EC2_METADATA_DISABLED: 'true',
     };

@@ -3,6 +3,7 @@ import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const STOP_GRACE_MS = 20_000;
+const POLL_MS = 40;
 const running = new Set<Running>();
 
 /** What gateways have said of answers that their routes do not declare. Any of it fails the test file. */
@@ -43,7 +44,7 @@ export class Running {
       if (!running.has(this) || Date.now() > deadline) {
         throw new Error(`${this.child.spawnargs.join(' ')} did not get ready:\n${this.stdout}${this.stderr}`);
       }
-      await sleep(20);
+      await sleep(POLL_MS);
     }
   }
 
