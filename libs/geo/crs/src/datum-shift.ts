@@ -9,7 +9,7 @@ const WGS84_RADIUS_M = 6_378_137;
 const WGS84_ELLIPSOID = { radiusM: WGS84_RADIUS_M, inverseFlattening: 298.257223563 };
 const PROMISED_M = 10;
 
-function covers(area: Area | undefined, lon: number, lat: number): boolean {
+function isInArea(area: Area | undefined, lon: number, lat: number): boolean {
   if (!area) return true;
   const [west, south, east, north] = area;
   return lat >= south && lat <= north && (lon - west + 720) % 360 <= east - west + (east < west ? 360 : 0);
@@ -21,7 +21,7 @@ const rankOf = ({ accuracyM }: Shift) => (accuracyM < 0 ? Infinity : accuracyM);
 function shiftAt({ shifts }: Datum, lon: number, lat: number): Shift | undefined {
   let best: Shift | undefined;
   for (const shift of shifts) {
-    if ((!best || rankOf(shift) < rankOf(best)) && covers(shift.area, lon, lat)) best = shift;
+    if ((!best || rankOf(shift) < rankOf(best)) && isInArea(shift.area, lon, lat)) best = shift;
   }
   return best ?? shifts[0];
 }
@@ -67,7 +67,7 @@ export const fromWgs84 = (datum: Datum, lon: number, lat: number): LonLat => shi
 /** Says so if the datum cannot be placed within 10 m: at `place` or, with none, anywhere. */
 export function datumWarning(datum: Datum, place?: LonLat): string | undefined {
   const shift = place ? shiftAt(datum, ...place) : datum.shifts.toSorted((a, b) => rankOf(a) - rankOf(b))[0];
-  if (shift?.helmert && (!place || covers(shift.area, ...place) || datum.radiusM === WGS84_RADIUS_M)) {
+  if (shift?.helmert && (!place || isInArea(shift.area, ...place) || datum.radiusM === WGS84_RADIUS_M)) {
     const { accuracyM } = shift;
     return accuracyM > PROMISED_M ? `its datum, ${datum.name}, is known only to within ${accuracyM} m` : undefined;
   }

@@ -14,7 +14,7 @@ import { openingView } from './opening-view.js';
 import { withScriptFaces } from './script-faces.js';
 import type { ServedSource } from './sources.js';
 import { withTileGrid } from './tile-grid.js';
-import { withWorld } from './world.js';
+import { pointAtWorlds } from './world.js';
 
 export interface StyleSettings extends SourceChoice {
   id: string;
@@ -98,7 +98,7 @@ export async function resolveStyle(
   if (gridOfStyle(viewed) && JSON.stringify(viewed.layers).includes('["distance",{')) {
     localizing.warnings.push('On a tile grid other than Web Mercator, "distance" does not give true metres.');
   }
-  const { style, worlds } = await withWorld(viewed, served, assets.sources);
+  const { style, worlds } = await pointAtWorlds(viewed, served, assets.sources);
   const lifetimes = opened.flatMap(({ cacheTtlSecs }) => cacheTtlSecs ?? []);
   const drawn = [...opened, ...worlds];
   const inputs = [

@@ -26,7 +26,7 @@ function wantsWorld(style: StyleSpecification, name: string, source: ServedSourc
 }
 
 /** Points each source that is a base map's extract at the same with the world around it, and gives those sources. */
-export async function withWorld(
+export async function pointAtWorlds(
   style: StyleSpecification,
   served: Map<string, ServedSource | undefined>,
   directory: SourceDirectory,

@@ -64,7 +64,7 @@ describe(...needing(['initdb'], 'tables on a grid'), () => {
       async (table) => {
         const database = await openTable(table, name);
         const read = database.reader(database.require('t'));
-        const covers =
+        const isAtSpot =
           {
             degrees:
               'ST_Intersects(geom, ST_Transform(spot, 4326)) OR ST_Intersects(geom, ST_Translate(ST_Transform(spot, 4326), 360, 0))',
@@ -80,7 +80,7 @@ describe(...needing(['initdb'], 'tables on a grid'), () => {
             ([x, y], i) =>
               `(${i}, ST_Point(${left + ((right - left) * x) / 4096}, ${bottom + (right - left) * (1 - y / 4096)}, ${srid}))`,
           );
-          const text = `SELECT i, id FROM (VALUES ${spots.join()}) AS spots(i, spot), ${table} WHERE ${covers}`;
+          const text = `SELECT i, id FROM (VALUES ${spots.join()}) AS spots(i, spot), ${table} WHERE ${isAtSpot}`;
           const expected = (await database.pool.query({ text })).map(({ i, id }) => `${id} at ${i}`);
           const features = decodeMvt((await read(coord, {}))?.data ?? new Uint8Array())[0]?.features ?? [];
           const found = features.flatMap(({ id, shape }) =>

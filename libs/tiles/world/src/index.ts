@@ -1,4 +1,4 @@
-export { boxesOf, covers, tileRangeOf, tilesIn, tilesToSurvey, type Extract } from './around/extract.js';
+export { boxesOf, fillsBox, tileRangeOf, tilesIn, tilesToSurvey, type Extract } from './around/extract.js';
 export { worldSeaIn } from './asset/cells.js';
 export { worldVersion } from './asset/index-file.js';
 export { demoCities, type City } from './cities.js';

@@ -1,7 +1,7 @@
 import { builtFile } from '#libs/core/files';
 import { SideThread } from '#libs/core/workers';
 import type { TileCoord } from '#libs/geo/tile';
-import { covers, type Extract } from './around/extract.js';
+import { fillsBox, type Extract } from './around/extract.js';
 import type { SurveyTask } from './around/survey.js';
 import type { Member } from './around/tile.js';
 import { boxOfTile } from './cut.js';
@@ -47,7 +47,7 @@ export async function worldTile(coord: TileCoord, members: KeyedMember[], signal
 /** Whether the world would leave an extract's tile as it is. Within the extract's data that needs no thread. */
 export async function isLeftAlone(coord: TileCoord, member: KeyedMember, signal?: AbortSignal): Promise<boolean> {
   const box = boxOfTile(coord);
-  const extract = member.extracts.find(({ seaMask }) => covers(seaMask, box));
+  const extract = member.extracts.find(({ seaMask }) => fillsBox(seaMask, box));
   if (!extract) return false;
-  return covers(extract.footprint, box) || ((await runWith('has-only-sea', coord, [member], signal)) as boolean);
+  return fillsBox(extract.footprint, box) || ((await runWith('has-only-sea', coord, [member], signal)) as boolean);
 }

@@ -168,10 +168,10 @@ export function tangle(blocks: number): { objects: Objects; perBlock: number } {
 
 /** A shapefile with no attributes, as the ESRI's description lays it out. Its outer rings run clockwise. */
 export function writeShapefile(file: string, rings: Ring[]): void {
-  const bytesOf = ({ points }: Ring) => 56 + 16 * (points + 1);
+  const recordBytesOf = ({ points }: Ring) => 56 + 16 * (points + 1);
   const header = Buffer.alloc(100);
   header.writeInt32BE(9994, 0);
-  header.writeInt32BE(rings.reduce((sum, ring) => sum + bytesOf(ring), 100) / 2, 24);
+  header.writeInt32BE(rings.reduce((sum, ring) => sum + recordBytesOf(ring), 100) / 2, 24);
   header.writeInt32LE(1000, 28);
   header.writeInt32LE(5, 32);
   [-180, -85, 180, 85].forEach((side, i) => header.writeDoubleLE(side, 36 + 8 * i));
@@ -183,7 +183,7 @@ export function writeShapefile(file: string, rings: Ring[]): void {
       radius,
       points,
     } = ring;
-    const record = Buffer.alloc(bytesOf(ring));
+    const record = Buffer.alloc(recordBytesOf(ring));
     record.writeInt32BE(number + 1, 0);
     record.writeInt32BE((record.length - 8) / 2, 4);
     record.writeInt32LE(5, 8);

@@ -55,7 +55,7 @@ interface Item {
 }
 
 /** Two small numbers for each, and a guess at what values that are not shared add. */
-function bytesOf({ id, attributes }: Item): number {
+function attributeBytesOf({ id, attributes }: Item): number {
   let bytes = id === undefined ? 0 : 4;
   for (let i = 1; i < attributes.length; i += 2) {
     const value = attributes[i];
@@ -105,7 +105,7 @@ class FileTiling {
     const { context, density } = this;
     context.meter.begin('scan');
     await this.read((item, feature, unscaled) => {
-      density.add(footprintOf(item.shape, bytesOf(item)));
+      density.add(footprintOf(item.shape, attributeBytesOf(item)));
       this.extent.add(feature, [unscaled]);
       this.count++;
     });
@@ -176,7 +176,7 @@ class FileTiling {
     let [number, reported, crowdedOut] = [0, 0, 0];
     const write = (item: Item) => {
       const { layer, id, attributes, shape } = item;
-      const minZoom = density.firstZoomOf(footprintOf(shape, bytesOf(item)), scatter(++number));
+      const minZoom = density.firstZoomOf(footprintOf(shape, attributeBytesOf(item)), scatter(++number));
       if (minZoom > maxZoom) crowdedOut++;
       else writer.add(shape, { layer, id, minZoom, attributes: recordOf(attributes) }, orderOf('other', number));
     };

@@ -15,7 +15,7 @@ const profile = obedientProfile({
   limited: { featureLimit: 50 },
 });
 const folder = scratchFolder();
-const bytesOf = (file) => hash('sha256', fs.readFileSync(file));
+const sha256Of = (file) => hash('sha256', fs.readFileSync(file));
 
 /** Enough objects for several blocks, over several cells. */
 function town() {
@@ -50,12 +50,12 @@ describe('the archive is the same, byte for byte,', () => {
   it('on three threads, from a shuffled file', async () => {
     const shuffled = osm.objects.map((_, i) => osm.objects[(i * 7919) % osm.objects.length]);
     expect(new Set(shuffled).size).toBe(osm.objects.length);
-    expect(bytesOf((await build(osm.save(shuffled), { profile, threads: 3 })).file)).toBe(bytesOf(whole.file));
+    expect(sha256Of((await build(osm.save(shuffled), { profile, threads: 3 })).file)).toBe(sha256Of(whole.file));
   });
 
   it('with the least memory', async () => {
     const spilled = await build(input, { profile, memoryBytes: 256 * 2 ** 20 });
-    expect(bytesOf(spilled.file)).toBe(bytesOf(whole.file));
+    expect(sha256Of(spilled.file)).toBe(sha256Of(whole.file));
   });
 });
 
@@ -84,7 +84,7 @@ describe('a build whose steps share nothing but files', () => {
 
   it('gives the same archive and the same summary', async () => {
     const summary = await step((staged) => staged.merge(output));
-    expect(bytesOf(output)).toBe(bytesOf(whole.file));
+    expect(sha256Of(output)).toBe(sha256Of(whole.file));
     const measures = { seconds: 0, spilledBytes: 0 };
     expect({ ...summary, ...measures }).toEqual({ ...whole.summary, ...measures });
   });
@@ -132,7 +132,7 @@ describe('a build that was stopped', () => {
     ['tiles', 'tile'],
   ])('goes on from the %s phase, to the same archive', async (phase, stage) => {
     const { built, resumed } = await stopAndRun(input, phase);
-    expect([resumed, bytesOf(built.file)]).toEqual([stage, bytesOf(whole.file)]);
+    expect([resumed, sha256Of(built.file)]).toEqual([stage, sha256Of(whole.file)]);
   });
 
   it('starts again when its input has changed', async () => {

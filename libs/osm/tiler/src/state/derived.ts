@@ -68,9 +68,9 @@ export class Derived {
         const was = await extentsIn(base, oldRuns, range, spool);
         for (const { cell, extent } of patched.all(...range, OWNERS[kind])) was.set(cell, [() => extent]);
         const is = await extentsIn(scratch, runsOf(name, trailer), range, spool);
-        const bytesOf = (extents: Spooled[] = []) => extents.map((load) => load());
+        const loadAll = (extents: Spooled[] = []) => extents.map((load) => load());
         for (const key of new Set([...was.keys(), ...is.keys()]))
-          patcher.patch(key, OWNERS[kind], bytesOf(was.get(key)), bytesOf(is.get(key)));
+          patcher.patch(key, OWNERS[kind], loadAll(was.get(key)), loadAll(is.get(key)));
       });
     }
     return { features: trailer.features, skipped: trailer.skipped };

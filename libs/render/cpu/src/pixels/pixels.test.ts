@@ -122,12 +122,12 @@ it('gives each pixel to exactly one of four tiles, at any bearing', () => {
 it('lays one colour over another as Porter and Duff say, to the nearest byte', () => {
   const share = fc.nat(255).map((byte) => byte / 255);
   const color = fc.tuple(share, share, share, share).map(([r, g, b, a]) => packChannels(r * a, g * a, b * a, a));
-  const bytesOf = (packed: number) => [...new Uint8Array(Int32Array.of(packed).buffer)];
+  const channelsOf = (packed: number) => [...new Uint8Array(Int32Array.of(packed).buffer)];
   fc.assert(
     fc.property(color, color, (top, bottom) => {
-      const [above, below] = [bytesOf(top), bytesOf(bottom)];
+      const [above, below] = [channelsOf(top), channelsOf(bottom)];
       const expected = above.map((byte, channel) => byte + Math.round(below[channel]! * (1 - above[3]! / 255)));
-      expect(bytesOf(over(top, bottom))).toEqual(expected);
+      expect(channelsOf(over(top, bottom))).toEqual(expected);
     }),
   );
 });

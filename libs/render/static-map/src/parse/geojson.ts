@@ -153,7 +153,7 @@ export function parseJson(text: string, what: string): Members {
   return membersOf(value);
 }
 
-export function parseGeoJson(text: string, reading: Reading, prefersPaint = false): Overlays {
+export function parseGeoJsonOverlays(text: string, reading: Reading, prefersPaint = false): Overlays {
   const root = parseJson(text, 'The GeoJSON');
   const reader = new GeoJsonReader(reading, isInMetres(root), prefersPaint);
   reader.read(root, styleOf({}, prefersPaint), 0);

@@ -7,7 +7,7 @@ import { fitBox, fitOverlays, type Fitted, type Frame } from '../fit.js';
 import { embedOverlays } from '../on-grid.js';
 import type { Overlays, Point } from '../overlays.js';
 import { parseAttribution } from './attribution.js';
-import { parseGeoJson } from './geojson.js';
+import { parseGeoJsonOverlays } from './geojson.js';
 import { parseMarkers } from './markers.js';
 import { parsePaths, pathOptionsOf } from './paths.js';
 import { parsePoint, PointBudget } from './points.js';
@@ -70,7 +70,7 @@ function parseOverlays({ params, isRaw, embedding }: Request, { maxPoints, compa
   const reading = { isRaw, isLatFirst, embedding, budget: new PointBudget(maxPoints) };
   const given = (name: string) => params.getAll(name).filter(Boolean);
   const options = pathOptionsOf(params);
-  const documents = given('geojson').map((text) => parseGeoJson(text, reading, compat === 'martin'));
+  const documents = given('geojson').map((text) => parseGeoJsonOverlays(text, reading, compat === 'martin'));
   const shapes = [
     ...documents.flatMap((document) => document.shapes),
     ...given('path').flatMap((text) => parsePaths(text, options, reading)),

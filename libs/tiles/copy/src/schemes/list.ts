@@ -15,7 +15,7 @@ const MAX_LINE_CHARS = 1000;
 
 const invalidList = (message: string) => new TilewrightError('invalid', 'invalid_list', message);
 
-async function* bytesOf(file: string): AsyncIterable<Uint8Array> {
+async function* listChunksOf(file: string): AsyncIterable<Uint8Array> {
   try {
     if (!fs.statSync(file).isFile()) throw new Error('it is read more than once, so it must be a plain file');
     yield* fs.createReadStream(file);
@@ -26,7 +26,7 @@ async function* bytesOf(file: string): AsyncIterable<Uint8Array> {
 
 async function* linesOf(file: string): AsyncIterable<string[]> {
   let rest = '';
-  for await (const text of decodeStream(bytesOf(file))) {
+  for await (const text of decodeStream(listChunksOf(file))) {
     // A CR at the end of a chunk may be half of a CRLF.
     const lines = (rest + text).split(/\r*\n|\r(?!\r*$)/);
     rest = lines.pop()!;
@@ -51,7 +51,7 @@ export async function* readTileList(file: string, grid?: TileGrid): AsyncIterabl
 
 export async function digestOfList(file: string): Promise<string> {
   const hash = createHash('sha256');
-  for await (const chunk of bytesOf(file)) hash.update(chunk);
+  for await (const chunk of listChunksOf(file)) hash.update(chunk);
   return hash.digest('hex');
 }
 

@@ -69,7 +69,7 @@ export const open: OpenSource = async (spec) => {
       cacheTtlSecs: stamp ? undefined : IN_MEMORY_TTL_SECS,
       openFiles: stamp ? 1 : 0,
       async getTile(coord, options) {
-        if (!layer.covers(coord)) return undefined;
+        if (!layer.hasZoomOf(coord)) return undefined;
         const sql = `SELECT ${selection.sql} FROM ${relationFor(query, coord, layer.grid)} LIMIT ${layer.maxFeatures}`;
         const rows = await database.query(sql, options?.signal);
         stamp?.assertCurrent();

@@ -96,7 +96,7 @@ async function sourceOf(file: FeatureFile, signal?: AbortSignal): Promise<TileSo
     getTile: async (coord) =>
       tileOfLayers(
         layers
-          .filter(({ layer }) => layer.covers(coord))
+          .filter(({ layer }) => layer.hasZoomOf(coord))
           .map(({ layer, index }) => layer.fit(index.near(coord, layer.maxFeatures), coord)),
       ),
     isCurrent: () => file.isCurrent(),

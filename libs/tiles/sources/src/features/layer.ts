@@ -95,7 +95,7 @@ export class FeatureLayer {
     return shapesOfGeometry(geometry, crs && (([x, y]) => toWorld(crs.toLonLat(x!, y!))));
   }
 
-  covers({ z }: TileCoord): boolean {
+  hasZoomOf({ z }: TileCoord): boolean {
     return z >= this.minzoom && z <= this.maxzoom;
   }
 

@@ -83,7 +83,7 @@ async function sourceOf(database: Database, local: Parts, spec: SourceSpec): Pro
     warnings: [...crsWarnings(geo.crs, bounds, name), ...survey.warnings],
     openFiles: 0,
     async getTile(coord, options) {
-      const areas = layer.covers(coord) ? searchBoxes(coord, region) : [];
+      const areas = layer.hasZoomOf(coord) ? searchBoxes(coord, region) : [];
       const rows = areas.length > 0 ? await reader.read(areas, options?.signal) : undefined;
       local.assertCurrent();
       return rows && layer.cut(selection.featuresOf(rows), coord);

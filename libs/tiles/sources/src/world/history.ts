@@ -1,6 +1,6 @@
 import type { TileCoord } from '#libs/geo/tile';
 import type { Surroundings, TileMask } from '#libs/tiles/history';
-import { boxOfTile, covers, tileRangeOf, tilesToSurvey, type Extract } from '#libs/tiles/world';
+import { boxOfTile, fillsBox, tileRangeOf, tilesToSurvey, type Extract } from '#libs/tiles/world';
 import { versionOf } from '../version.js';
 
 /** The survey finds where there is data in squares this many zooms deeper than its own tiles. */
@@ -16,7 +16,7 @@ function maskOf({ box, footprint, seaMask }: Extract, tiles: TileCoord[]): TileM
     const side = 2 ** (z - coord.z);
     const [x, y] = [coord.x * side, coord.y * side];
     if (x > range.maxX || y > range.maxY || x + side <= range.minX || y + side <= range.minY) return;
-    isCovered ||= covers(seaMask, boxOfTile(coord)) && covers(footprint, boxOfTile(coord));
+    isCovered ||= fillsBox(seaMask, boxOfTile(coord)) && fillsBox(footprint, boxOfTile(coord));
     const at = (y - range.minY) * columns + x - range.minX;
     if (side === 1 && isCovered) bits[at >> 3]! |= 1 << (at & 7);
     for (let child = 0; side > 1 && child < 4; child++)

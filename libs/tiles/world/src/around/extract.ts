@@ -69,7 +69,7 @@ export function tilesToSurvey(box: Box, minZoom: number, maxZoom: number): TileC
   return [];
 }
 
-export function covers(rings: Path[], box: Box): boolean {
+export function fillsBox(rings: Path[], box: Box): boolean {
   const boxArea = (box.maxX - box.minX) * (box.maxY - box.minY);
   return areaOf(clip({ kind: 'area', paths: rings }, box).paths) >= boxArea * (1 - 1e-9);
 }
