@@ -2,12 +2,18 @@
 // imports then resolve as the JavaScript's do. It loads the compiler, so only `prepare` runs it, and not every build.
 import fs from 'node:fs';
 import path from 'node:path';
-import ts from 'typescript';
-import { ROOT } from './workspace.js';
+import { filesUnder, modifiedMs, ROOT } from './workspace.js';
 
 const ENTRY = path.join(ROOT, 'libs/ops/api/src/index.ts');
 const outDir = path.join(ROOT, 'dist');
+const STAMP = 'dist/declarations.stamp';
 
+// An install from git runs `prepare` twice.
+const inputs = [...filesUnder('libs'), ...filesUnder('tools/toolchain'), 'tsconfig.base.json', 'package-lock.json'];
+const stampMs = modifiedMs(STAMP);
+if (inputs.every((file) => modifiedMs(file) < stampMs)) process.exit(0);
+
+const { default: ts } = await import('typescript');
 const { config } = ts.readConfigFile(path.join(ROOT, 'tsconfig.base.json'), ts.sys.readFile);
 const { options } = ts.parseJsonConfigFileContent(config, ts.sys, ROOT);
 const emitting = {
@@ -38,3 +44,4 @@ for (const file of files) {
   if (diagnostics.length > 0)
     throw new Error(`${file}: ${ts.flattenDiagnosticMessageText(diagnostics[0].messageText, '\n')}`);
 }
+fs.writeFileSync(path.join(ROOT, STAMP), '');
