@@ -31,8 +31,13 @@ interface Checkpoint {
   round: Round;
 }
 
-/** The files that no task reads once a stage has begun. */
-const SPENT: Partial<Record<Stage, RegExp>> = { relate: /^(input|locate)-/, settle: /^(scan|link)-/ };
+/** The files that no task reads once a stage has begun, or all tiles are made. */
+const SPENT: Partial<Record<Stage | 'tiled', RegExp>> = {
+  relate: /^(input|locate)-/,
+  settle: /^(scan|link)-/,
+  tiled: /^(read|relate)-\d+$/,
+};
+const ONLY_FOR_A_STATE = /^objects-/;
 
 function checkDistinct({ inputs, output, searchIndexFile }: BuildOptions): void {
   const written = [output, searchIndexFile].filter((file) => file !== undefined);
@@ -97,15 +102,23 @@ async function runStages(
   }
   if (searchIndexFile !== undefined) build.context.draftOf(searchIndexFile);
 
-  for (let spilledBytes = 0; ; round = (await build.next(round.stage))!) {
+  let spilledBytes = 0;
+  const tidy = (moment: keyof typeof SPENT) => {
+    spilledBytes = Math.max(spilledBytes, folder.bytes);
+    const isSpent = (name: string) =>
+      SPENT[moment]?.test(name) === true ||
+      (moment === 'relate' && !options.stateFolder && ONLY_FOR_A_STATE.test(name));
+    return exchange.remove(folder.names().filter(isSpent));
+  };
+  for (; ; round = (await build.next(round.stage))!) {
     const checkpoint: Checkpoint = { identity, round };
     await exchange.write(CHECKPOINT, () => checkpoint);
-    spilledBytes = Math.max(spilledBytes, folder.bytes);
-    await exchange.remove(folder.names().filter((name) => SPENT[checkpoint.round.stage]?.test(name)));
-    if (round.stage === 'tile')
-      return { ...(await build.merge(output, round)), spilledBytes: Math.max(spilledBytes, folder.bytes) };
+    await tidy(round.stage);
+    if (round.stage === 'tile') break;
     await build.run(round);
   }
+  const built = await build.merge(output, round, () => tidy('tiled'));
+  return { ...built, spilledBytes: Math.max(spilledBytes, folder.bytes) };
 }
 
 /** The caller has checked the outputs, and holds the state. */

@@ -41,7 +41,7 @@ export interface ReadSummary {
   searchEntries?: number;
   /** As the input's header has it, or the last update. */
   replication?: Replication;
-  /** The most that the work files took. */
+  /** The most that the work files took between two stages. */
   spilledBytes: number;
 }
 

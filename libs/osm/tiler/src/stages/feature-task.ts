@@ -1,4 +1,5 @@
 // What the tasks that make features share.
+import zlib from 'node:zlib';
 import { preparePlace } from '#libs/search/gazetteer';
 import { FeatureFile, type FeatureTrailer } from '../features/feature-file.js';
 import type { FeatureWriter } from '../features/feature-writer.js';
@@ -6,12 +7,16 @@ import type { Dispatcher } from '../read/dispatcher.js';
 import type { Counts, RepairReason } from '../summary.js';
 import type { Section, WorkWriter } from '../work/exchange.js';
 import { readSurvey } from './survey.js';
-import { extrasFileOf, type TaskContext } from './task.js';
+import { extrasFileOf, placesFileOf, type TaskContext } from './task.js';
 
 export interface FeatureTaskTrailer extends FeatureTrailer {
-  /** Lists of what `preparePlace` gives, as JSON. */
-  places: Section[];
+  hasPlaces: boolean;
   repaired?: Counts<RepairReason>;
+}
+
+export interface PlacesTrailer {
+  /** Lists of prepared places, as deflated JSON. */
+  places: Section[];
 }
 
 /** What the sea and the settling are made from. A state keeps it, to make them again. */
@@ -28,7 +33,7 @@ export class FeatureTask {
   readonly writer: FeatureWriter;
   readonly extras: Omit<Extras, 'held'> = { coast: [] };
 
-  private readonly places: Section[] = [];
+  private readonly places: Uint8Array[] = [];
 
   private constructor(
     features: FeatureFile,
@@ -52,7 +57,12 @@ export class FeatureTask {
         const features = new FeatureFile(plan, setup.runBytes, file, extrasFile);
         const task = new FeatureTask(features, file, extrasFile);
         const own = await work(task);
-        trailer = { ...features.finish(), places: task.places, ...own };
+        const hasPlaces = task.places.length > 0;
+        if (hasPlaces)
+          await exchange.write<PlacesTrailer>(placesFileOf(name), (to) => ({
+            places: task.places.map((bytes) => to.append(bytes)),
+          }));
+        trailer = { ...features.finish(), hasPlaces, ...own };
         return { ...task.extras, held: trailer.held };
       });
       return trailer;
@@ -61,6 +71,7 @@ export class FeatureTask {
 
   takePlacesOf(dispatcher: Dispatcher): void {
     const places = dispatcher.takePlaces();
-    if (places.length > 0) this.places.push(this.file.appendJson(places.map(preparePlace)));
+    if (places.length > 0)
+      this.places.push(zlib.deflateRawSync(JSON.stringify(places.map(preparePlace)), { level: 1 }));
   }
 }

@@ -9,7 +9,7 @@ import type { FeatureTaskTrailer } from './feature-task.js';
 import type { SeaTrailer } from './relate.js';
 import { readOutline } from './split.js';
 import { readSurvey } from './survey.js';
-import { CUTS, fetchAll, fileOf, HARVEST, type Task } from './task.js';
+import { CUTS, fetchAll, fileOf, HARVEST, placesFileOf, type Task } from './task.js';
 
 export type KeyRange = [first: number, last: number];
 
@@ -90,7 +90,7 @@ export async function harvest(exchange: Exchange): Promise<Task[]> {
       ...(report.hasNoCoastline && { hasNoCoastline: true }),
       ...(replication && { replication }),
     },
-    placeFiles: files.filter((_, i) => trailers[i]!.places.length > 0),
+    placeFiles: files.filter((_, i) => trailers[i]!.hasPlaces).map(placesFileOf),
   }));
   const plan = withSeaFacts(survey.plan, report, settings.bounds !== undefined);
   const byFile = new Map(files.map((file, i) => [file, trailers[i]!]));

@@ -195,7 +195,7 @@ export class StagedBuild {
   }
 
   /** Writes the archive, the search index and the state. Given the tile round, it also runs that, and writes tiles as they come. */
-  async merge(output: string, tiling?: Round): Promise<BuildSummary> {
+  async merge(output: string, tiling?: Round, onTiled?: () => Promise<void>): Promise<BuildSummary> {
     const { exchange, context } = this;
     const { searchIndexFile, stateFolder, lineage, signal } = this.options;
     const { plan } = await exchange.trailer<Cuts>(CUTS);
@@ -205,6 +205,7 @@ export class StagedBuild {
 
     return Archive.write(output, plan, context, async (archive) => {
       const totals = await takePackets(exchange, (packet) => archive.add(packet), { pending, signal });
+      await onTiled?.();
       const read = { ...summary };
       if (searchIndexFile !== undefined) {
         context.meter.begin('index');

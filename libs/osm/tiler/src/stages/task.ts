@@ -50,6 +50,9 @@ export const fileOf = (kind: TaskKind, number = 0) => `${kind}-${number}`;
 export const objectsFileOf = (part: number) => `objects-${part}`;
 export const extrasFileOf = (file: string) => `${file}-extras`;
 
+/** A task's search entries, which may be needed for longer than its features. */
+export const placesFileOf = (file: string) => `${file}-places`;
+
 export const usesProfile = ({ kind }: Task) => ['scan', 'link', 'read', 'relate', 'sea', 'external'].includes(kind);
 
 export interface ProfileSetup {

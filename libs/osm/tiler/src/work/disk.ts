@@ -1,18 +1,18 @@
-// How much disk a build needs. The ratios are to the input's unpacked size, and lie a little above the greatest that
-// the built-in profile was measured to have; see the manual's benchmarks.
+// How much disk a build needs. The ratios are to the input's unpacked size, as measured with the built-in profile on
+// the benchmark's made-up country, which has as many addresses as Germany.
 import fs from 'node:fs';
 import path from 'node:path';
 import { TilewrightError } from '#libs/core/errors';
 import { formatBytes } from '#libs/core/text';
 
 const RATIOS = {
-  work: 1.6,
+  work: 1.8,
   /** The archive, and the spool in which its tiles wait. */
   output: 1.2,
   /** The places, the index, and the scratch that it is made in. */
-  indexWork: 2.5,
-  index: 1,
-  state: 2,
+  indexWork: 6.5,
+  index: 3.3,
+  state: 1,
 };
 
 export interface DiskPlaces {
@@ -45,7 +45,7 @@ export function diskNeedsOf(rawBytes: number, places: DiskPlaces, doneBytes = 0)
     [path.dirname(workFolder), Math.max(0, workRatio * rawBytes - doneBytes)],
     [output.includes('://') ? path.dirname(workFolder) : output, RATIOS.output * rawBytes],
     [searchIndexFile, unlessLinked(searchIndexFile, RATIOS.index) * rawBytes],
-    [stateFolder, (unlessLinked(stateFolder, RATIOS.state) + (searchIndexFile ? RATIOS.index : 0)) * rawBytes],
+    [stateFolder, (unlessLinked(stateFolder, RATIOS.work) + (searchIndexFile ? RATIOS.index : 0)) * rawBytes],
   ];
 
   const needs = new Map<number, DiskNeed>();

@@ -12,6 +12,8 @@ import { Sources, type Source } from './sources.js';
 export interface WriteOptions {
   /** A CSV of Wikidata ids and their popularity. */
   qrankFile?: string;
+  /** For a new index's sorts, in place of the system's temporary folder. It holds for the whole process while the folder is there. */
+  sortFolder?: string;
   signal?: AbortSignal;
 }
 

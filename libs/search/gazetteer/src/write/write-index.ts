@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+
 import { Database, SqliteError } from '#libs/core/sqlite';
 import { messageOf, TilewrightError } from '#libs/core/errors';
 import { replaceFile } from '#libs/core/files';
@@ -51,7 +52,7 @@ export async function writeIndex(file: string, places: Places, options: WriteOpt
     const db = new Database(draft);
     try {
       db.prepare('ATTACH ? AS scratch').run(scratch);
-      begin(db);
+      begin(db, options);
       written = await new IndexWriter(db, options).write(places);
     } finally {
       db.close();
@@ -68,7 +69,8 @@ export async function writeIndex(file: string, places: Places, options: WriteOpt
   }
 }
 
-function begin(db: Database): void {
+function begin(db: Database, { sortFolder }: WriteOptions): void {
+  if (sortFolder !== undefined) db.exec(`PRAGMA temp_store_directory = '${sortFolder.replaceAll("'", "''")}'`);
   db.exec('PRAGMA scratch.page_size = 32768');
   // A journal is of no use to a file that is thrown away when anything fails.
   for (const name of ['main', 'scratch'])
