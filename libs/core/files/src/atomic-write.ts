@@ -20,6 +20,21 @@ export interface ReplaceOptions {
 /** Some systems cannot sync a folder, and another process may have removed it. */
 const UNSYNCABLE_FOLDER_CODES = ['EINVAL', 'ENOTSUP', 'EISDIR', 'EPERM', 'EACCES', 'EBADF', 'ENOENT'];
 
+const draftFolderPrefixOf = (tag?: string) => `${DRAFT_PREFIX}draft-${tag === undefined ? '' : `${tag}-`}`;
+
+/** A new hidden folder in `parent`. With a tag, `removeDraftFolders` finds it after a kill. */
+export function makeDraftFolder(parent: string, tag?: string): string {
+  fs.mkdirSync(parent, { recursive: true });
+  return fs.mkdtempSync(path.join(parent, draftFolderPrefixOf(tag)));
+}
+
+/** Nobody else may be using the tag. */
+export function removeDraftFolders(parent: string, tag: string): void {
+  const names = fs.statSync(parent, { throwIfNoEntry: false })?.isDirectory() ? fs.readdirSync(parent) : [];
+  for (const name of names.filter((each) => each.startsWith(draftFolderPrefixOf(tag))))
+    fs.rmSync(path.join(parent, name), { recursive: true, force: true });
+}
+
 export async function syncFile(file: string): Promise<void> {
   // Only Windows needs the right to write, which the copy of a read-only file lacks.
   const handle = await fs.promises.open(file, process.platform === 'win32' ? 'r+' : 'r');

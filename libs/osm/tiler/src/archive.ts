@@ -54,7 +54,7 @@ export function metadataOf(plan: Plan, fields: Field[], replication?: Replicatio
 async function withSink<Result>(
   file: string,
   plan: Plan,
-  { options: { signal } }: BuildContext,
+  { options: { draftTag, signal } }: BuildContext,
   merges: boolean,
   fill: (sink: TileSink) => Promise<Result>,
 ): Promise<Result> {
@@ -62,6 +62,7 @@ async function withSink<Result>(
   const sink = await openOutput(file, {
     compression: compressionOf(plan),
     tileGrid: plan.grid?.tileGrid,
+    draftTag,
     folderMetadata,
     merges,
   });

@@ -1,9 +1,10 @@
 // A build in one process. Its work files outlive a kill, and the next run with the same options goes on from them.
+import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { hasCode, TilewrightError } from '#libs/core/errors';
-import { VERSION } from '#libs/core/files';
+import { removeDraftFolders, VERSION } from '#libs/core/files';
 import { Archive } from './archive.js';
 import { shapingOf, type ReadOptions, type RunOptions } from './options.js';
 import { ENGINE_VERSION } from './plan.js';
@@ -124,9 +125,12 @@ async function runStages(
 /** The caller has checked the outputs, and holds the state. */
 export async function buildInFolder(options: BuildOptions & StagedOptions): Promise<BuildSummary> {
   const folder = await WorkFolder.open(options.storeFolder ?? os.tmpdir(), options.output);
+  // Only the holder of the work folder has this tag.
+  const draftTag = hash('sha256', path.resolve(folder.path)).slice(0, 12);
   let keep = false;
   try {
-    return await StagedBuild.use(options, { folder: folder.path }, (build) => runStages(build, folder, options));
+    for (const file of [options.output, options.searchIndexFile]) if (file) removeDraftFolders(path.dirname(file), draftTag);
+    return await StagedBuild.use({ ...options, draftTag }, { folder: folder.path }, (build) => runStages(build, folder, options));
   } catch (error) {
     keep =
       options.keepsWork === true && ['cancelled', 'store_failed', 'write_failed'].some((code) => hasCode(error, code));

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf, TilewrightError } from '#libs/core/errors';
-import { moveIntoPlace } from '#libs/core/files';
+import { makeDraftFolder, moveIntoPlace } from '#libs/core/files';
 
 import type { Phase, RunOptions } from './options.js';
 import { ProgressMeter } from './progress.js';
@@ -56,8 +56,7 @@ export class BuildContext {
     if (this.drafts.has(file)) return this.drafts.get(file)!;
     try {
       if (fs.statSync(file, { throwIfNoEntry: false })?.isDirectory()) throw new Error('it is a folder');
-      fs.mkdirSync(path.dirname(file), { recursive: true });
-      const folder = fs.mkdtempSync(path.join(path.dirname(file), '.tilewright-draft-'));
+      const folder = makeDraftFolder(path.dirname(file), this.options.draftTag);
       this.drafts.set(file, path.join(folder, path.basename(file)));
       return this.drafts.get(file)!;
     } catch (cause) {

@@ -22,6 +22,8 @@ export interface RunOptions {
   merges?: boolean;
   /** Gives `onLog` a line for each tile, with the time that it took. */
   logsTileTimings?: boolean;
+  /** For the names of drafts, which lie beside their outputs. */
+  draftTag?: string;
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
   /** What the profile prints. */

@@ -34,6 +34,8 @@ export interface SinkOptions {
   workFolder?: string;
   /** Says that `workFolder` holds flushed work. A sink that finds it missing or wrong fails with `work_damaged`. */
   resumes?: boolean;
+  /** Goes into the name of the hidden folder in which an archive is made, so that one which a kill left can be found. */
+  draftTag?: string;
 }
 
 export type CreateSink = (location: string, options: SinkOptions) => Promise<TileSink>;

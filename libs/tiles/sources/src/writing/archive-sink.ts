@@ -82,7 +82,7 @@ export class ArchiveSink implements TileSink {
   ) {
     this.name = nameOfLocation(location);
     try {
-      this.draftFolder = new DraftFolder(location, options.workFolder);
+      this.draftFolder = new DraftFolder(location, options.workFolder, options.draftTag);
     } catch (error) {
       throw this.explain(error);
     }

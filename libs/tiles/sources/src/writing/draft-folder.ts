@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { moveIntoPlace, syncFile } from '#libs/core/files';
+import { makeDraftFolder, moveIntoPlace, syncFile } from '#libs/core/files';
 import { whileLocked } from '#libs/core/lock';
 import { isRemote, localPathOf } from '../location.js';
 
@@ -22,6 +22,7 @@ export class DraftFolder {
   constructor(
     private readonly location: string,
     private readonly lastingFolder?: string,
+    tag?: string,
   ) {
     if (/^https?:/i.test(location)) throw new Error('an archive can only be written to a path or to s3://');
     if (!isRemote(location)) {
@@ -30,7 +31,7 @@ export class DraftFolder {
     }
     const parent = this.target ? path.dirname(this.target) : os.tmpdir();
     fs.mkdirSync(parent, { recursive: true });
-    this.path = lastingFolder ?? fs.mkdtempSync(path.join(parent, '.tilewright-draft-'));
+    this.path = lastingFolder ?? makeDraftFolder(parent, tag);
     this.draft = path.join(this.path, 'draft');
     fs.rmSync(this.draft, { force: true });
     unfinished.add(this);
