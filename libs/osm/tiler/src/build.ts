@@ -129,8 +129,11 @@ export async function buildInFolder(options: BuildOptions & StagedOptions): Prom
   const draftTag = hash('sha256', path.resolve(folder.path)).slice(0, 12);
   let keep = false;
   try {
-    for (const file of [options.output, options.searchIndexFile]) if (file) removeDraftFolders(path.dirname(file), draftTag);
-    return await StagedBuild.use({ ...options, draftTag }, { folder: folder.path }, (build) => runStages(build, folder, options));
+    for (const file of [options.output, options.searchIndexFile])
+      if (file) removeDraftFolders(path.dirname(file), draftTag);
+    return await StagedBuild.use({ ...options, draftTag }, { folder: folder.path }, (build) =>
+      runStages(build, folder, options),
+    );
   } catch (error) {
     keep =
       options.keepsWork === true && ['cancelled', 'store_failed', 'write_failed'].some((code) => hasCode(error, code));

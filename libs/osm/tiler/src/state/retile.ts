@@ -125,9 +125,9 @@ export class Retiler {
       const oldData = oldTiles.get(nameOfTile(coord));
       const oldTile = oldData ? compressor.decompress(oldData) : new Uint8Array();
       const kept = layersOfTile(oldTile);
-      const bytesOf = (output: string) =>
+      const layerBytesOf = (output: string) =>
         wanted(coord)!.has(output) ? encodeMvt(remade.filter(({ name }) => name === output)) : (kept.get(output) ?? []);
-      const tile = Buffer.concat(outputsOf(plan).flatMap(bytesOf));
+      const tile = Buffer.concat(outputsOf(plan).flatMap(layerBytesOf));
       if (tile.equals(oldTile)) continue;
       made.push({
         ...coord,
