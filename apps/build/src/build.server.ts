@@ -112,8 +112,10 @@ export class BuildServer implements Api.BuildService {
     const { id, version, name } = request;
     const { tilesets } = this.stores;
     const manifest = await tilesets.manifest(id, version);
-    if (manifest && standaloneNamesOf(manifest).includes(name))
-      return yield* this.readStandalone(manifest, name, signal);
+    if (manifest && standaloneNamesOf(manifest).includes(name)) {
+      yield* this.readStandalone(manifest, name, signal);
+      return;
+    }
     const isListed = manifest?.files.some((file) => file.name === name);
     const body = manifest && isListed && (await tilesets.objects.getStream(fileKey(manifest, name), { signal }));
     if (!body) throw new TilewrightError('not-found', 'file_not_found', `"${id}@${version}" has no file "${name}".`);

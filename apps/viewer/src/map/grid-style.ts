@@ -41,7 +41,7 @@ function embedSource(source: SourceSpecification, embedding: Embedding): SourceS
   if (source.type === 'geojson' && typeof source.data === 'string')
     return { ...source, data: wrapped('geojson', source.data, embedding) };
   if (source.type !== 'vector' && source.type !== 'raster' && source.type !== 'raster-dem') return source;
-  if (!source.url) return embedTiles(source, embedding) as SourceSpecification;
+  if (!source.url) return embedTiles(source, embedding);
   // Only the limits that it sets itself go before those of its TileJSON.
   const limits = Object.entries(embedding.mapLimits(source)).filter(([name]) => name in source);
   return { ...source, ...Object.fromEntries(limits), url: wrapped('tilejson', source.url, embedding) };

@@ -129,7 +129,7 @@ export function SearchBox({ map, maxZoom, lang }: { map: Map; maxZoom: number; l
         />
         {text && <IconButton icon={X} label="Clear the search" onClick={() => type('')} />}
       </div>
-      {chosen && !isListed && !toMap(map, chosen.geometry.coordinates as [number, number]) && (
+      {chosen && !isListed && !toMap(map, chosen.geometry.coordinates) && (
         <Notice tone="warning">{nameOfPlace(chosen)} is outside this map's tile grid.</Notice>
       )}
       {isListed && (

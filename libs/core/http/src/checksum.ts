@@ -54,7 +54,10 @@ export async function* withMd5Checked(
   url: URL,
   { hash = createHash('md5'), onLog }: ChecksumOptions & { hash?: Hash },
 ): AsyncIterable<Buffer> {
-  if (!expected) return yield* body;
+  if (!expected) {
+    yield* body;
+    return;
+  }
   for await (const chunk of body) {
     hash.update(chunk);
     yield chunk;

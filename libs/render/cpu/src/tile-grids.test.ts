@@ -7,7 +7,7 @@ import { png } from './testing/resources.js';
 
 const pixelAt = ({ data, width }, x, y) => [...data.subarray((y * width + x) * 4).subarray(0, 4)];
 
-async function drawTile(name, coord, sizePx, { sources = {}, layers }, load = async (url) => undefined) {
+async function drawTile(name, coord, sizePx, { sources = {}, layers }, load = async (_url) => undefined) {
   const grid = builtInGrid(name);
   const style = { version: 8, metadata: { [TILE_GRID_KEY]: grid }, sources, layers };
   const painter = await createPainter({ style, load: ({ url }) => load(url) });

@@ -1,7 +1,7 @@
 // Which grid a source is on: the one that its settings name, or the one that its data declares.
 import { messageOf } from '#libs/core/errors';
 import { gridName, gridOfMetadata, sameGrid, unlessWebMercator, type TileGrid } from '#libs/geo/tile-grid';
-import { gridNamed, type GridSettings } from '#libs/geo/tile-grid/settings';
+import { gridNamed } from '#libs/geo/tile-grid/settings';
 import { parseJsonOrNothing, type RawMetadata } from './archive/metadata.js';
 import { sourceUnsupported } from './failures.js';
 
@@ -9,7 +9,7 @@ interface Settings {
   tile_grid?: unknown;
 }
 
-const namedIn = ({ tile_grid: given }: Settings) => (given ? gridNamed(given as string | GridSettings) : undefined);
+const namedIn = ({ tile_grid: given }: Settings) => (given ? gridNamed(given) : undefined);
 
 /** Undefined for Web Mercator. */
 export function gridOfSpec(spec: object): TileGrid | undefined {

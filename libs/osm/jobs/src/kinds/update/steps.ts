@@ -9,7 +9,6 @@ import type { JobSteps, Summary } from '#libs/platform/jobs';
 import { writeIndexChanges } from '#libs/search/indexes';
 import { baseOf, beginLog, CHANGE_LOG, CHANGED_PLACES, CHANGED_TILES, filesOf, layersOf } from '#libs/tiles/tilesets';
 import {
-  sizeOf,
   tilesFileOf,
   writeChanges,
   type Manifest,
