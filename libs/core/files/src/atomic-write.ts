@@ -28,7 +28,7 @@ export function makeDraftFolder(parent: string, tag?: string): string {
   return fs.mkdtempSync(path.join(parent, draftFolderPrefixOf(tag)));
 }
 
-/** Nobody else may be using the tag. */
+/** Nobody else may be using the tag, which is of letters and digits. */
 export function removeDraftFolders(parent: string, tag: string): void {
   const names = fs.statSync(parent, { throwIfNoEntry: false })?.isDirectory() ? fs.readdirSync(parent) : [];
   for (const name of names.filter((each) => each.startsWith(draftFolderPrefixOf(tag))))

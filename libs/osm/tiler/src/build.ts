@@ -1,11 +1,12 @@
 // A build in one process. Its work files outlive a kill, and the next run with the same options goes on from them.
-import { hash } from 'node:crypto';
+
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { hasCode, TilewrightError } from '#libs/core/errors';
-import { removeDraftFolders, VERSION } from '#libs/core/files';
+import { VERSION } from '#libs/core/files';
 import { Archive } from './archive.js';
+import { takeOverDrafts } from './context.js';
 import { shapingOf, type ReadOptions, type RunOptions } from './options.js';
 import { ENGINE_VERSION } from './plan.js';
 import { digestOf } from './profile/digests.js';
@@ -125,12 +126,9 @@ async function runStages(
 /** The caller has checked the outputs, and holds the state. */
 export async function buildInFolder(options: BuildOptions & StagedOptions): Promise<BuildSummary> {
   const folder = await WorkFolder.open(options.storeFolder ?? os.tmpdir(), options.output);
-  // Only the holder of the work folder has this tag.
-  const draftTag = hash('sha256', path.resolve(folder.path)).slice(0, 12);
   let keep = false;
   try {
-    for (const file of [options.output, options.searchIndexFile])
-      if (file) removeDraftFolders(path.dirname(file), draftTag);
+    const draftTag = takeOverDrafts(folder.path, [options.output, options.searchIndexFile]);
     return await StagedBuild.use({ ...options, draftTag }, { folder: folder.path }, (build) =>
       runStages(build, folder, options),
     );

@@ -1,7 +1,8 @@
+import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf, TilewrightError } from '#libs/core/errors';
-import { makeDraftFolder, moveIntoPlace } from '#libs/core/files';
+import { makeDraftFolder, moveIntoPlace, removeDraftFolders } from '#libs/core/files';
 
 import type { Phase, RunOptions } from './options.js';
 import { ProgressMeter } from './progress.js';
@@ -11,6 +12,13 @@ import { cancelled } from './threads/pool.js';
 export function unwritable(file: string, cause: unknown): TilewrightError {
   const message = `${file} cannot be written (${messageOf(cause)}). Check the path, its permissions and free space.`;
   return new TilewrightError('invalid', 'write_failed', message, { cause });
+}
+
+/** Removes the drafts that a killed run left beside `files`, and gives the tag for this run's. The caller has locked `folder`. */
+export function takeOverDrafts(folder: string, files: (string | undefined)[]): string {
+  const tag = hash('sha256', path.resolve(folder)).slice(0, 12);
+  for (const file of files) if (file !== undefined) removeDraftFolders(path.dirname(file), tag);
+  return tag;
 }
 
 /** What one call of the engine works with: its resources, and the files that it has not yet put in place. */

@@ -1,10 +1,11 @@
 import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { IndexFile } from '#libs/search/gazetteer';
 import { needing, runToEnd, scratchFolder, sharedData } from '#tools/testbed';
-import { changesSince, readState, updateTileset } from './index.js';
+import { changesSince, ENGINE_VERSION, readState, updateTileset } from './index.js';
 import { build, Built, obedientProfile } from './testing/built.js';
 import { EditedMap } from './testing/edited-map.js';
 import { CROWD_FEATURES } from './tiles/crowd.js';
@@ -103,6 +104,15 @@ describe.each([
     },
     120_000,
   );
+});
+
+it('has a new engine version for new tiles, so that no update mixes them with those of an earlier state', async () => {
+  const { tiles } = await build(fileOf('map.osm', new EditedMap(1).data));
+  const digest = hash('sha256', Buffer.concat([...tiles.keys()].sort().map((key) => gunzipSync(tiles.get(key))))).slice(
+    0,
+    16,
+  );
+  expect([ENGINE_VERSION, digest], 'Raise ENGINE_VERSION, and put both here').toEqual([2, '01889a652c25744f']);
 });
 
 it('gives the archive of a full build where a cell is crowded, becomes so, and stops being so', async () => {

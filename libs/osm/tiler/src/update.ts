@@ -8,7 +8,7 @@ import { counted, formatDuration } from '#libs/core/text';
 import type { Replication } from '#libs/osm/reader';
 import { Archive } from './archive.js';
 import { buildInFolder } from './build.js';
-import { BuildContext } from './context.js';
+import { BuildContext, takeOverDrafts } from './context.js';
 import type { ReadOptions, RunOptions } from './options.js';
 import { ENGINE_VERSION } from './plan.js';
 import { digestsOf } from './profile/digests.js';
@@ -186,25 +186,29 @@ export async function updateTileset(options: UpdateOptions): Promise<UpdateSumma
   readState(stateFolder);
   if (output !== undefined) await Archive.check(output);
   return withState(stateFolder, () =>
-    BuildContext.use(options, ['scan', 'read', 'tiles', 'write'], async (context) => {
-      const manifest = readManifest(stateFolder);
-      checkFits(options, manifest);
-      const scratch = await WorkFolder.open(context.resources.storeFolder);
-      const update = new Update(options, context, manifest, scratch.path);
-      try {
-        const result = await update.run();
-        return { ...readState(stateFolder), ...result, seconds: context.seconds };
-      } catch (error) {
-        if (hasCode(error, 'build_part_invalid'))
-          throw badState(stateFolder, `is damaged: ${(error as Error).message.slice(0, -1)}`);
-        throw error instanceof Error && error.name === 'SqliteError'
-          ? badState(stateFolder, `cannot be changed: ${error.message}`)
-          : error;
-      } finally {
-        await update.close();
-        scratch.close();
-      }
-    }),
+    BuildContext.use(
+      { ...options, draftTag: takeOverDrafts(stateFolder, [output, options.searchIndexFile]) },
+      ['scan', 'read', 'tiles', 'write'],
+      async (context) => {
+        const manifest = readManifest(stateFolder);
+        checkFits(options, manifest);
+        const scratch = await WorkFolder.open(context.resources.storeFolder);
+        const update = new Update(options, context, manifest, scratch.path);
+        try {
+          const result = await update.run();
+          return { ...readState(stateFolder), ...result, seconds: context.seconds };
+        } catch (error) {
+          if (hasCode(error, 'build_part_invalid'))
+            throw badState(stateFolder, `is damaged: ${(error as Error).message.slice(0, -1)}`);
+          throw error instanceof Error && error.name === 'SqliteError'
+            ? badState(stateFolder, `cannot be changed: ${error.message}`)
+            : error;
+        } finally {
+          await update.close();
+          scratch.close();
+        }
+      },
+    ),
   );
 }
 

@@ -52,12 +52,13 @@ class Editor {
 
   private readonly pen: Pen;
   private drawn: OsmObjects = { nodes: [], ways: [], relations: [] };
-  private created = 0;
 
   constructor(
     private readonly land: Land,
     private readonly random: Random,
     private readonly most: number,
+    /** Counts the new ids. Each seed has its own, so that files of several seeds can be applied in turn. */
+    private created: number,
   ) {
     this.pen = new Pen(land, THEMES, {
       node: (id, lonE7, latE7, tagList) => this.drawn.nodes.push({ id, lonE7, latE7, tagList }),
@@ -159,7 +160,7 @@ export async function writeChanges(file: string, country: CountryOptions, option
   const { objects, shape, seed = 1 } = options;
   const land = new Land(country);
   const random = new Random(1 + (mix(seed) >>> 2));
-  const editor = new Editor(land, random, objects);
+  const editor = new Editor(land, random, objects, 10 * objects * seed);
   while (editor.changes.size < objects) {
     const [column, row] = [1 + random.below(land.columns - 2), 1 + random.below(land.rows - 2)];
     if (shape === 'scattered') editor.edit(column, row);

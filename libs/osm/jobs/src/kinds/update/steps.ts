@@ -8,13 +8,7 @@ import { fileNameOf, type Config } from '#libs/platform/config';
 import type { JobSteps, Summary } from '#libs/platform/jobs';
 import { writeIndexChanges } from '#libs/search/indexes';
 import { baseOf, beginLog, CHANGE_LOG, CHANGED_PLACES, CHANGED_TILES, filesOf, layersOf } from '#libs/tiles/tilesets';
-import {
-  tilesFileOf,
-  writeChanges,
-  type Manifest,
-  type Replication,
-  type TilesetStore,
-} from '#libs/tiles/tilesets';
+import { tilesFileOf, writeChanges, type Manifest, type Replication, type TilesetStore } from '#libs/tiles/tilesets';
 import { localInput } from '../../inputs/fetch.js';
 import { locateInput } from '../../inputs/locate.js';
 import { changeFilesFor, stateFilesIn } from '../../state/stored-state.js';
