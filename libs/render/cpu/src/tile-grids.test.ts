@@ -7,10 +7,10 @@ import { png } from './testing/resources.js';
 
 const pixelAt = ({ data, width }, x, y) => [...data.subarray((y * width + x) * 4).subarray(0, 4)];
 
-async function drawTile(name, coord, sizePx, { sources = {}, layers }, load = async (_url) => undefined) {
+async function drawTile(name, coord, sizePx, { sources = {}, layers }, load = undefined) {
   const grid = builtInGrid(name);
   const style = { version: 8, metadata: { [TILE_GRID_KEY]: grid }, sources, layers };
-  const painter = await createPainter({ style, load: ({ url }) => load(url) });
+  const painter = await createPainter({ style, load: async ({ url }) => load?.(url) });
   const camera = tileCamera(embeddingOf(grid).mapTile(coord), sizePx);
   return painter.render({ mode: 'tile', camera, width: sizePx, height: sizePx });
 }
