@@ -157,6 +157,10 @@ class IndexUpdater extends IndexSteps {
       const boxes = was && is && was.facts === is.facts ? differenceOf(was.rings, is.rings) : [was?.reach, is?.reach];
       for (const box of boxes) if (box) this.touch(this.sources.keysAround(box));
     }
+    // A group has no cell of its own: it lies where its first member does.
+    this.db.exec(`
+      WITH RECURSIVE above (osm) AS (SELECT osm FROM touched UNION SELECT owner FROM above JOIN links ON member = osm)
+      INSERT OR IGNORE INTO touched SELECT osm FROM above`);
   }
 
   private async remakeEntries(): Promise<void> {
