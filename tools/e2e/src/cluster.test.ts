@@ -153,8 +153,13 @@ describe(...needing(['redis-server', 'nginx', STREAM_MODULE], 'the chart, run un
 
     await untilSucceeded(await submit('town', 'Mdina'));
     await until(async () => expect(await total(pod('green-build'), 'jobs_finished_total')).toBe(1));
-    // Blue built the extract, and no colour has fetched it since.
-    expect([await total(pod('blue-build'), 'jobs_finished_total'), origin.requests.length]).toEqual([1, 1]);
+    // Blue asked for the extract's size, fetched it and its sum, and built it. No colour has asked for it since.
+    expect(await total(pod('blue-build'), 'jobs_finished_total')).toBe(1);
+    expect(origin.requests.map((request) => request.url).sort()).toEqual([
+      '/village.osm',
+      '/village.osm',
+      '/village.osm.md5',
+    ]);
   });
 
   it('rolls back to blue, which serves what green built', SLOW, async () => {

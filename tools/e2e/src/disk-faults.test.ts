@@ -17,7 +17,7 @@ describe(...needing(['cc', '/proc/self/fd'], 'every writer, when a write, sync o
     const env = { ...process.env, ...s3.env, ...faults, UV_USE_IO_URING: '0' };
     const sweep = await runToEnd(process.execPath, [path.join(HERE, 'sweep.js'), count, seed, ...writers], { env });
     if (process.env.TILEWRIGHT_TEST_FAULTS) console.log(sweep.stdout);
-    expect(sweep).toMatchObject({ status: 0 });
+    expect(sweep.status, sweep.stderr).toBe(0);
     for (const line of sweep.stdout.trim().split('\n')) {
       const { name, failures, problems } = JSON.parse(line);
       expect.soft(problems, name).toEqual([]);

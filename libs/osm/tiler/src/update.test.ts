@@ -214,9 +214,10 @@ describe('a state', () => {
       node(4, 1, 1.6, 'next door'),
       node(5, 1, 100, 'far'),
       node(6, 1, 5, 'port'),
+      node(7, 1, -70, 'alone'),
     ];
     const { summary } = await update(copyOfState(), [osc(...nodes, way(1, 3, 6), way(2, 4, 5))]);
-    expect(summary).toMatchObject({ nodes: 4, ways: 1, changes: { created: 3, outside: 3 } });
+    expect(summary).toMatchObject({ nodes: 4, ways: 1, changes: { created: 3, outside: 4 } });
   });
 
   it('stays as it was when a file is cut short or the update is stopped', async () => {

@@ -5,6 +5,7 @@ import type { Bounds } from '#libs/geo/tile';
 import { Database } from '../duckdb/database.js';
 import { geometryColumnOf } from '../duckdb/geometry-column.js';
 import { columnsOf, Selection } from '../duckdb/selection.js';
+import { FeatureLayer } from '../features/layer.js';
 import { surveyRowGroups } from './row-groups.js';
 import { RowReader } from './rows.js';
 
@@ -24,7 +25,12 @@ it.each([
   const columns = await columnsOf(database, relation);
   const geometry = geometryColumnOf(columns, {}, 'a');
   const table = { name: 'a', fileSql, relation, geometry, box: geometry.box };
-  const selection = new Selection({ name: 'a', geometry, columns: columns.slice(0, 1) });
+  const selection = new Selection({
+    name: 'a',
+    geometry,
+    columns: columns.slice(0, 1),
+    layer: new FeatureLayer({ path: 'a' }),
+  });
   const survey = { ...(await surveyRowGroups(database, table)), isWorthCopying: true };
   const reader = new RowReader({ database, table, selection, survey, maxRows: 10 });
   const area: Bounds = [-50.5, 0.5, -48.5, 2.5];

@@ -6,7 +6,7 @@ import { Jobs, openJobBackend } from '#libs/platform/jobs';
 import { downloadFile, openStore } from '#libs/platform/storage';
 import { writeIndex } from '#libs/search/gazetteer';
 import { copy } from '#libs/tiles/copy';
-import { openTilesetReplica, publish, TilesetStore, versionName } from '#libs/tiles/tilesets';
+import { openTilesetReplica, publish, TilesetStore, tilesFileOf, versionName } from '#libs/tiles/tilesets';
 import { EventBus } from '#libs/platform/events';
 import { scratchFolder, tilePyramid, vectorTile, writePmtiles } from '#tools/testbed';
 
@@ -126,7 +126,7 @@ export const WRITERS = {
       const replica = openTilesetReplica({ current }, new EventBus(), 'tiles');
       try {
         await replica.started;
-        await replica.localFile(await replica.resolve('a'), 'tiles');
+        await replica.localFile(tilesFileOf(await replica.resolve('a')));
       } finally {
         await replica.close();
       }
