@@ -75,6 +75,8 @@ function behavesAsAQueue(redisUrl: () => string | undefined) {
     work();
     const id = await submit('sum', { numbers: [1, 2, 4, 8, 16], gate, gatedAt: 3 });
     await logged(id, /adds 3\+12/);
+    // The round's other part must have spoken, or its line could come after the retry's.
+    await logged(id, /adds 16\+0.*adds 16\+0/s);
     expect([await formatOf(id), (await jobs.get(id)).progress.fraction >= 1 / 3]).toEqual([2, true]);
     await jobs.cancel(id);
     await jobs.retry(id);
