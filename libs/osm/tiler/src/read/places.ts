@@ -71,7 +71,7 @@ function groupOf(element: OsmElement, described: Described): Place[] {
   return memberRelationIds.length > 0 ? [{ ...described, lon: 0, lat: 0, osm: idOf(element), memberRelationIds }] : [];
 }
 
-function idOf({ type, id }: Pick<OsmElement, 'type' | 'id'>): NonNullable<Place['osm']> {
+export function idOf({ type, id }: Pick<OsmElement, 'type' | 'id'>): NonNullable<Place['osm']> {
   return { type: OSM_TYPES[type], id };
 }
 

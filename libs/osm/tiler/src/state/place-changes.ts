@@ -2,10 +2,9 @@
 import { MEMBER_TYPES } from '#libs/osm/reader';
 import type { OsmType } from '#libs/osm/profile';
 import { readQRanks, type IndexChanges, type Place } from '#libs/search/gazetteer';
+import { idOf } from '../read/places.js';
 import type { ChangesFile } from './changes-file.js';
 import { typeNumberOf } from './object-view.js';
-
-const OSM_TYPES = { node: 'N', way: 'W', relation: 'R' } as const;
 
 export class PlaceChanges {
   private readonly unranked = new Set<string>();
@@ -50,7 +49,7 @@ export function indexChangesSince(changes: ChangesFile, revision: number): Index
       "SELECT type, id FROM places WHERE revision > ? AND places = '[]'",
       revision,
     ))
-      yield { type: OSM_TYPES[MEMBER_TYPES[type]!], id };
+      yield idOf({ type: MEMBER_TYPES[type]!, id });
   }
   return { places: places(), deleted: deleted() };
 }

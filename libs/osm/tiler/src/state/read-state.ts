@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf } from '#libs/core/errors';
 import { SqliteError } from '#libs/core/sqlite';
-import type { TileCoord, TileMetadata } from '#libs/geo/tile';
+import { formatCoord, type TileCoord, type TileMetadata } from '#libs/geo/tile';
 import type { Replication } from '#libs/osm/reader';
 import { Archive, metadataOf } from '../archive.js';
 import type { BuildContext } from '../context.js';
@@ -14,7 +14,7 @@ import { Exchange } from '../work/exchange.js';
 import { ChangesFile, type Facts } from './changes-file.js';
 import { badState, baseFolderOf, CHANGES_FILE, MANIFEST_FILE, readManifest } from './manifest.js';
 import { indexChangesSince } from './place-changes.js';
-import { nameOfTile } from './retile.js';
+
 import type { ChangedTile } from './stale-cells.js';
 import { outputCoordOf, outputScopeOf } from '../grid.js';
 
@@ -96,9 +96,9 @@ export function changesSince(folder: string, revision: number): StateChanges {
 
 function patched(packet: Uint8Array, changed: ChangedTile[]): Uint8Array {
   const tiles = new Map(
-    [...tilesOfPacket(packet)].map(([coord, data]): [string, ChangedTile] => [nameOfTile(coord), { ...coord, data }]),
+    [...tilesOfPacket(packet)].map(([coord, data]): [string, ChangedTile] => [formatCoord(coord), { ...coord, data }]),
   );
-  for (const tile of changed) tiles.set(nameOfTile(tile), tile);
+  for (const tile of changed) tiles.set(formatCoord(tile), tile);
   const result = new PacketWriter();
   for (const tile of [...tiles.values()].sort((a, b) => a.z - b.z || a.y - b.y || a.x - b.x))
     if (tile.data) result.add(tile, tile.data);

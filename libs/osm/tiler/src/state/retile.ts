@@ -1,7 +1,7 @@
 // Makes the stale layers of a cell's tiles again. The other layers keep their bytes. It runs on any thread.
 import { PbfReader } from 'pbf';
 import { firstAtLeast } from '#libs/osm/reader';
-import type { TileCoord } from '#libs/geo/tile';
+import { formatCoord, type TileCoord } from '#libs/geo/tile';
 import { encodeMvt } from '#libs/geo/vector-tile';
 import type { Band } from '../features/cells.js';
 import type { Plan } from '../plan.js';
@@ -19,8 +19,6 @@ import type { Spool } from '../work/spool.js';
 import { ownerOf } from './cell-patcher.js';
 import { emptyLayer, unpackCell, type PackedLayer } from './packed-cell.js';
 import type { Retiled, StaleCell } from './stale-cells.js';
-
-export const nameOfTile = ({ z, x, y }: TileCoord) => `${z}/${x}/${y}`;
 
 /** Each as it stands in the tile, with its tag and length. */
 function layersOfTile(tile: Uint8Array): Map<string, Uint8Array> {
@@ -101,11 +99,11 @@ export class Retiler {
     const staleOutputs = new Map<string, Set<string>>();
     for (const tile of stale)
       staleOutputs.set(
-        nameOfTile(tile),
-        (staleOutputs.get(nameOfTile(tile)) ?? new Set(turned)).add(outputOf(tile.layer)),
+        formatCoord(tile),
+        (staleOutputs.get(formatCoord(tile)) ?? new Set(turned)).add(outputOf(tile.layer)),
       );
     const wanted = (coord: TileCoord) =>
-      staleOutputs.get(nameOfTile(coord)) ?? (turned.length > 0 ? new Set(turned) : undefined);
+      staleOutputs.get(formatCoord(coord)) ?? (turned.length > 0 ? new Set(turned) : undefined);
 
     const outputs = new Set([...turned, ...stale.map(({ layer }) => outputOf(layer))]);
     const sources = all.filter(({ number }) => outputs.has(outputOf(number)));
@@ -116,13 +114,13 @@ export class Retiler {
       return squares.map((square) => ({ layer, square, digest: loader.digests.get(layer)!.get(square) ?? NOTHING }));
     });
     const oldTiles = new Map<string, Uint8Array | null>(
-      [...tilesOfPacket(packet)].map(([coord, data]) => [nameOfTile(coord), data]),
+      [...tilesOfPacket(packet)].map(([coord, data]) => [formatCoord(coord), data]),
     );
-    for (const tile of tiles) oldTiles.set(nameOfTile(tile), tile.data);
+    for (const tile of tiles) oldTiles.set(formatCoord(tile), tile.data);
 
     const made: Retiled['tiles'] = [];
     for (const [coord, remade] of tilesOfCell(plan, cell, wanted)) {
-      const oldData = oldTiles.get(nameOfTile(coord));
+      const oldData = oldTiles.get(formatCoord(coord));
       const oldTile = oldData ? compressor.decompress(oldData) : new Uint8Array();
       const kept = layersOfTile(oldTile);
       const layerBytesOf = (output: string) =>
