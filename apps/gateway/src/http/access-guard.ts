@@ -1,7 +1,7 @@
 import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { TilewrightError } from '#libs/core/errors';
-import { bearerOf, Grant, isLoopback, isToken, RateLimiter, requireAdmin } from '#libs/platform/keys';
+import { bearerOf, Grant, isLoopback, isToken, RateLimiter, RedisLeases, requireAdmin } from '#libs/platform/keys';
 import { Platform } from '#libs/service/runtime';
 import { api, type RouteSpec } from '#libs/service/http-api';
 import type { Call } from './call.js';
@@ -57,7 +57,7 @@ export class AccessGuard implements CanActivate {
   private readonly limiter: RateLimiter;
 
   constructor(@Inject(Platform) platform: Platform) {
-    this.limiter = new RateLimiter(platform.redis);
+    this.limiter = new RateLimiter(platform.redis && new RedisLeases(platform.redis));
   }
 
   async canActivate(context: ExecutionContext): Promise<boolean> {

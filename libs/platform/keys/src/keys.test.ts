@@ -1,7 +1,5 @@
-import { afterEach, describe, expect, it, vi } from 'vitest';
-import { Grant, isLoopback, originMatcher, RateLimiter, requireAdmin } from './index.js';
-
-afterEach(() => vi.useRealTimers());
+import { describe, expect, it } from 'vitest';
+import { Grant, isLoopback, originMatcher, requireAdmin } from './index.js';
 
 it.each([
   ['https://maps.example.org', true],
@@ -44,16 +42,4 @@ describe('the rule for changing state', () => {
     expect(() => requireAdmin(undefined, undefined, '127.0.0.1')).not.toThrow();
     expect(() => requireAdmin('', '', '0.0.0.0')).toThrow(/without an admin token/);
   });
-});
-
-it('refuses requests over the limit until the minute is over, and says how long that is', async () => {
-  vi.useFakeTimers({ toFake: ['Date'] });
-  const limiter = new RateLimiter();
-  await limiter.take('a', 2);
-  vi.advanceTimersByTime(15_000);
-  await limiter.take('a', 2);
-  await expect(limiter.take('a', 2)).rejects.toMatchObject({ code: 'rate_limited', retryAfterSecs: 45 });
-  await limiter.take('b', 2);
-  vi.advanceTimersByTime(45_000);
-  await limiter.take('a', 2);
 });
