@@ -2,7 +2,8 @@ import type { NodeSDKConfiguration } from '@opentelemetry/sdk-node';
 import { messageOf, TilewrightError } from '#libs/core/errors';
 import { VERSION } from '#libs/core/files';
 import { warnOnce } from './log.js';
-import { bindMeter, gauge } from './metrics.js';
+import { collectMetrics, gauge, startMetering } from './metrics.js';
+import type { Metric } from './series.js';
 import { bindTracing } from './trace.js';
 import { otelVariables, withVariables, type OtlpSettings } from './variables.js';
 
@@ -13,6 +14,8 @@ export interface TelemetrySettings {
   prometheus?: { host: string; port: number; path: string };
   /** Keep metrics for `prometheusText`, with or without a listener of their own. */
   isScrapedByRoute?: boolean;
+  /** What Prometheus is shown, by default the metrics of this process. OTLP always gets those. */
+  collect?: () => Promise<Metric[]>;
 }
 
 type MetricReader = NonNullable<NodeSDKConfiguration['metricReaders']>[number];
@@ -26,15 +29,18 @@ export function prometheusText(): Promise<string> | undefined {
   return scrape?.();
 }
 
-async function prometheusReader(listener: TelemetrySettings['prometheus']): Promise<MetricReader> {
+async function prometheusReader(settings: TelemetrySettings): Promise<MetricReader> {
+  const { prometheus: listener, collect = collectMetrics } = settings;
   const { host, port, path } = listener ?? {};
   const { PrometheusExporter, PrometheusSerializer } = await import('@opentelemetry/exporter-prometheus');
+  const { producerOf } = await import('./readers.js');
   const reader = new PrometheusExporter({
     host,
     port,
     endpoint: path,
     preventServerStart: true,
     withoutScopeInfo: true,
+    metricProducers: [producerOf(collect)],
   });
   const serializer = new PrometheusSerializer(undefined, false, undefined, false, true);
   scrape = async () => serializer.serialize((await reader.collect()).resourceMetrics);
@@ -68,18 +74,19 @@ export async function startTelemetry(settings: TelemetrySettings): Promise<() =>
 
   // Alerts and autoscaling rest on this, so it has a provider of its own, which no variable turns off.
   if (isScraped) {
-    const provider = new metrics.MeterProvider({ resource, readers: [await prometheusReader(prometheus)] });
-    bindMeter(provider.getMeter('tilewright'));
-    running.push(provider);
+    running.push(new metrics.MeterProvider({ resource, readers: [await prometheusReader(settings)] }));
+    startMetering();
   }
   if (otlp) {
+    const { readersFromVariables } = await import('./readers.js');
     withVariables(otelVariables(otlp, process.env), () => {
-      const sdk = new NodeSDK({ resource, autoDetectResources: false, logRecordProcessors: [] });
+      const metricReaders = readersFromVariables();
+      if (metricReaders.length > 0) startMetering();
+      const sdk = new NodeSDK({ resource, autoDetectResources: false, logRecordProcessors: [], metricReaders });
       sdk.start();
       running.push(sdk);
     });
     bindTracing(api, new core.W3CTraceContextPropagator());
-    bindMeter(api.metrics.getMeter('tilewright'));
   }
   return async () => void (await Promise.all(running.map((one) => one.shutdown().catch(reportFailure))));
 }
