@@ -1,14 +1,11 @@
+import type { MessageCodec } from './codec.js';
+
 /** The services that the gateway calls. */
 export const BACKEND_NAMES = ['tile-source', 'style', 'renderer', 'search', 'build'] as const;
 export const SERVICE_NAMES = ['gateway', ...BACKEND_NAMES] as const;
 
 export type BackendName = (typeof BACKEND_NAMES)[number];
 export type ServiceName = (typeof SERVICE_NAMES)[number];
-
-interface MessageCodec {
-  encode(message: never): { finish(): Uint8Array };
-  decode(bytes: Uint8Array): unknown;
-}
 
 export interface MethodDefinition {
   name: string;
@@ -27,6 +24,11 @@ export function isReadOnly(method: MethodDefinition): boolean {
   return method.options.idempotencyLevel === 'NO_SIDE_EFFECTS';
 }
 
+/** Whether `ReadStreamService` can carry it. */
+export function isStreamable(method: MethodDefinition): boolean {
+  return isReadOnly(method) && !method.requestStream && !method.responseStream;
+}
+
 /** The shape of a generated `…ServiceDefinition`. */
 export interface ProtoDefinition {
   fullName: string;
@@ -36,6 +38,8 @@ export interface ProtoDefinition {
 export interface ContractOptions<Api> {
   /** Calls that `[services] timeout_secs` does not limit, as the service or the caller's signal does. Nor are streams. */
   untimed?: (keyof Api)[];
+  /** Frequent calls, which share one stream to each replica. A large answer holds up those behind it there. */
+  streamed?: (keyof Api)[];
   /** Codes of errors that are one replica's own, such as a full queue. Calls that may be sent again go to another. */
   tryAnotherOn?: string[];
 }

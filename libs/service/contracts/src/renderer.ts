@@ -5,5 +5,6 @@ export type * from './generated/tilewright/v1/renderer.js';
 
 export const RENDERER = new Contract<RendererService>('renderer', RendererServiceDefinition, {
   untimed: ['render'],
+  streamed: ['describeRenderer', 'render'],
   tryAnotherOn: ['render_queue_full'],
 });

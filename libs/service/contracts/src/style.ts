@@ -4,7 +4,7 @@ import { StyleServiceDefinition, type StyleService } from './generated/tilewrigh
 
 export type * from './generated/tilewright/v1/style.js';
 
-export const STYLE = new Contract<StyleService>('style', StyleServiceDefinition);
+export const STYLE = new Contract<StyleService>('style', StyleServiceDefinition, { streamed: ['getStyle'] });
 
 /** The bytes of a file from `offset` up to but not including `end`, part by part, all of one version. */
 export async function* fileParts(

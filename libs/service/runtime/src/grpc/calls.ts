@@ -4,7 +4,7 @@ import { Metadata, type ClientWritableStream, type requestCallback } from '@grpc
 import { toTilewrightError } from '#libs/core/errors';
 import { activeTraceparent } from '#libs/core/telemetry';
 import type { Replica } from './replica.js';
-import { END_MARK, END_MARK_HEADER, type WireMethod } from './wire.js';
+import { asBuffer, END_MARK, END_MARK_HEADER, type WireMethod } from './wire.js';
 
 export interface CallOptions {
   signal?: AbortSignal;
@@ -65,6 +65,25 @@ export async function callOnce(
   } finally {
     signal?.removeEventListener('abort', cancel);
   }
+}
+
+/** The same as `callOnce`, over the replica's shared stream if it has one. */
+export async function callStreamed(
+  replica: Replica,
+  method: WireMethod,
+  request: unknown,
+  options: CallOptions,
+): Promise<unknown> {
+  const { reads } = replica;
+  try {
+    if (reads.isOffered) {
+      const encoded = { path: method.path, message: method.requestSerialize(request) };
+      return method.responseDeserialize(asBuffer(await reads.read(encoded, options.timeoutMs, options.signal)));
+    }
+  } catch (error) {
+    if (reads.isOffered) throw error;
+  }
+  return callOnce(replica, method, request, options);
 }
 
 /** A call whose response is a stream. Leaving the loop cancels it. */

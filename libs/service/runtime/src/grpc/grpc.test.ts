@@ -2,6 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import http2 from 'node:http2';
 import path from 'node:path';
+import { promisify } from 'node:util';
+import { Server, ServerCredentials } from '@grpc/grpc-js';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { parseConfig } from '#libs/platform/config';
 import { BUILD, Contract, TILE_SOURCE, UPLOADS } from '#libs/service/contracts';
@@ -10,6 +12,7 @@ import { freePort, needing, scratchFolder } from '#tools/testbed';
 import { Lifecycle, LiveConfig } from '../index.js';
 import { RemoteService } from './remote-service.js';
 import { serveGrpc } from './server.js';
+import { wireMethods } from './wire.js';
 
 const SOURCE = { id: 'a', type: 'pmtiles', version: 'v', metadataJson: '{}', takesParams: false, warnings: [] };
 const TILE = { source: 'a', z: 1, x: 0, y: 0 };
@@ -44,10 +47,11 @@ function connect(replicas, settings) {
 const answering = (version) => async () => ({ compression: 'identity', version, sources: [] });
 const hanging = (signals) => (_request, signal) => new Promise(() => signals.push(signal));
 
-// Tiles travel over a shared stream and all else in a call of its own. Callers must not be able to tell.
+// These travel over the stream of tiles, over that of other reads, and in a call of its own. Callers must not be able to tell.
 const CALLS = [
   ['getTile', TILE],
   ['describeSource', { source: 'a' }],
+  ['getGrid', TILE],
 ];
 
 it('matches each of many tiles to its request, whatever order they finish in', async () => {
@@ -86,6 +90,57 @@ it.each(CALLS)('%s aborts the work when its caller leaves', async (method, reque
 it.each(CALLS)('%s gives up on a replica that never answers', async (method, request) => {
   const client = connect([await startReplica(hanging([]))], { services: { timeout_secs: 1 } });
   await expect(client[method](request)).rejects.toMatchObject({ kind: 'timeout', code: 'service_timeout' });
+});
+
+it('does not abort a read because a later one is given up', async () => {
+  const signals = [];
+  const onAbort = vi.fn();
+  const getTile = (request, signal) => {
+    if (request.x === 1) return hanging(signals)(request, signal);
+    signal.addEventListener('abort', onAbort);
+    return answering('v')();
+  };
+  const client = connect([await startReplica(getTile)]);
+  await client.getTile(TILE);
+  const caller = new AbortController();
+  client.getTile({ ...TILE, x: 1 }, caller.signal).catch(() => undefined);
+  await vi.waitUntil(() => signals.length, 20_000);
+  caller.abort();
+  await vi.waitUntil(() => signals[0].aborted, 20_000);
+  expect(onAbort).not.toHaveBeenCalled();
+});
+
+it('makes plain calls to a replica of a release that has no stream of reads', async () => {
+  const server = new Server();
+  const describeSource = ({ request }, answer) => answer(null, { ...SOURCE, id: request.source, hasGrids: false });
+  server.addService(wireMethods(TILE_SOURCE.definition), { describeSource });
+  const port = await promisify(server.bindAsync.bind(server))('127.0.0.1:0', ServerCredentials.createInsecure());
+  onTestFinished(() => server.forceShutdown());
+  const client = connect([{ address: `127.0.0.1:${port}` }]);
+  const idOf = async (source) => (await client.describeSource({ source })).id;
+  expect([...(await Promise.all(['a', 'b'].map(idOf))), await idOf('c')]).toEqual(['a', 'b', 'c']);
+});
+
+it('refuses on the stream of reads a method that needs the admin token', async () => {
+  const answer = vi.fn(async () => ({}));
+  const replica = await startReplica(answer, { auth: { admin_token: 'a-token-of-some-length' } });
+  const contract = new Contract('tile-source', UPLOADS.definition, { streamed: ['deleteUpload'] });
+  const uploads = connect([replica]).remote.client(contract);
+  await expect(uploads.deleteUpload({ id: 'a' })).rejects.toMatchObject({ code: 'call_refused' });
+  expect(answer).not.toHaveBeenCalled();
+});
+
+it.each(CALLS)('%s is finished by a replica that drains, which refuses more at once', async (method, request) => {
+  const finishers = [];
+  const replica = await startReplica(() => new Promise((resolve) => finishers.push(resolve)));
+  const client = connect([replica]);
+  const inFlight = client[method](request);
+  await vi.waitUntil(() => finishers.length, 20_000);
+  const drained = replica.lifecycle.drain(20_000);
+  await expect(client[method](request)).rejects.toMatchObject({ code: 'service_unreachable' });
+  finishers[0]({ ...SOURCE, hasGrids: false, compression: 'identity' });
+  expect((await inFlight).version).toBe('v');
+  await drained;
 });
 
 it('never lets an upload that was given up pass for a whole one', async () => {

@@ -11,9 +11,13 @@ export type Authorize = (metadata: Metadata) => void;
 
 /** grpc-js passes one of four kinds of call. Which parts are there follows from the method's definition. */
 type IncomingCall = ServerDuplexStream<unknown, unknown> & { request?: unknown };
-type Method = (request: unknown, signal: AbortSignal) => unknown;
+export type Method = (request: unknown, signal: AbortSignal) => unknown;
 
 const duration = histogram('grpc_server_duration_seconds', 'Time to handle a gRPC call, by method and outcome');
+
+export function recordCall(method: string, outcome: string, startMs: number): void {
+  duration.record((performance.now() - startMs) / 1000, { method, outcome });
+}
 
 /** A `TilewrightError` is the caller's to report. Anything else is a fault here, and only this process has its stack. */
 export function logIfUnexpected(error: unknown): void {
@@ -75,7 +79,7 @@ export function handlersFor(
         if (callback) callback(toStatus(error));
         else call.emit('error', toStatus(error));
       }
-      duration.record((performance.now() - startMs) / 1000, { method, outcome });
+      recordCall(method, outcome, startMs);
     };
     handlers[key] = (call: IncomingCall, callback?: sendUnaryData<unknown>) => void respond(call, callback);
   }

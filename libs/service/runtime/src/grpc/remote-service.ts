@@ -8,9 +8,9 @@ import {
   type GetTileRequest,
 } from '#libs/service/contracts';
 import { hasCode, TilewrightError } from '#libs/core/errors';
-import { counter, traced } from '#libs/core/telemetry';
+import { counter, isTracing, traced } from '#libs/core/telemetry';
 import type { LiveConfig } from '../live-config.js';
-import { callOnce, callStream, type CallOptions } from './calls.js';
+import { callOnce, callStream, callStreamed, type CallOptions } from './calls.js';
 import { ReplicaSet } from './replica-set.js';
 import type { Replica } from './replica.js';
 import { clientSecurity } from './tls.js';
@@ -38,7 +38,7 @@ export class RemoteService {
   }
 
   client<Api>(contract: Contract<Api>): Api {
-    const { untimed = [], tryAnotherOn = [] } = contract.options;
+    const { untimed = [], streamed = [], tryAnotherOn = [] } = contract.options;
     const client: Record<string, ClientMethod> = {};
     for (const [key, method] of Object.entries(wireMethods(contract.definition))) {
       const isMutating = !isReadOnly(contract.definition.methods[key]!);
@@ -49,16 +49,17 @@ export class RemoteService {
         adminToken: isMutating ? this.config.current.auth.admin_token : undefined,
       });
       const retryOn = isMutating || method.requestStream ? [] : [...LOST, ...tryAnotherOn];
+      const call = streamed.includes(key as keyof Api) ? callStreamed : callOnce;
       client[key] = method.responseStream
         ? (request, signal) => this.stream(method, retryOn, request, optionsFor(signal))
         : (request, signal) =>
-            this.call(method, retryOn, (replica) => callOnce(replica, method, request, optionsFor(signal)));
+            this.call(method, retryOn, (replica) => call(replica, method, request, optionsFor(signal)));
     }
     if (contract.token === TILE_SOURCE.token) {
       const { getTile } = wireMethods(TILE_SOURCE.definition);
       const retryOn = [...LOST, ...tryAnotherOn];
       client.getTile = (request: GetTileRequest, signal) =>
-        this.call(getTile!, retryOn, (replica) => replica.tiles.getTile(request, this.timeoutMs, signal));
+        this.call(getTile!, retryOn, (replica) => replica.tiles.read(request, this.timeoutMs, signal));
     }
     return client as Api;
   }
@@ -88,6 +89,7 @@ export class RemoteService {
   }
 
   private call<T>({ path }: WireMethod, retryOn: string[], attempt: Attempt<T>): Promise<T> {
+    if (!isTracing()) return this.onSomeReplica(retryOn, attempt);
     return traced(path.slice(1), { kind: 'CLIENT' }, () => this.onSomeReplica(retryOn, attempt));
   }
 

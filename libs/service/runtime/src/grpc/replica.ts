@@ -1,13 +1,17 @@
 import { Client, status, type ServiceError } from '@grpc/grpc-js';
 import { service as healthService } from 'grpc-health-check';
-import type { BackendName } from '#libs/service/contracts';
+import { ReadStreamServiceDefinition, TileStreamServiceDefinition } from '#libs/service/contracts';
+import type { BackendName, GetTileRequest, GetTileResponse, MethodRequest } from '#libs/service/contracts';
 import { messageOf, TilewrightError, toTilewrightError } from '#libs/core/errors';
 import { parseAddress } from '../address.js';
-import { TileStreamClient } from './tile-stream-client.js';
+import { StreamClient } from './stream-client.js';
 import type { ClientSecurity } from './tls.js';
-import { CHANNEL_OPTIONS, failureOf } from './wire.js';
+import { CHANNEL_OPTIONS, failureOf, wireMethods } from './wire.js';
 
 const HEALTH_TIMEOUT_MS = 2000;
+
+const READ_TILES = wireMethods(TileStreamServiceDefinition).readTiles;
+const READ = wireMethods(ReadStreamServiceDefinition).read;
 
 const CLIENT_OPTIONS = {
   ...CHANNEL_OPTIONS,
@@ -28,7 +32,8 @@ function isServiceError(error: unknown): error is ServiceError {
 /** The connection to one process of a service. */
 export class Replica {
   readonly channel: Client;
-  readonly tiles = new TileStreamClient(this);
+  readonly tiles = new StreamClient<GetTileRequest, GetTileResponse>(this, READ_TILES);
+  readonly reads = new StreamClient<MethodRequest, Uint8Array>(this, READ);
   state: 'ready' | 'unknown' | 'down' = 'unknown';
   inFlight = 0;
 
@@ -91,6 +96,7 @@ export class Replica {
   /** Calls in flight go on to their end. */
   close(): void {
     this.tiles.close();
+    this.reads.close();
     this.channel.close();
   }
 }

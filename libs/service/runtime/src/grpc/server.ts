@@ -5,8 +5,12 @@ import { Server, ServerCredentials } from '@grpc/grpc-js';
 import { loadSync } from '@grpc/proto-loader';
 import { ReflectionService } from '@grpc/reflection';
 import { HealthImplementation, protoPath as healthProto } from 'grpc-health-check';
-import { ControlServiceDefinition, TILE_SOURCE, TileStreamServiceDefinition } from '#libs/service/contracts';
-import type { Contract, TileSourceService } from '#libs/service/contracts';
+import {
+  ControlServiceDefinition,
+  ReadStreamServiceDefinition,
+  TileStreamServiceDefinition,
+} from '#libs/service/contracts';
+import { TILE_SOURCE, type Contract, type TileSourceService } from '#libs/service/contracts';
 import { PACKAGE_ROOT } from '#libs/core/files';
 import { bearerOf, requireAdmin } from '#libs/platform/keys';
 import { log } from '#libs/core/telemetry';
@@ -14,7 +18,8 @@ import { cannotListen, formatAddress, type Address } from '../address.js';
 import type { Lifecycle } from '../lifecycle.js';
 import type { LiveConfig } from '../live-config.js';
 import { handlersFor, type Authorize } from './handlers.js';
-import { TileStreamServer } from './tile-stream-server.js';
+import { methodReader, tileReader } from './stream-readers.js';
+import { StreamServer } from './stream-server.js';
 import { serverCredentials } from './tls.js';
 import { CHANNEL_OPTIONS, textOf, wireMethods } from './wire.js';
 
@@ -73,12 +78,18 @@ export async function serveGrpc({ address, implementations, config, lifecycle }:
     server.addService(wireMethods(contract.definition), handlersFor(contract.definition, implementation, authorize));
   }
 
+  const streams = new StreamServer();
+  names.push(ReadStreamServiceDefinition.fullName);
+  server.addService(wireMethods(ReadStreamServiceDefinition), {
+    read: streams.handlerFor(methodReader(implementations)),
+  });
   const tileSource = [...implementations].find(([{ token }]) => token === TILE_SOURCE.token)?.[1] as
     TileSourceService | undefined;
-  const tileStreams = tileSource && new TileStreamServer(tileSource);
-  if (tileStreams) {
+  if (tileSource) {
     names.push(TileStreamServiceDefinition.fullName);
-    server.addService(wireMethods(TileStreamServiceDefinition), { readTiles: tileStreams.handle });
+    server.addService(wireMethods(TileStreamServiceDefinition), {
+      readTiles: streams.handlerFor(tileReader(tileSource)),
+    });
   }
   addHealth(server, names, lifecycle);
   addReflection(server, names);
@@ -89,7 +100,7 @@ export async function serveGrpc({ address, implementations, config, lifecycle }:
 
   lifecycle.onDrain(async (deadline) => {
     deadline.addEventListener('abort', () => server.forceShutdown());
-    tileStreams?.drain();
+    streams.drain();
     await promisify(server.tryShutdown.bind(server))();
     health?.forceShutdown();
   });

@@ -1,6 +1,6 @@
 // What both ends of a gRPC call agree on: paths, encodings, metadata and errors.
 import { Metadata, status, type MethodDefinition, type ServiceError, type StatusObject } from '@grpc/grpc-js';
-import { Failure, type ProtoDefinition } from '#libs/service/contracts';
+import { encodeMessage, Failure, type ProtoDefinition } from '#libs/service/contracts';
 import { fromErrorRecord, toErrorRecord, type ErrorKind, type TilewrightError } from '#libs/core/errors';
 
 const FAILURE_TRAILER = 'tilewright-failure-bin';
@@ -39,7 +39,17 @@ export const END_MARK = Object.freeze({});
 
 export type WireMethod = MethodDefinition<unknown, unknown>;
 
-const asBuffer = (bytes: Uint8Array) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+/** What `TileStreamService` and `ReadStreamService` both send, around their own requests and responses. */
+export interface ReadBatch<Request> {
+  reads: { ticket: number; request?: Request; traceparent?: string }[];
+  cancelled: number[];
+}
+
+export interface ResultBatch<Response> {
+  results: { ticket: number; response?: Response; failure?: Failure }[];
+}
+
+export const asBuffer = (bytes: Uint8Array) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
 /** A generated definition in the form that grpc-js takes. */
 export function wireMethods<Definition extends ProtoDefinition>({
@@ -53,12 +63,12 @@ export function wireMethods<Definition extends ProtoDefinition>({
       requestStream: method.requestStream,
       responseStream: method.responseStream,
       requestSerialize: (message) =>
-        message === END_MARK ? Buffer.alloc(0) : asBuffer(method.requestType.encode(message as never).finish()),
+        message === END_MARK ? Buffer.alloc(0) : asBuffer(encodeMessage(method.requestType, message)),
       requestDeserialize: (bytes) =>
         bytes.length === 0 && method.requestStream && !method.responseStream
           ? END_MARK
           : method.requestType.decode(bytes),
-      responseSerialize: (message) => asBuffer(method.responseType.encode(message as never).finish()),
+      responseSerialize: (message) => asBuffer(encodeMessage(method.responseType, message)),
       responseDeserialize: (bytes) => method.responseType.decode(bytes),
     },
   ]);

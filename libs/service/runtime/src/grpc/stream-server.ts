@@ -1,0 +1,101 @@
+import { getEventListeners } from 'node:events';
+import type { ServerDuplexStream } from '@grpc/grpc-js';
+import { TilewrightError, toErrorRecord } from '#libs/core/errors';
+import { logIfUnexpected } from './handlers.js';
+import type { ReadBatch, ResultBatch } from './wire.js';
+
+type Stream<Request, Response> = ServerDuplexStream<ReadBatch<Request>, ResultBatch<Response>>;
+
+/** What stands behind one kind of stream. */
+export interface Reader<Request, Response> {
+  /** `signal` is the read's only until it settles. */
+  read(request: Request, signal: AbortSignal, traceparent?: string): Promise<Response>;
+  bytesOf(response: Response): number;
+}
+
+/** A batch is sent early once it holds this much, which keeps it far below the limit on a message. */
+const BATCH_BYTES = 1024 * 1024;
+const MAX_SPARE_CONTROLLERS = 256;
+
+/** Callers send a read that fails so to another replica. */
+const STOPPING = new TilewrightError('unavailable', 'service_unreachable', 'The service is stopping. Try again.', {
+  retryAfterSecs: 1,
+});
+
+/** One caller's stream. Results that finish in the same turn of the event loop travel together. */
+class Session<Request, Response> {
+  private readonly inFlight = new Map<number, AbortController>();
+  /** Making a signal costs half as much as reading a tile, so one that no read has a hold on is used again. */
+  private readonly spare: AbortController[] = [];
+  private results: ResultBatch<Response>['results'] = [];
+  private resultBytes = 0;
+  private isEnding = false;
+
+  constructor(
+    private readonly stream: Stream<Request, Response>,
+    private readonly reader: Reader<Request, Response>,
+  ) {
+    stream.on('data', ({ reads, cancelled }: ReadBatch<Request>) => {
+      for (const read of reads) void this.answer(read);
+      for (const ticket of cancelled) this.inFlight.get(ticket)?.abort();
+    });
+    stream.on('end', () => this.end());
+    stream.on('cancelled', () => this.inFlight.forEach((read) => read.abort()));
+  }
+
+  /** Refuses further reads, and ends the stream once those in flight are answered. */
+  end(): void {
+    this.isEnding = true;
+    this.flush();
+  }
+
+  private async answer({ ticket, request, traceparent }: ReadBatch<Request>['reads'][number]): Promise<void> {
+    const controller = this.spare.pop() ?? new AbortController();
+    const { signal } = controller;
+    this.inFlight.set(ticket, controller);
+    let response, failure;
+    try {
+      if (this.isEnding) throw STOPPING;
+      if (!request) throw new TilewrightError('invalid', 'request_missing', 'A read needs a request.');
+      response = await this.reader.read(request, signal, traceparent);
+      this.resultBytes += this.reader.bytesOf(response);
+      const isFree = !signal.aborted && getEventListeners(signal, 'abort').length === 0;
+      if (isFree && this.spare.length < MAX_SPARE_CONTROLLERS) this.spare.push(controller);
+    } catch (error) {
+      logIfUnexpected(error);
+      failure = toErrorRecord(error);
+    }
+    this.inFlight.delete(ticket);
+    if (this.results.push({ ticket, response, failure }) === 1) setImmediate(this.flush);
+    if (this.resultBytes > BATCH_BYTES) this.flush();
+  }
+
+  private readonly flush = (): void => {
+    const { results, stream } = this;
+    this.results = [];
+    this.resultBytes = 0;
+    if (!stream.writable) return;
+    if (results.length > 0) stream.write({ results });
+    if (this.isEnding && this.inFlight.size === 0) stream.end();
+  };
+}
+
+/** Serves the streams of `TileStreamService` and `ReadStreamService`. */
+export class StreamServer {
+  private readonly sessions = new Set<{ end(): void }>();
+  private isDraining = false;
+
+  handlerFor<Request, Response>(reader: Reader<Request, Response>): (stream: Stream<Request, Response>) => void {
+    return (stream) => {
+      const session = new Session(stream, reader);
+      this.sessions.add(session);
+      stream.on('close', () => this.sessions.delete(session));
+      if (this.isDraining) session.end();
+    };
+  }
+
+  drain(): void {
+    this.isDraining = true;
+    for (const session of this.sessions) session.end();
+  }
+}
