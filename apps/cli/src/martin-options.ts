@@ -26,6 +26,5 @@ export function addMartinOptions(command: Command): Command {
     .option('-S, --style <path>', 'serve a style or a folder of them; repeatable', oneMore)
     .option('-s, --sprite <folder>', 'serve a folder of SVG icons at /sprite/NAME; repeatable', oneMore)
     .option('-f, --font <path>', 'serve a font file or a folder of them; repeatable', oneMore)
-    .option('-W, --workers <n>', 'has no effect')
     .option('--preferred-encoding <name>', 'gzip (the default), brotli or zstd');
 }

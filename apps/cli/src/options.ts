@@ -43,6 +43,10 @@ export function addRequireKeys(command: Command): Command {
   return command.option('--require-keys', description, isInEnvironment || undefined);
 }
 
+export function addWorkers(command: Command): Command {
+  return command.option('-W, --workers <n>', 'gateway processes that share the port (default: 1)', wholeNumber(1));
+}
+
 export function addSaveConfig(command: Command): Command {
   return command.option(
     '--save-config <file>',

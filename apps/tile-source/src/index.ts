@@ -6,6 +6,8 @@ import { SourcesService } from './sources.service.js';
 import { TileSourceServer } from './tile-source.server.js';
 import { UploadServer } from './upload.server.js';
 
+export { withLocalArchives } from './local-archives.js';
+
 @Module({
   providers: [
     SourcesService,

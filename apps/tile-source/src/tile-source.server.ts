@@ -15,7 +15,7 @@ import { TilewrightError, toTilewrightError } from '#libs/core/errors';
 import { isRecord, parseJsonOrNothing, tileConverter } from '#libs/tiles/sources';
 import { histogram, isMetering, isTracing, traced } from '#libs/core/telemetry';
 import { coordRule, formatCoord, isValidCoord, type TileCoord, type TileGrid } from '#libs/geo/tile';
-import { TileCheck, type OpenedSource, type SourceSlot } from '#libs/tiles/catalog';
+import { TileCheck, type OpenedSource, type ServedSources, type SourceSlot } from '#libs/tiles/catalog';
 import { SourcesService } from './sources.service.js';
 
 const readSeconds = histogram(
@@ -40,7 +40,7 @@ function requireValidCoord(coord: TileCoord, grid: TileGrid | undefined): void {
 export class TileSourceServer implements TileSourceService {
   private readonly check = new TileCheck();
 
-  constructor(@Inject(SourcesService) private readonly sources: SourcesService) {}
+  constructor(@Inject(SourcesService) private readonly sources: ServedSources) {}
 
   async listSources(): Promise<ListSourcesResponse> {
     return { sources: await this.sources.catalog.list() };

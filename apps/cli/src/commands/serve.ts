@@ -4,6 +4,7 @@ import {
   addConfigOptions,
   addRequireKeys,
   addSaveConfig,
+  addWorkers,
   configRequestOf,
   wholeNumber,
   type ConfigOptions,
@@ -23,7 +24,7 @@ export function addServe(program: Command): void {
     .option('--no-ui', 'serve no web pages')
     .option('--compat <server>', 'follow tileserver-gl or martin where servers disagree')
     .option('--split', 'run each service in its own process, over gRPC');
-  addPeerOptions(addMartinOptions(addSaveConfig(addRequireKeys(addConfigOptions(command))))).action(
+  addPeerOptions(addMartinOptions(addSaveConfig(addRequireKeys(addConfigOptions(addWorkers(command)))))).action(
     async (inputs: string[], options: ConfigOptions & { split?: boolean; saveConfig?: string }) => {
       const { split, saveConfig, ...rest } = options;
       const request = configRequestOf(inputs, rest);

@@ -1,5 +1,12 @@
 import { Argument, type Command } from 'commander';
-import { addConfigOptions, addRequireKeys, configRequestOf, wholeNumber, type ConfigOptions } from '../options.js';
+import {
+  addConfigOptions,
+  addRequireKeys,
+  addWorkers,
+  configRequestOf,
+  wholeNumber,
+  type ConfigOptions,
+} from '../options.js';
 import { SERVICES, type ServiceName } from '../serving/services.js';
 
 export function addService(program: Command): void {
@@ -13,7 +20,7 @@ export function addService(program: Command): void {
       "the port to listen on (default: the gateway's [server] port, or the service's first in [services])",
       wholeNumber(1, 65535),
     );
-  addRequireKeys(addConfigOptions(command)).action(async (name: ServiceName, options: ConfigOptions) => {
+  addRequireKeys(addConfigOptions(addWorkers(command))).action(async (name: ServiceName, options: ConfigOptions) => {
     const { servePod } = await import('../serving/pod.js');
     await servePod(name, configRequestOf([], options));
   });

@@ -1,9 +1,8 @@
-import { Listeners } from '#apps/gateway';
 import { BUILD, TILE_SOURCE, type BuildService, type TileSourceService } from '#libs/service/contracts';
 import { TilewrightError } from '#libs/core/errors';
 import { ADMIN_DISABLED } from '#libs/platform/config';
 import { VERSION } from '#libs/core/files';
-import { formatAddress, LiveConfig, type Address, type RunningServices } from '#libs/service/runtime';
+import { formatAddress, LiveConfig, type Address, type Port, type RunningServices } from '#libs/service/runtime';
 
 const MAX_LISTED = 12;
 
@@ -40,9 +39,10 @@ async function hasIndexedTileset(running: RunningServices): Promise<boolean> {
 }
 
 /** Tells the user where to look, once the server is ready. */
-export async function announce(running: RunningServices): Promise<void> {
+export async function announce(running: RunningServices, ports: Port[]): Promise<void> {
   if (!(await running.lifecycle.untilReady())) return;
-  const { publicAddress, adminAddress } = running.get(Listeners);
+  const publicAddress = ports.find(({ isAdmin }) => !isAdmin);
+  const adminAddress = ports.find(({ isAdmin }) => isAdmin);
   const { build, demo, search, server } = running.get(LiveConfig).current;
   const { sources } = await running.get<TileSourceService>(TILE_SOURCE.token).listSources({});
   if (sources.length === 0 && server.admin_bind === ADMIN_DISABLED) await requireSomeExtract(running);

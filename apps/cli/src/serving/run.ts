@@ -4,7 +4,7 @@ import { log } from '#libs/core/telemetry';
 import { exitWith } from '../exit.js';
 import { SERVICES, type ServiceName } from './services.js';
 
-export interface RunOptions extends Pick<LaunchOptions, 'mode' | 'grpcAddress' | 'isHeld'> {
+export interface RunOptions extends Pick<LaunchOptions, 'mode' | 'grpcAddress' | 'isHeld' | 'workers'> {
   names: readonly ServiceName[];
   request: ConfigRequest;
   /** The result of `request`, if the caller has it already. */
@@ -14,7 +14,7 @@ export interface RunOptions extends Pick<LaunchOptions, 'mode' | 'grpcAddress' |
 /** Starts services in this process. */
 export async function startServices({ names, request, loaded, ...rest }: RunOptions): Promise<RunningServices> {
   // Split processes share a terminal, where one copy of each warning is enough.
-  const isQuiet = rest.mode === 'split' && !names.includes('gateway');
+  const isQuiet = rest.mode === 'split' && !names.includes('gateway') && !rest.workers;
   const adopted = async (result: LoadedConfig) => {
     if (!isQuiet) for (const warning of result.warnings) log.warn(warning);
     const { plugins } = result.config;
@@ -43,6 +43,10 @@ export function obeySignals(running: RunningServices, afterStop?: () => Promise<
   process.on('SIGTERM', stop).on('SIGINT', stop);
   // The reloader logs why it failed.
   process.on('SIGHUP', () => void running.reloader.reload(true).catch(() => undefined));
-  // One request's stray promise is no reason to drop all the others.
+  surviveStrayRejections();
+}
+
+/** One request's stray promise is no reason to drop all the others. */
+export function surviveStrayRejections(): void {
   process.on('unhandledRejection', (error) => log.error({ err: error }, 'A background task failed unexpectedly.'));
 }

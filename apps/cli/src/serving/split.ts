@@ -4,7 +4,8 @@ import net from 'node:net';
 import { loadConfig, type ConfigRequest } from '#libs/platform/config';
 import { BACKEND_NAMES } from '#libs/service/contracts';
 import { announce } from './announce.js';
-import { obeySignals, startServices } from './run.js';
+import { startWithGateway } from './gateway.js';
+import { obeySignals } from './run.js';
 import { ServiceProcess } from './service-process.js';
 
 const HOST = '127.0.0.1';
@@ -26,7 +27,7 @@ export async function serveSplit(given: ConfigRequest): Promise<void> {
   const children = BACKEND_NAMES.map(
     (name, i) => new ServiceProcess({ name, request, grpcAddress: { host: HOST, port: ports[i]! } }),
   );
-  const running = await startServices({ names: ['gateway'], mode: 'split', request, loaded });
+  const { running, ports: listening } = await startWithGateway({ names: ['gateway'], mode: 'split', request, loaded });
   obeySignals(running, async () => void (await Promise.all(children.map((child) => child.stop()))));
 
   // With no Redis to carry events, this process relays them.
@@ -37,5 +38,5 @@ export async function serveSplit(given: ConfigRequest): Promise<void> {
   }
   await Promise.all(children.map((child) => child.started));
   for (const child of children) child.begin();
-  await announce(running);
+  await announce(running, listening);
 }

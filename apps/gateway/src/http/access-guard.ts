@@ -57,7 +57,7 @@ export class AccessGuard implements CanActivate {
   private readonly limiter: RateLimiter;
 
   constructor(@Inject(Platform) platform: Platform) {
-    this.limiter = new RateLimiter(platform.redis && new RedisLeases(platform.redis));
+    this.limiter = new RateLimiter(platform.primary?.limits ?? (platform.redis && new RedisLeases(platform.redis)));
   }
 
   async canActivate(context: ExecutionContext): Promise<boolean> {

@@ -50,7 +50,7 @@ export class OverviewController {
   }
 
   private adminUrlFor(call: Call): string | undefined {
-    const address = this.listeners.adminAddress;
+    const address = this.listeners.ports.find(({ isAdmin }) => isAdmin);
     const isLocal = isLoopback(call.request.socket.remoteAddress ?? '') && !whyNotLocal(call);
     return address && isLocal && isLoopback(address.host) ? `http://${formatAddress(address)}` : undefined;
   }

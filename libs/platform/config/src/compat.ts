@@ -11,7 +11,6 @@ import type { Environment } from './variables.js';
 const LOG = 'The log is JSON on standard error, and -v adds every request.';
 const SFTP = 'Archives are not read over SFTP.';
 const IGNORED_FLAGS: [flag: keyof ConfigFlags, option: string, reason: string][] = [
-  ['workers', '--workers', 'To use more cores, run more replicas or add --split.'],
   ['log_file', '--log_file', LOG],
   ['log_format', '--log_format', LOG],
   ['fetchTimeout', '--fetch-timeout', 'Fetches have a share of [render] render_timeout_secs.'],

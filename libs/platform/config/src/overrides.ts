@@ -17,6 +17,7 @@ const OVERRIDES: Override[] = [
   { key: 'data_dir', flag: 'cacheDir', option: '--cache-dir', variables: ['TILESERVER_CACHE_DIR'] },
   { key: 'host', flag: 'host', option: '--host', variables: ['TILESERVER_HOST', 'HOST'] },
   { key: 'port', flag: 'port', option: '--port', variables: ['TILESERVER_PORT', 'PORT'] },
+  { key: 'workers', flag: 'workers', option: '--workers', variables: [] },
   { key: 'public_url', flag: 'publicUrl', option: '--public-url', variables: ['TILESERVER_PUBLIC_URL'] },
   { key: 'ui', flag: 'ui', option: '--ui', variables: ['TILESERVER_UI'] },
   { key: 'data_dir', flag: 'dataDir', option: '--data-dir', variables: ['TILEWRIGHT_DATA_DIR'] },

@@ -4,6 +4,7 @@ import type { Environment } from './variables.js';
 export interface ConfigFlags {
   host?: string;
   port?: number | string;
+  workers?: number | string;
   publicUrl?: string;
   ui?: boolean;
   dataDir?: string;
@@ -44,7 +45,6 @@ export interface ConfigFlags {
   style?: string[];
   sprite?: string[];
   font?: string[];
-  workers?: string;
   preferredEncoding?: string;
 }
 

@@ -12,6 +12,8 @@ export interface Events {
   'tiles-expired': Expiry;
 }
 
+type Send = (message: string) => void;
+
 /**
  * Carries hints, at most once each. Whatever must hold when one is lost also needs polling or a time limit.
  * It reaches its own process, and others through `bridge`.
@@ -19,12 +21,11 @@ export interface Events {
 export class EventBus {
   private readonly emitter = new EventEmitter().setMaxListeners(0);
   private readonly sender = randomUUID();
-  private send?: (message: string) => void;
+  private readonly bridges = new Set<Send>();
 
   /** Listeners in this process have run by the time that this returns. */
   publish<Name extends keyof Events>(name: Name, payload: Events[Name]): void {
-    this.emitter.emit(name, payload);
-    this.send?.(JSON.stringify({ sender: this.sender, name, payload }));
+    this.spread(name, payload);
   }
 
   /** Returns a function that ends the subscription. */
@@ -33,16 +34,26 @@ export class EventBus {
     return () => this.emitter.off(name, listener);
   }
 
-  /** Hands what is published here to `send`. Returns the function that takes messages in; echoes are ignored. */
-  bridge(send: (message: string) => void): (message: string) => void {
-    this.send = send;
+  /**
+   * Hands `send` what is published here or comes by another bridge, until `signal` aborts. Returns the function that
+   * takes messages in; echoes are ignored.
+   */
+  bridge(send: Send, signal?: AbortSignal): Send {
+    this.bridges.add(send);
+    signal?.addEventListener('abort', () => this.bridges.delete(send));
     return (message) => {
       try {
         const { sender, name, payload } = JSON.parse(message) as { sender: string; name: string; payload: unknown };
-        if (sender !== this.sender) this.emitter.emit(name, payload);
+        if (sender !== this.sender) this.spread(name, payload, send);
       } catch (error) {
         log.warn(`An event from another process was dropped: ${messageOf(error)}`);
       }
     };
+  }
+
+  /** What is passed on goes as our own, so that its echo is known. */
+  private spread(name: string, payload: unknown, source?: Send): void {
+    this.emitter.emit(name, payload);
+    for (const send of this.bridges) if (send !== source) send(JSON.stringify({ sender: this.sender, name, payload }));
   }
 }

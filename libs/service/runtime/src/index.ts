@@ -4,5 +4,7 @@ export * from './lifecycle.js';
 export * from './live-config.js';
 export * from './peers.js';
 export * from './platform.js';
+export * from './ports.js';
+export type * from './primary.js';
 export * from './reloader.js';
 export * from './live-colour.js';

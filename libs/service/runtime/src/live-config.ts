@@ -12,7 +12,7 @@ export interface Staged {
 }
 
 /** Throws to refuse the config. Changes nothing that requests can see. */
-export type Prepare = (next: Config) => Staged | Promise<Staged>;
+export type Prepare = (next: Config, loaded: LoadedConfig) => Staged | Promise<Staged>;
 
 interface Pending {
   reloadId: string;
@@ -27,6 +27,7 @@ const PENDING_LIFETIME_MS = 120_000;
 /** Listeners and connections are set up once. */
 const settingsReadAtStart = ({ server, services, redis, storage, telemetry }: Config) => ({
   '[server] host, port, admin_bind or data_dir': [server.host, server.port, server.admin_bind, server.data_dir],
+  '[server] workers': server.workers,
   '[services]': services,
   '[redis]': redis,
   '[storage]': storage,
@@ -42,6 +43,8 @@ export class LiveConfig implements ControlService {
   constructor(
     private loaded: LoadedConfig,
     private readonly load: () => Promise<LoadedConfig>,
+    /** For a worker, whose primary says what has changed. */
+    private readonly isQuiet = false,
   ) {}
 
   get current(): Config {
@@ -71,7 +74,7 @@ export class LiveConfig implements ControlService {
     if (!force && loaded.hash === this.hash) return { changed: false };
     const [lost] = lostGuards(this.current.auth, loaded.config.auth);
     if (lost && loaded.requiresKeys) throw keysRequired(lost);
-    const staged = await this.stage(loaded.config);
+    const staged = await this.stage(loaded);
     discard(this.takePending()?.staged);
     const expiry = setTimeout(() => discard(this.takePending()?.staged), PENDING_LIFETIME_MS).unref();
     this.pending = { reloadId, loaded, staged, expiry };
@@ -102,7 +105,7 @@ export class LiveConfig implements ControlService {
       throw error;
     });
     if (!loaded || loaded.hash === before.hash) return;
-    const staged = await this.stage(loaded.config);
+    const staged = await this.stage(loaded);
     if (this.pending || this.loaded !== before) {
       discard(staged);
       throw new Error('A reload came between.');
@@ -111,10 +114,10 @@ export class LiveConfig implements ControlService {
     this.commit({ loaded, staged });
   }
 
-  private async stage(next: Config): Promise<Staged[]> {
+  private async stage(next: LoadedConfig): Promise<Staged[]> {
     const staged: Staged[] = [];
     try {
-      for (const prepare of this.preparers) staged.push(await prepare(next));
+      for (const prepare of this.preparers) staged.push(await prepare(next.config, next));
     } catch (error) {
       discard(staged);
       throw error;
@@ -123,15 +126,19 @@ export class LiveConfig implements ControlService {
   }
 
   private commit({ loaded, staged }: Pick<Pending, 'loaded' | 'staged'>): void {
-    const before: Record<string, unknown> = settingsReadAtStart(this.current);
-    for (const [name, value] of Object.entries(settingsReadAtStart(loaded.config))) {
-      if (!isDeepStrictEqual(value, before[name])) log.warn(`The change to ${name} takes effect at the next restart.`);
-    }
-    for (const lost of lostGuards(this.current.auth, loaded.config.auth)) log.warn(lost);
+    if (!this.isQuiet) this.warnOfChanges(loaded.config);
     this.loaded = loaded;
     this.loadedAtUnix = unixNow();
     for (const one of staged) one.commit();
-    log.info({ config_hash: loaded.hash }, 'Reloaded the config.');
+    if (!this.isQuiet) log.info({ config_hash: loaded.hash }, 'Reloaded the config.');
+  }
+
+  private warnOfChanges(next: Config): void {
+    const before: Record<string, unknown> = settingsReadAtStart(this.current);
+    for (const [name, value] of Object.entries(settingsReadAtStart(next))) {
+      if (!isDeepStrictEqual(value, before[name])) log.warn(`The change to ${name} takes effect at the next restart.`);
+    }
+    for (const lost of lostGuards(this.current.auth, next.auth)) log.warn(lost);
   }
 
   private takePending(): Pending | undefined {

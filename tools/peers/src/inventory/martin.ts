@@ -63,7 +63,7 @@ export const martin: Peer = {
       'disabled',
       named('At any level. `Accept` always chooses, and the encoder has no settings'),
     ],
-    ['worker_processes', 2, named('Run more replicas, or add `--split`')],
+    ['worker_processes', 2, works('server.workers', 2)],
     ['on_invalid', 'abort', named('A source that fails is logged. `tilewright check` exits with 1')],
     ['observability', { metrics: { add_labels: { a: 'b' } } }, named('Add labels in the scrape config')],
     ['endpoints.purge_cache', true, named('The admin API purges')],
@@ -276,7 +276,7 @@ export const martin: Peer = {
     ['--ca-root-file', 'a.pem', works('postgres.ssl_root_cert', `${HERE}/a.pem`)],
     ['--save-config', '-', same('Writes [our TOML](#into-the-chart)')],
     ['-p', '20', named('It is the port here. Write `--pool-size`')],
-    ['-W --workers', '2', named('Run more replicas, or add `--split`')],
+    ['-W --workers', '2', works('server.workers', 2)],
     ['--on-invalid', 'abort', named('`tilewright check` exits with 1')],
   ],
   variables: [

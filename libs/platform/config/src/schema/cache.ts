@@ -35,7 +35,11 @@ export const compression = z.strictObject({
 
 export const cache = z.strictObject({
   enabled: z.boolean().default(true).describe('Keep responses in memory, and in Redis if there is one.'),
-  max_size_mb: z.number().positive().default(512).describe('Most memory that the cache holds.'),
+  max_size_mb: z
+    .number()
+    .positive()
+    .default(512)
+    .describe('Most memory that the cache holds, over all `[server] workers`.'),
   ttl_seconds: count().default(3600).describe('How long an entry is kept.'),
   ...zooms,
   rules: z.array(rule).default([]).describe('Exceptions for some sources.'),

@@ -15,6 +15,8 @@ import {
 /** The `admin_bind` that means no admin listener. */
 export const ADMIN_DISABLED = '127.0.0.1:0';
 
+const MAX_WORKERS = 256;
+
 const NAMED_RANGES = ['loopback', 'linklocal', 'uniquelocal'];
 
 function isProxyRange(range: string): boolean {
@@ -34,6 +36,12 @@ export const server = z.strictObject({
     .default('0.0.0.0')
     .describe('Address to listen on.'),
   port: z.int().min(0).max(65535).default(8080).describe('Port to listen on. 0 takes a free one.'),
+  workers: z
+    .int()
+    .min(1)
+    .max(MAX_WORKERS)
+    .default(1)
+    .describe('Gateway processes that share the ports. See [workers](../operations/scale.md#workers-on-one-machine).'),
   cors_origins: oneOrMany(text()).default(['*']).describe('Web origins whose pages may read responses.'),
   cors_max_age_secs: z.int().min(0).default(86_400).describe('How long a browser may keep the answer to a preflight.'),
   admin_bind: address()
@@ -92,7 +100,7 @@ export const server = z.strictObject({
     .describe("How long an idle connection stays open. Keep it above your load balancer's."),
   shutdown_delay_secs: delaySecs().default(0).describe('On SIGTERM, how long to go on serving after readiness fails.'),
   drain_timeout_secs: delaySecs().default(25).describe('How long requests in flight then have to finish.'),
-  max_in_flight: count().default(2048).describe('Requests handled at once. More get 503.'),
+  max_in_flight: count().default(2048).describe('Requests that a gateway process handles at once. More get 503.'),
   tile_max_age_secs: z.int().min(0).default(3600).describe("`max-age` in a tile's `Cache-Control`."),
   cache_control: headerValue()
     .optional()

@@ -17,6 +17,7 @@ const DEFAULT_PORT = 3000;
 
 const SERVER_KEYS = {
   keep_alive: 'keep_alive_secs',
+  worker_processes: 'workers',
   shutdown_timeout: 'drain_timeout_secs',
   base_path: 'public_url',
   route_prefix: 'route_prefix',

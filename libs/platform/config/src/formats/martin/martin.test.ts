@@ -13,6 +13,7 @@ connection_string: '${URL}'
 pool_size: 7
 keep_alive: 30
 worker_processes: 8
+log_format: full
 default_srid: 4326
 watch: true
 table_sources:
@@ -31,13 +32,13 @@ table_sources:
 function_sources:
   public.places: { id: public.places, schema: public, function: places }
 `);
-    expect(config.server).toMatchObject({ host: '::1', port: 3100, keep_alive_secs: 30, compat: 'martin' });
+    expect(config.server).toMatchObject({ host: '::1', port: 3100, keep_alive_secs: 30, workers: 8, compat: 'martin' });
     expect(config.postgres).toMatchObject({
       ...{ connection_string: URL, pool_size: 7, default_srid: 4326, watch: true },
       tables: [{ id: 'public.places', srid: 3857, maxzoom: 30, clip_geom: false, properties: ['gid', 'name'] }],
       functions: [{ id: 'public.places.1', function: 'places' }],
     });
-    expect(warnings).toEqual([expect.stringMatching(/m.yaml:6.*worker_processes has no effect/)]);
+    expect(warnings).toEqual([expect.stringMatching(/m.yaml:7.*log_format has no effect/)]);
   });
 
   it('is read in its current form, with files, sprites, fonts and styles', async () => {

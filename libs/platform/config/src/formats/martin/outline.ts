@@ -99,8 +99,6 @@ export const LIFETIME_KEYS = ['tile_expiry', 'expiry', 'tile_idle_timeout', 'idl
 
 /** Why each has no effect here. */
 export const IGNORED_KEYS = {
-  worker_processes: 'To use more cores, run more replicas or add --split.',
-
   log_format: 'The log is JSON.',
   log_level: 'Set RUST_LOG or TILEWRIGHT_LOG.',
   observability: 'Add labels in the scrape config of Prometheus.',
@@ -109,6 +107,7 @@ export const IGNORED_KEYS = {
 export const outline = z.strictObject({
   ...keys(
     'keep_alive',
+    'worker_processes',
     'base_path',
     'web_ui',
     'cache_size_mb',
