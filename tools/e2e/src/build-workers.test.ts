@@ -15,11 +15,9 @@ import {
   spawnCli,
   startRedis,
   startRelay,
-  startS3,
-} from '#tools/testbed';
+  startS3, startCollector } from '#tools/testbed';
 import { adminApi, formOf, townIn, townXml, until } from './testing/builds.js';
 import { steadyLoad } from './testing/http.js';
-import { startCollector } from './testing/otlp.js';
 
 const TRACE_ID = '0af7651916cd43dd8448eb211c80319c';
 

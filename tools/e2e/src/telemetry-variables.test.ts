@@ -1,6 +1,5 @@
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
-import { freePort, scratchFolder, startOrigin, startServer } from '#tools/testbed';
-import { startCollector } from './testing/otlp.js';
+import { freePort, scratchFolder, startOrigin, startServer, startCollector } from '#tools/testbed';
 
 const TRACE_ID = '80f198ee56343ba864fe8b2a57d3eff7';
 

@@ -2,9 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { Client, credentials } from '@grpc/grpc-js';
 import { service as health } from 'grpc-health-check';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { freePort, isHealthy, isListening, needing, scratchFolder, spawnCli } from '#tools/testbed';
+import { freePort, isHealthy, isListening, needing, scratchFolder, spawnCli, startCollector } from '#tools/testbed';
 import { writeNamedArchive } from './testing/archives.js';
-import { startCollector } from './testing/otlp.js';
 
 const TRACE_ID = '0af7651916cd43dd8448eb211c80319c';
 const CALLER_SPAN_ID = 'b7ad6b7169203331';

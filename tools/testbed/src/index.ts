@@ -1,6 +1,7 @@
 // Real servers and data for tests and benchmarks. No product code imports this.
 export * from './archives.js';
 export * from './browser.js';
+export * from './collector.js';
 export * from './geos.js';
 export * from './features.js';
 export * from './http-front.js';

@@ -1,123 +1,131 @@
-// Vector tiles over HTTP, beside tileserver-gl-light and nginx. All serve the tiles of the Monaco archive, gzipped as they
-// are stored, to `wrk -t1 -c64` on the same machine. The servers take turns over several rounds, and the median counts.
-import fs from 'node:fs';
-import path from 'node:path';
-import { createSink, listsTiles, openSource } from '#libs/tiles/sources';
-import { findProgram, freePort, isHealthy, isListening, Running } from '#tools/testbed';
-import { scratchFolder, sharedData, startServer, type TestServer } from '#tools/testbed';
-import { formatCoord, tileRanges, WORLD_BOUNDS } from '#libs/geo/tile';
-import { installPeer } from '../peers.js';
-import type { Report } from '../report.js';
+// Vector tiles over HTTP, beside nginx and tileserver-gl-light. All serve the same 5,000 gzipped tiles to `wrk -t1 -c64`
+// on the same machine, which sends a browser's headers and a key in the query. Tilewright runs as it is deployed, with
+// Prometheus metrics and a rate limit on the key, unless its row says "bare". The servers take turns over several
+// rounds. The median counts, and a ratio is the median of each round's. An answer that is not 200 fails the suite.
+import { gunzipSync } from 'node:zlib';
+import { scratchFolder, startCollector, startRedis } from '#tools/testbed';
+import { cpuMsOf, descendantsOf, residentMb } from '../render/processes.js';
+import type { Report, Target } from '../report.js';
+import { KEY, startNginx, startOurs, startTileserverGl, type Server } from '../serve/servers.js';
+import { layOutTiles } from '../serve/tiles.js';
 import { median } from '../statistics.js';
-import { wrk } from '../wrk.js';
+import { wrkRound, type Round } from '../wrk.js';
 
-const ARCHIVE = sharedData('tiles/vector/protomaps-monaco.pmtiles');
-const ROUNDS = 5;
-const LOAD = { seconds: 4, connections: 64 };
-const LAUNCHES = 5;
+/** Only to see that the suite runs. */
+const IS_QUICK = process.env.TILEWRIGHT_BENCH_QUICK === '1';
+const ROUNDS = IS_QUICK ? 1 : 5;
+const WARM_UP_SECONDS = IS_QUICK ? 1 : 3;
+const LOAD = {
+  seconds: IS_QUICK ? 1 : 2,
+  connections: 64,
+  status: 200,
+  headers: {
+    'User-Agent': 'Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0',
+    Accept: '*/*',
+    'Accept-Language': 'en-GB,en;q=0.5',
+    'Accept-Encoding': 'gzip, deflate, br, zstd',
+    Origin: 'https://maps.example.org',
+    Referer: 'https://maps.example.org/',
+  },
+};
 
-/** Writes the tiles to `folder` as monaco.mbtiles and as files, and gives their URL paths. */
-async function layOutTiles(folder: string): Promise<string[]> {
-  const source = await openSource(ARCHIVE);
-  if (!listsTiles(source)) throw new Error(`${ARCHIVE} cannot list its tiles.`);
-  const sink = await createSink(path.join(folder, 'monaco.mbtiles'));
-  const paths: string[] = [];
-  for (let z = source.metadata.minzoom; z <= source.metadata.maxzoom; z++) {
-    for await (const batch of source.listTiles(tileRanges(WORLD_BOUNDS, z)[0]!)) {
-      for (const coord of batch) {
-        const tile = (await source.getTile(coord))!;
-        const file = `/data/monaco/${formatCoord(coord)}.pbf`;
-        fs.mkdirSync(path.dirname(folder + file), { recursive: true });
-        fs.writeFileSync(folder + file, tile.data);
-        await sink.putTile(coord, tile);
-        paths.push(file);
-      }
-    }
-  }
-  await sink.finish(source.metadata);
-  await source.close();
-  return paths;
+interface Row extends Server {
+  name: string;
+  rounds: (Round & { cpuMicros: number })[];
 }
 
-async function startNginx(folder: string): Promise<string> {
-  const port = await freePort();
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((use) => `${use}_temp_path temp;`);
-  const config = `daemon off; master_process off; pid nginx.pid; error_log stderr; events {}
-    http {
-      ${temporary.join(' ')}
-      access_log off; sendfile on; tcp_nopush on; keepalive_requests 10000000;
-      server { listen 127.0.0.1:${port}; root .; default_type application/x-protobuf; add_header Content-Encoding gzip; }
-    }`;
-  fs.writeFileSync(path.join(folder, 'nginx.conf'), config);
-  await new Running(findProgram('nginx') ?? 'nginx', ['-p', folder, '-c', 'nginx.conf']).until(() => isListening(port));
-  return `http://127.0.0.1:${port}`;
-}
+const withKey = (path: string) => `${path}?key=${KEY}`;
 
-async function startTileserverGl(folder: string): Promise<string> {
-  const modules = await installPeer('tileserver-gl-light', ['tileserver-gl-light@5.6.0']);
-  const port = await freePort();
-  const url = `http://127.0.0.1:${port}`;
-  fs.writeFileSync(path.join(folder, 'gl.json'), JSON.stringify({ data: { monaco: { mbtiles: 'monaco.mbtiles' } } }));
-  const flags = [
-    '--config',
-    'gl.json',
-    '--bind',
-    '127.0.0.1',
-    '--port',
-    String(port),
-    '--silent',
-    '--log_file',
-    '/dev/null',
-  ];
-  const server = new Running(path.join(modules, '.bin/tileserver-gl'), flags, { cwd: folder });
-  await server.until(() => isHealthy(url));
-  return url;
-}
-
-function startOurs(folder: string, isCached: boolean, ...flags: string[]): Promise<TestServer> {
-  const cwd = scratchFolder({ 'ours.toml': `[cache]\nenabled = ${isCached}` });
-  return startServer(['-c', 'ours.toml', path.join(folder, 'monaco.mbtiles'), ...flags], { cwd });
-}
-
-async function measureStart(report: Report, folder: string): Promise<void> {
+async function measureStart(report: Report, folder: string, path: string): Promise<void> {
   const seconds: number[] = [];
   const megabytes: number[] = [];
-  for (let i = 0; i < LAUNCHES; i++) {
+  for (let i = 0; i < ROUNDS; i++) {
     const startMs = performance.now();
-    const server = await startOurs(folder, true);
+    const server = await startOurs(folder, { isBare: true });
     seconds.push((performance.now() - startMs) / 1000);
-    await (await server.fetch('/data/monaco/0/0/0.pbf')).arrayBuffer();
-    const status = fs.readFileSync(`/proc/${server.process.child.pid}/status`, 'utf8');
-    megabytes.push(Number(/VmRSS:\s+(\d+)/.exec(status)?.[1]) / 1024);
+    await (await fetch(server.url + path)).arrayBuffer();
+    megabytes.push(residentMb(server.process.child.pid!));
     await server.process.stop();
   }
-  report.figure('From launch to healthy', median(seconds), 's', { atMost: 1.5 });
-  report.figure('Resident memory, idle after one tile', median(megabytes), 'MB', { atMost: 200 });
+  report.figure('From launch to healthy, bare', median(seconds), 's', { atMost: 1.3 });
+  report.figure('Resident memory, idle after one tile', median(megabytes), 'MB', { atMost: 126 });
 }
 
-export async function run(report: Report): Promise<void> {
-  if (!fs.existsSync(ARCHIVE)) return report.skipped('Serving tiles', 'needs the shared data');
-  const folder = scratchFolder();
-  const paths = await layOutTiles(folder);
-  await measureStart(report, folder);
-
-  const servers = [
-    { name: 'nginx, static files, one worker', url: await startNginx(folder) },
-    { name: 'tileserver-gl-light 5.6', url: await startTileserverGl(folder) },
-    { name: 'Tilewright, cached', url: (await startOurs(folder, true)).url },
-    { name: 'Tilewright, uncached, in one process', url: (await startOurs(folder, false)).url },
-    { name: 'Tilewright, uncached, over gRPC', url: (await startOurs(folder, false, '--split')).url },
-  ].map((server) => ({ ...server, rates: [] as number[] }));
-  // A first round warms each server up, and does not count.
-  for (let round = 0; round <= ROUNDS; round++) {
-    for (const { url, rates } of servers) rates.push(await wrk(url, paths, LOAD));
+async function checkTiles({ name, url }: Row, tiles: Map<string, Uint8Array>): Promise<void> {
+  for (const [path, data] of [...tiles].slice(0, 20)) {
+    const body = await (await fetch(url + withKey(path), { headers: LOAD.headers })).arrayBuffer();
+    if (!gunzipSync(data).equals(Buffer.from(body))) throw new Error(`${name} sent other bytes for ${path}.`);
   }
+}
 
-  const rates = servers.map((server) => median(server.rates.slice(1)));
-  servers.forEach(({ name }, i) => report.figure(name, rates[i]!, 'requests/s'));
-  const [nginx = 0, gl = 0, cached = 0, uncached = 0, split = 0] = rates;
-  report.figure('Cached, to tileserver-gl-light', cached / gl, '×', { atLeast: 12 });
-  report.figure('Cached, to nginx', cached / nginx, '×', { atLeast: 0.45 });
-  report.figure('Uncached in one process, to tileserver-gl-light', uncached / gl, '×', { atLeast: 6 });
-  report.figure('Uncached over gRPC, to tileserver-gl-light', split / gl, '×', { atLeast: 3 });
+async function checkMetrics({ name, metricsUrl, rounds }: Row): Promise<void> {
+  if (!metricsUrl) return;
+  const lines = (await (await fetch(metricsUrl)).text()).matchAll(/^tile_requests_total\{.*\} (\d+)$/gm);
+  const counted = [...lines].reduce((sum, [, count]) => sum + Number(count), 0);
+  const made = rounds.reduce((sum, { requests }) => sum + requests, 0);
+  if (counted < made) throw new Error(`${name} counted ${counted} of ${made} requests.`);
+}
+
+async function runRound(row: Row, paths: string[]): Promise<void> {
+  const pid = row.process.child.pid!;
+  const pids = [pid, ...descendantsOf(pid)];
+  const beforeMs = cpuMsOf(pids);
+  const round = await wrkRound(row.url, paths, LOAD);
+  row.rounds.push({ ...round, cpuMicros: ((cpuMsOf(pids) - beforeMs) * 1000) / round.requests });
+}
+
+function reportRow(report: Report, { name, rounds }: Row): void {
+  report.figure(name, median(rounds.map(({ rate }) => rate)), 'requests/s');
+  report.figure(`${name}: p99`, median(rounds.map(({ p99Ms }) => p99Ms)), 'ms');
+  report.figure(`${name}: CPU for a request`, median(rounds.map(({ cpuMicros }) => cpuMicros)), 'µs');
+}
+
+const ratioOf = (row: Row, peer: Row) => median(row.rounds.map(({ rate }, i) => rate / peer.rounds[i]!.rate));
+
+export async function run(report: Report): Promise<void> {
+  const folder = scratchFolder();
+  const tiles = layOutTiles(folder);
+  const paths = [...tiles.keys()].map(withKey);
+  report.figure('Mean size of a tile', [...tiles.values()].reduce((sum, { length }) => sum + length, 0) / tiles.size, 'B');
+  await measureStart(report, folder, paths[0]!);
+
+  const collector = await startCollector();
+  try {
+    const rows: Row[] = [];
+    const add = async (name: string, starting: Promise<Server>) => {
+      const row: Row = { name, ...(await starting), rounds: [] };
+      rows.push(row);
+      return row;
+    };
+    const clustered = { redisUrl: (await startRedis()).url, collectorUrl: collector.url };
+    const gl = await add('tileserver-gl-light 5.6', startTileserverGl(folder));
+    const nginx = await add('nginx, static files, one worker', startNginx(folder));
+    const deployed = await add('Cached', startOurs(folder));
+    const bare = await add('Cached, bare', startOurs(folder, { isBare: true }));
+    const traced = await add('Cached, with the limit in Redis and 1% of traces', startOurs(folder, clustered));
+    const uncached = await add('Uncached, in one process', startOurs(folder, { isCached: false }));
+    const split = await add('Uncached, over gRPC', startOurs(folder, { isCached: false, flags: ['--split'] }));
+
+    for (const row of rows) {
+      await checkTiles(row, tiles);
+      await wrkRound(row.url, paths, { ...LOAD, seconds: WARM_UP_SECONDS });
+    }
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const row of round % 2 ? rows.toReversed() : rows) await runRound(row, paths);
+    }
+    for (const row of rows) await checkMetrics(row);
+    if (collector.spans.length === 0) throw new Error('No trace reached the collector.');
+
+    for (const row of rows) reportRow(report, row);
+    const compare = (row: Row, peer: Row, target?: Target) =>
+      report.figure(`${row.name}, to ${peer.name.split(',')[0]}`, ratioOf(row, peer), '×', target);
+    compare(deployed, nginx, { atLeast: 0.55 });
+    for (const row of [bare, traced]) compare(row, nginx);
+    for (const row of [deployed, uncached]) compare(row, gl);
+    compare(split, gl, { atLeast: 12 });
+    report.figure('What metrics and a key cost', 100 * (1 - ratioOf(deployed, bare)), '%', { atMost: 15 });
+    report.figure('The same with Redis and traces', 100 * (1 - ratioOf(traced, bare)), '%', { atMost: 25 });
+  } finally {
+    collector.close();
+  }
 }
