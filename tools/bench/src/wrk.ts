@@ -18,7 +18,9 @@ export interface Round {
 }
 
 function scriptFor(paths: string[], { headers = { 'Accept-Encoding': 'gzip' }, status }: WrkOptions): string {
-  const setHeaders = Object.entries(headers).map(([name, value]) => `wrk.headers["${name}"] = ${JSON.stringify(value)}`);
+  const setHeaders = Object.entries(headers).map(
+    ([name, value]) => `wrk.headers["${name}"] = ${JSON.stringify(value)}`,
+  );
   return `
 local paths = { ${paths.map((one) => JSON.stringify(one)).join(', ')} }
 local requests, turn, threads = {}, 0, {}
@@ -43,9 +45,11 @@ export async function wrkRound(origin: string, paths: string[], options: WrkOpti
   const file = path.join(scratchFolder({ 'paths.lua': scriptFor(paths, options) }), 'paths.lua');
   const flags = ['-t1', `-c${options.connections}`, `-d${options.seconds}s`, '--timeout', '30s', '-s', file];
   const { stdout, stderr } = await runToEnd('wrk', [...flags, origin]);
-  const [requests, micros = NaN, p99Micros = NaN, wrong] = /^Round:\t(.*)/m.exec(stdout)?.[1]?.split('\t').map(Number) ?? [];
+  const [requests, micros = NaN, p99Micros = NaN, wrong] =
+    /^Round:\t(.*)/m.exec(stdout)?.[1]?.split('\t').map(Number) ?? [];
   if (wrong) throw new Error(`${wrong} of ${requests} answers from ${origin} were not ${options.status}.`);
-  if (!requests || /Non-2xx|Socket errors/.test(stdout)) throw new Error(`wrk failed on ${origin}:\n${stdout}${stderr}`);
+  if (!requests || /Non-2xx|Socket errors/.test(stdout))
+    throw new Error(`wrk failed on ${origin}:\n${stdout}${stderr}`);
   return { requests, rate: (requests * 1e6) / micros, p99Ms: p99Micros / 1000 };
 }
 

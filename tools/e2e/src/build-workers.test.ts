@@ -15,7 +15,9 @@ import {
   spawnCli,
   startRedis,
   startRelay,
-  startS3, startCollector } from '#tools/testbed';
+  startS3,
+  startCollector,
+} from '#tools/testbed';
 import { adminApi, formOf, townIn, townXml, until } from './testing/builds.js';
 import { steadyLoad } from './testing/http.js';
 

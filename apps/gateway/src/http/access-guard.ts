@@ -4,11 +4,12 @@ import { TilewrightError } from '#libs/core/errors';
 import { bearerOf, Grant, isLoopback, isToken, RateLimiter, RedisLeases, requireAdmin } from '#libs/platform/keys';
 import { Platform } from '#libs/service/runtime';
 import { api, type RouteSpec } from '#libs/service/http-api';
+import { andThen, type Eventual } from './and-then.js';
 import type { Call } from './call.js';
 import { routeNotFound } from './problem.js';
 import { callOf, ROUTE_METADATA } from './route.js';
 
-const parseUrl = (text: string | undefined) => (text && URL.canParse(text) ? new URL(text) : undefined);
+const parseUrl = (text: string | undefined) => (text ? URL.parse(text) : null);
 
 /** A browser lets any page send requests to loopback, and DNS rebinding lets it read the answers. */
 export function whyNotLocal(call: Call): string | undefined {
@@ -53,7 +54,7 @@ function isSwitchedOff(call: Call, route: RouteSpec): boolean {
 @Injectable()
 export class AccessGuard implements CanActivate {
   /** Adds the sources that some styles draw. The styles module sets it. */
-  addSourcesOf!: (styles: string[], grant: Grant) => Promise<Grant>;
+  addSourcesOf!: (styles: string[], grant: Grant) => Eventual<Grant>;
   private readonly limiter: RateLimiter;
 
   constructor(@Inject(Platform) platform: Platform) {
@@ -67,8 +68,8 @@ export class AccessGuard implements CanActivate {
     return true;
   }
 
-  /** Throws or rejects to refuse. There is something to await only for a key with a rate limit or `only_styles`. */
-  admit(call: Call, route: RouteSpec): Promise<void> | undefined {
+  /** Throws or rejects to refuse. There is something to await only when a key's limit or styles must be asked for. */
+  admit(call: Call, route: RouteSpec): Eventual<void> {
     if ((route.adminPortOnly && !call.listener.isAdmin) || isSwitchedOff(call, route)) throw routeNotFound(call);
     call.route = route;
     if (route.access === 'open') return undefined;
@@ -78,13 +79,14 @@ export class AccessGuard implements CanActivate {
     return undefined;
   }
 
-  private admitKey(call: Call): Promise<void> | undefined {
-    const given = call.query.get('key') ?? call.header('x-api-key') ?? bearerOf(call.header('authorization'));
-    const origin = call.header('origin') ?? parseUrl(call.header('referer'))?.origin;
-    const { grant, drawnStyles, digest, requestsPerMinute } = call.settings.keyring.authenticate(given, origin);
+  private admitKey(call: Call): Eventual<void> {
+    const given = call.keyInQuery ?? call.header('x-api-key') ?? bearerOf(call.header('authorization'));
+    const originOf = () => call.header('origin') ?? parseUrl(call.header('referer'))?.origin;
+    const { grant, drawnStyles, digest, requestsPerMinute } = call.settings.keyring.authenticate(given, originOf);
     call.grant = grant;
     const counted = requestsPerMinute ? this.limiter.take(digest, requestsPerMinute) : undefined;
     if (!drawnStyles) return counted;
-    return Promise.resolve(counted).then(async () => void (call.grant = await this.addSourcesOf(drawnStyles, grant)));
+    const widened = andThen<void, Grant>(counted, () => this.addSourcesOf(drawnStyles, grant));
+    return andThen(widened, (wider) => void (call.grant = wider));
   }
 }

@@ -27,7 +27,7 @@ function hijack(reply: FastifyReply): Call {
 
 function fail(error: unknown, reply: FastifyReply): void {
   const call = hijack(reply);
-  void sendFailure(call, error instanceof NotFoundException ? routeNotFound(call) : asRequestError(error));
+  sendFailure(call, error instanceof NotFoundException ? routeNotFound(call) : asRequestError(error));
 }
 
 /** Fastify and NestJS mark what they refuse, such as a broken percent-escape, with a status below 500. */
@@ -45,7 +45,7 @@ class ContentAdapter extends FastifyAdapter {
   }
 
   override reply(reply: FastifyReply, content: Content<unknown>): FastifyReply {
-    void send(hijack(reply), content);
+    send(hijack(reply), content);
     return reply;
   }
 }

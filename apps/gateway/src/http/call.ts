@@ -4,6 +4,7 @@ import type { Config } from '#libs/platform/config';
 import { Grant } from '#libs/platform/keys';
 import { decodeText, exceededJsonLimit, firstUndecodableLine } from '#libs/core/text';
 import { parseArgs, parseLongBody, type Args, type Body, type RouteSpec } from '#libs/service/http-api';
+import { Departure } from './departure.js';
 import type { Settings } from './settings.js';
 import { Urls } from './urls.js';
 
@@ -14,6 +15,7 @@ export interface Listener {
 
 const calls = new WeakMap<IncomingMessage, Call>();
 const NOTHING = new Grant({ sources: [], styles: [] });
+const ONLY_A_KEY = /^\?key=[\w.~-]*$/;
 const MAX_JSON_BYTES = 1024 * 1024;
 /** So many values are more than any body of that size has that a route takes. */
 const JSON_LIMITS = { depth: 64, values: 200_000 };
@@ -81,6 +83,17 @@ export class Call {
       else this.response.on('close', () => this.response.writableFinished || gone.abort());
     }
     return this.gone.signal;
+  }
+
+  /** In place of `signal`, for waiting on the cache. */
+  get departure(): Departure {
+    return new Departure(this.response);
+  }
+
+  /** The first `key` of the query. Most queries of a tile hold nothing else, and are not worth parsing. */
+  get keyInQuery(): string | undefined {
+    if (!this.search) return undefined;
+    return ONLY_A_KEY.test(this.search) ? this.search.slice('?key='.length) : (this.query.get('key') ?? undefined);
   }
 
   /** A parameter that the route's path names. */

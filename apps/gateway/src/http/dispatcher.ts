@@ -6,11 +6,13 @@ import { TilewrightError } from '#libs/core/errors';
 import { LiveConfig } from '#libs/service/runtime';
 import { gauge } from '#libs/core/telemetry';
 import type { RouteSpec } from '#libs/service/http-api';
+import { andThen } from './and-then.js';
 import { Call, type Listener } from './call.js';
 import { preflight } from './cors.js';
 import { AccessGuard } from './access-guard.js';
 import { KeepAlive } from './keep-alive.js';
-import { isObserving, observe } from './observe.js';
+import { closeWithConnection } from './departure.js';
+import { isObserving, Observation } from './observe.js';
 import type { Handler } from './route.js';
 import { send, sendFailure } from './send.js';
 import { Settings } from './settings.js';
@@ -74,42 +76,51 @@ export class Dispatcher {
       const call = new Call(request, response, listener, this.settings.current);
       if (!this.keepAlive.isAllowed) response.shouldKeepAlive = false;
       this.inFlight++;
-      response.on('close', this.leave);
-      if (isObserving()) observe(call, () => this.dispatch(call));
+      if (!response.socket) closeWithConnection(response);
+      const observation = isObserving() ? new Observation(call) : undefined;
+      let isOpen = true;
+      response.on('close', () => {
+        if (!isOpen) return;
+        isOpen = false;
+        this.inFlight--;
+        observation?.end();
+      });
+      if (observation) observation.run(() => this.dispatch(call));
       else this.dispatch(call);
     };
   }
 
-  private readonly leave = (): void => void this.inFlight--;
-
   private dispatch(call: Call): void {
     const { request, response, path, settings } = call;
-    if (this.inFlight > settings.config.server.max_in_flight && !PROBES.has(path))
-      return void sendFailure(call, OVERLOADED);
+    if (this.inFlight > settings.config.server.max_in_flight && !PROBES.has(path)) return sendFailure(call, OVERLOADED);
     if (settings.routePrefix) {
       // The viewer's links are relative to a folder.
-      if (!path) return void send(call, movedTo(call.urls.pathTo('/')));
-      if (!call.prefix && !call.listener.isAdmin && !PROBES.has(path)) return void send(call, outsidePrefix(call));
+      if (!path) return send(call, movedTo(call.urls.pathTo('/')));
+      if (!call.prefix && !call.listener.isAdmin && !PROBES.has(path)) return send(call, outsidePrefix(call));
     }
-    if (request.method === 'OPTIONS') return void send(call, preflight(call));
+    if (request.method === 'OPTIONS') return send(call, preflight(call));
     if (request.method === 'GET') {
       for (const fastPath of this.fastPaths) {
         const params = fastPath.match(path);
-        if (params) return void this.take(fastPath, call, params);
+        if (params) return this.take(fastPath, call, params);
       }
     }
     call.remember();
     this.adapterHost.httpAdapter.getInstance<FastifyInstance>().routing(request, response);
   }
 
-  private async take({ route, handle }: FastPath, call: Call, params: Call['params']): Promise<void> {
+  private take({ route, handle }: FastPath, call: Call, params: Call['params']): void {
     try {
       call.params = params;
-      const admission = this.guard.admit(call, route);
-      if (admission) await admission;
-      void send(call, await handle(call));
+      const answer = andThen(this.guard.admit(call, route), () => handle(call));
+      if (answer instanceof Promise)
+        answer.then(
+          (content) => send(call, content),
+          (error: unknown) => sendFailure(call, error),
+        );
+      else send(call, answer);
     } catch (error) {
-      void sendFailure(call, error);
+      sendFailure(call, error);
     }
   }
 }

@@ -6,6 +6,7 @@ import { SideThread } from '#libs/core/workers';
 import type { Config } from '#libs/platform/config';
 import { LRUCache } from 'lru-cache';
 import { decompress, gzip, type Compression, type Packed } from '#libs/geo/tile';
+import type { Eventual } from './and-then.js';
 
 type Settings = Config['compression'];
 
@@ -100,7 +101,7 @@ async function pack(
   return isSmallTile ? gzipSync(plain, { level: 1 }) : (await gzip(plain)).data;
 }
 
-export async function recode(body: Packed, target: Compression, settings: Settings, type?: string): Promise<Packed> {
+export function recode(body: Packed, target: Compression, settings: Settings, type?: string): Eventual<Packed> {
   const known = recoded.get(body.data)?.find(({ compression }) => compression === target);
   if (known) return known;
   const isCostly = target === 'br' || target === 'zstd';

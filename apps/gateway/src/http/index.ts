@@ -1,4 +1,5 @@
 // What a controller needs.
+export * from './and-then.js';
 export type { Call } from './call.js';
 export * from './content.js';
 export { Dispatcher } from './dispatcher.js';

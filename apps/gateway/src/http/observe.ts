@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { counter, histogram, isMetering, isTracing, log, traced } from '#libs/core/telemetry';
+import { counter, histogram, isMetering, isTracing, log, openSpan, type OpenSpan } from '#libs/core/telemetry';
 import type { Call } from './call.js';
 
 const requests = counter('http_requests_total', 'HTTP requests, by route and status class');
@@ -7,35 +7,50 @@ const duration = histogram('http_request_duration_seconds', 'Time to answer an H
 
 /** nginx's status for a client that left before its answer. */
 const CLIENT_LEFT = 499;
+const STATUS_CLASSES = Array.from({ length: 10 }, (_, digit) => `${digit}xx`);
 
 export function isObserving(): boolean {
   return isMetering() || isTracing() || log.isLevelEnabled('debug');
 }
 
-/** Runs `dispatch` in a span, and records how the call ends. The query is never recorded, as it may hold a key. */
-export function observe(call: Call, dispatch: () => void): void {
-  const { request, response, path } = call;
-  const { method = 'GET' } = request;
-  const startMs = performance.now();
-  void traced(method, { kind: 'SERVER', headers: request.headers }, async (span) => {
-    await new Promise((resolve) => {
-      response.on('close', resolve);
-      dispatch();
-    });
-    const ms = performance.now() - startMs;
+/** A call's span, metrics and line of the log. The query is never recorded, as it may hold a key. */
+export class Observation {
+  private readonly startMs = performance.now();
+  private readonly open?: OpenSpan;
+
+  constructor(private readonly call: Call) {
+    const { method = 'GET', headers } = call.request;
+    this.open = isTracing() ? openSpan(method, { kind: 'SERVER', headers }) : undefined;
+  }
+
+  /** Runs `work` in the call's span. */
+  run(work: () => void): void {
+    if (this.open) this.open.run(work);
+    else work();
+  }
+
+  end(): void {
+    const { request, response, path } = this.call;
+    const { method = 'GET' } = request;
+    const ms = performance.now() - this.startMs;
     const status = response.headersSent ? response.statusCode : CLIENT_LEFT;
-    const route = call.route?.path ?? 'unmatched';
-    const labels = { route, status_class: `${Math.floor(status / 100)}xx` };
+    const route = this.call.route?.path ?? 'unmatched';
+    const labels = { route, status_class: STATUS_CLASSES[Math.floor(status / 100)]! };
     requests.add(1, labels);
     duration.record(ms / 1000, labels);
-    span?.updateName(`${method} ${route}`);
-    span?.setAttributes({
+    if (log.isLevelEnabled('debug'))
+      this.run(() => log.debug({ method, path, status, ms: Math.round(ms * 10) / 10 }, 'Answered a request.'));
+
+    const span = this.open?.span;
+    if (!span?.isRecording()) return;
+    span.updateName(`${method} ${route}`);
+    span.setAttributes({
       'http.request.method': method,
       'http.route': route,
       'url.path': path,
       'http.response.status_code': status,
       'error.type': status >= 500 ? String(status) : undefined,
     });
-    log.debug({ method, path, status, ms: Math.round(ms * 10) / 10 }, 'Answered a request.');
-  });
+    span.end();
+  }
 }

@@ -2,6 +2,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import type { Packed } from '#libs/geo/tile';
+import { andThen, type Eventual } from './and-then.js';
 import { CHECKS_ANSWERS, checked } from './answer-check.js';
 import type { Call } from './call.js';
 import { etagOf, statusOf, type Content } from './content.js';
@@ -20,13 +21,7 @@ function cacheControl({ request, route, settings }: Call, content: Content<unkno
   const scope = route?.access === 'key' && !settings.keyring.isEmpty ? 'private' : 'public';
   const stated = route?.access === 'key' ? (content.cacheControl ?? settings.config.server.cache_control) : undefined;
   if (stated === 'none' && maxAgeSecs !== undefined) return scope === 'private' ? scope : undefined;
-  if (stated && stated !== 'none') {
-    return scope === 'public'
-      ? stated
-      : ['private', ...stated.split(/\s*,\s*/).filter((part) => !/^(public|private|s-maxage=.*)$/i.test(part))].join(
-          ', ',
-        );
-  }
+  if (stated && stated !== 'none') return scope === 'public' ? stated : settings.cacheRules.madePrivate(stated);
   return maxAgeSecs ? `${scope}, max-age=${maxAgeSecs}` : `${scope}, no-cache`;
 }
 
@@ -54,9 +49,7 @@ function writeHead(call: Call, status: number, headers: OutgoingHttpHeaders): vo
   response.writeHead(status, headers);
 }
 
-async function sendContent(call: Call, given: Content<unknown>): Promise<void> {
-  // A handler need not make a body that the client has.
-  const content = CHECKS_ANSWERS && !(given.etag && clientHas(call, given.etag)) ? await checked(call, given) : given;
+function write(call: Call, content: Content<unknown>): Eventual<void> {
   const { request, response } = call;
   const { data, stream, type, compression = 'identity' } = content;
   const status = statusOf(content);
@@ -83,24 +76,36 @@ async function sendContent(call: Call, given: Content<unknown>): Promise<void> {
     return pipeline(stream, response);
   }
 
-  let body: Packed = { data: typeof data === 'object' ? data : Buffer.from(data ?? ''), compression };
+  const body: Packed = { data: typeof data === 'object' ? data : Buffer.from(data ?? ''), compression };
   const target = chooseCompression(body, type, call.config.compression, request.headers['accept-encoding']);
-  if (target !== compression) body = await recode(body, target, call.config.compression, type);
-  if (target !== 'identity') headers['content-encoding'] = target;
-  headers['content-length'] = body.data.length;
-  writeHead(call, status, headers);
-  response.end(body.data);
+  return andThen(target === compression ? body : recode(body, target, call.config.compression, type), (sent) => {
+    if (target !== 'identity') headers['content-encoding'] = target;
+    headers['content-length'] = sent.data.length;
+    writeHead(call, status, headers);
+    response.end(sent.data);
+  });
 }
 
-/** Never rejects: a failure becomes a problem document or, once the head has gone, a cut connection. */
-export function send(call: Call, content: Content<unknown>): Promise<void> {
-  return sendContent(call, content).catch((error: unknown) => sendFailure(call, error));
+function sendOr(call: Call, content: Content<unknown>, onFailure: (call: Call, error: unknown) => void): void {
+  try {
+    // A handler need not make a body that the client has.
+    const isChecked = CHECKS_ANSWERS && !(content.etag && clientHas(call, content.etag));
+    const writing = isChecked ? checked(call, content).then((right) => write(call, right)) : write(call, content);
+    if (writing instanceof Promise) writing.catch((error: unknown) => onFailure(call, error));
+  } catch (error) {
+    onFailure(call, error);
+  }
 }
 
-export async function sendFailure(call: Call, error: unknown): Promise<void> {
+/** Never throws: a failure becomes a problem document or, once the head has gone, a cut connection. */
+export function send(call: Call, content: Content<unknown>): void {
+  sendOr(call, content, sendFailure);
+}
+
+export function sendFailure(call: Call, error: unknown): void {
   const { response } = call;
   if (response.destroyed) return;
   const content = problem(call, error);
   if (response.headersSent) response.destroy();
-  else await sendContent(call, content).catch(() => response.destroy());
+  else sendOr(call, content, () => response.destroy());
 }

@@ -138,7 +138,7 @@ export class WmtsController {
     return this.renderings.tile(call, style, { ...coord, sizePx: request.tileSizePx }, image);
   }
 
-  private sourceTile(call: Call, source: KnownSource, request: GetTile): Promise<Content<unknown>> {
+  private async sourceTile(call: Call, source: KnownSource, request: GetTile): Promise<Content<unknown>> {
     return this.tiles.serve(call, source.id, request.tileOf(layerOfSource(call, source)).coord);
   }
 }

@@ -11,6 +11,7 @@ import type { Grant } from '#libs/platform/keys';
 import { LiveConfig } from '#libs/service/runtime';
 import { FLAT_SUFFIX, RELIEF_KEY } from '#libs/styles/catalog/urls';
 import { AccessGuard } from '../http/access-guard.js';
+import type { Eventual } from '../http/index.js';
 import { ChangeLogs, type Stamped } from '../tiles/index.js';
 
 export interface KnownStyle extends Omit<StyleInfo, 'styleJson' | 'tilejsonJson'>, Stamped {
@@ -31,6 +32,8 @@ export interface KnownStyle extends Omit<StyleInfo, 'styleJson' | 'tilejsonJson'
 @Injectable()
 export class KnownStyles {
   private readonly styles = new RevalidatingCache<KnownStyle>((id, last) => this.load(id, last));
+  /** What a key's grant becomes with the sources of `styles`. */
+  private readonly widened = new WeakMap<Grant, { styles: KnownStyle[]; grant: Grant }>();
 
   constructor(
     @Inject(STYLE.token) private readonly service: StyleService,
@@ -70,20 +73,26 @@ export class KnownStyles {
       .map((style) => ({ ...style, error: style.error && hideLocations(style.error) }));
   }
 
+  private addSourcesOf(ids: string[], grant: Grant): Eventual<Grant> {
+    const styles = ids.map((id) => this.styles.get(id));
+    const last = this.widened.get(grant);
+    return last?.styles.every((style, i) => style === styles[i]) ? last.grant : this.widen(grant, styles);
+  }
+
   /** A style that is served only as pictures needs no source on the client. */
-  private async addSourcesOf(ids: string[], grant: Grant): Promise<Grant> {
+  private async widen(grant: Grant, asked: Eventual<KnownStyle>[]): Promise<Grant> {
+    const styles: KnownStyle[] = [];
     let outage: TilewrightError | undefined;
-    const sourcesOf = async (id: string) => {
-      try {
-        const { serveData, sources } = await this.styles.get(id);
-        return serveData ? sources : [];
-      } catch (error) {
-        if (isUnavailable(error)) outage = toTilewrightError(error);
-        return [];
-      }
-    };
-    const sources = await Promise.all(ids.map(sourcesOf));
-    return grant.withSources(sources.flat(), outage);
+    for (const result of await Promise.allSettled(asked.map(async (style) => style))) {
+      if (result.status === 'fulfilled') styles.push(result.value);
+      else if (isUnavailable(result.reason)) outage = toTilewrightError(result.reason);
+    }
+    const wider = grant.withSources(
+      styles.flatMap(({ serveData, sources }) => (serveData ? sources : [])),
+      outage,
+    );
+    if (styles.length === asked.length) this.widened.set(grant, { styles, grant: wider });
+    return wider;
   }
 
   private async load(id: string, last: KnownStyle | undefined): Promise<KnownStyle> {

@@ -53,7 +53,7 @@ export async function asGeoJson(
     return { ...packed, ...described, uncacheable };
   };
   return {
-    ...(await cache.load(`${key}:${described.etag}`, convert, { ttlSecs, signal: call.signal })),
+    ...(await cache.load(`${key}:${described.etag}`, convert, { ttlSecs, signal: call.departure })),
     uncacheable: false,
   };
 }

@@ -14,7 +14,7 @@ import {
 } from '#libs/geo/tile';
 import type { Compression, TileCoord, TileFormat, TileGrid } from '#libs/geo/tile';
 import type { api, Answer } from '#libs/service/http-api';
-import { etagOf, ResponseCache, weightsOf, type Call, type Content } from '../http/index.js';
+import { andThen, etagOf, ResponseCache, weightsOf, type Call, type Content, type Eventual } from '../http/index.js';
 import { asGeoJson } from './geojson-tiles.js';
 import { KnownSources, type KnownSource } from './known-sources.js';
 import { tileKey } from './tile-key.js';
@@ -22,6 +22,15 @@ import { recordTile } from './tile-metrics.js';
 import { requireTile } from './coord.js';
 
 type TileContent = Content<Answer<typeof api.tiles.tile>>;
+
+interface Asked {
+  call: Call;
+  id: string;
+  coord: TileCoord;
+  extension: string | undefined;
+  /** 0 with no metrics. */
+  startMs: number;
+}
 
 const VARIES_BY_ACCEPT = { vary: 'Accept' };
 
@@ -68,25 +77,28 @@ export class Tiles {
   ) {}
 
   /** For a URL with no extension: a vector tile comes as MVT or MLT, as `Accept` asks. */
-  async negotiate(call: Call, id: string, coord: TileCoord): Promise<TileContent> {
+  negotiate(call: Call, id: string, coord: TileCoord): Eventual<TileContent> {
+    call.grant.requireSource(id);
+    const startMs = isMetering() ? performance.now() : 0;
     const type = vectorTypeAskedBy(call.header('accept'));
-    if (type) call.grant.requireSource(id);
-    const asked =
-      type && isVectorFormat((await this.knownSources.describe(id)).metadata.format)
-        ? parseTileFormat(type)
-        : undefined;
-    const content = await this.serve(call, id, coord, asked);
-    if (asked === 'mlt') content.type = type;
-    if (!content.type?.startsWith('image/')) content.headers = VARIES_BY_ACCEPT;
-    return content;
+    return andThen(this.knownSources.describe(id), (source) => {
+      const extension = type && isVectorFormat(source.metadata.format) ? parseTileFormat(type) : undefined;
+      return andThen(this.serveFrom(source, { call, id, coord, extension, startMs }), (content) => {
+        if (extension === 'mlt') content.type = type;
+        if (!content.type?.startsWith('image/')) content.headers = VARIES_BY_ACCEPT;
+        return content;
+      });
+    });
   }
 
   /** With no `extension`, the tile comes in its source's own format. */
-  async serve(call: Call, id: string, coord: TileCoord, extension?: string): Promise<TileContent> {
+  serve(call: Call, id: string, coord: TileCoord, extension?: string): Eventual<TileContent> {
     call.grant.requireSource(id);
-    const startMs = isMetering() ? performance.now() : 0;
-    const described = this.knownSources.describe(id);
-    const source = described instanceof Promise ? await described : described;
+    const asked = { call, id, coord, extension, startMs: isMetering() ? performance.now() : 0 };
+    return andThen(this.knownSources.describe(id), (source) => this.serveFrom(source, asked));
+  }
+
+  private serveFrom(source: KnownSource, { call, id, coord, extension, startMs }: Asked): Eventual<TileContent> {
     const { tileGrid } = source.metadata;
     requireTile(coord, tileGrid, beyondGrid(call, tileGrid));
     const format = formatFor(source, extension, call.config.server.pbf_alias);
@@ -97,34 +109,31 @@ export class Tiles {
     const cache = this.cache.forType(source.type);
     const { cacheRules } = call.settings;
     const ttlSecs = cacheRules.keeps(source, coord.z) ? source.cacheTtlSecs : 0;
-    let entry = cache.peek(key);
-    const wasInMemory = entry !== undefined;
-    try {
-      if (!entry) {
-        const converted = format === source.metadata.format ? undefined : format;
-        const request = { source: id, z: coord.z, x: coord.x, y: coord.y, format: converted, paramsJson };
-        const read = (signal: AbortSignal) => this.read(source, request, format, signal);
-        entry = await cache.load(key, read, { ttlSecs, signal: call.signal });
-      }
-    } finally {
-      if (startMs) recordTile(call, { source: id, format, z: coord.z, startMs, wasInMemory, result: entry });
-    }
-
-    if (!entry.data && isNotFound(call, source, coord.z)) {
-      throw new TilewrightError('not-found', 'tile_not_found', `"${id}" has no tile ${formatCoord(coord)}.`);
-    }
-    const maxAgeSecs = Math.min(call.config.server.tile_max_age_secs, source.cacheTtlSecs ?? Infinity);
-    const cacheControl = cacheRules.cacheControlOf(source);
-    if (extension === 'geojson')
-      return { ...(await asGeoJson(call, { entry, coord, tileGrid, cache, key, ttlSecs })), maxAgeSecs, cacheControl };
-    return {
-      data: entry.data,
-      compression: entry.compression,
-      type: entry.type,
-      etag: entry.etag,
-      maxAgeSecs,
-      cacheControl,
+    const held = cache.peek(key);
+    const record = (result?: CacheEntry) => {
+      if (startMs) recordTile(call, { source: id, format, z: coord.z, startMs, wasInMemory: !!held, result });
     };
+    const answer = (entry: CacheEntry): Eventual<TileContent> => {
+      record(entry);
+      const { data, compression, type, etag } = entry;
+      if (!data && isNotFound(call, source, coord.z)) {
+        throw new TilewrightError('not-found', 'tile_not_found', `"${id}" has no tile ${formatCoord(coord)}.`);
+      }
+      const maxAgeSecs = Math.min(call.config.server.tile_max_age_secs, source.cacheTtlSecs ?? Infinity);
+      const cacheControl = cacheRules.cacheControlOf(source);
+      if (extension !== 'geojson') return { data, compression, type, etag, maxAgeSecs, cacheControl };
+      const converting = asGeoJson(call, { entry, coord, tileGrid, cache, key, ttlSecs });
+      return converting.then((content) => ({ ...content, maxAgeSecs, cacheControl }));
+    };
+    if (held) return answer(held);
+
+    const converted = format === source.metadata.format ? undefined : format;
+    const request = { source: id, z: coord.z, x: coord.x, y: coord.y, format: converted, paramsJson };
+    const read = (signal: AbortSignal) => this.read(source, request, format, signal);
+    return cache.load(key, read, { ttlSecs, signal: call.departure }).then(answer, (error: unknown) => {
+      record();
+      throw error;
+    });
   }
 
   private async read(

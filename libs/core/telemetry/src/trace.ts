@@ -17,10 +17,12 @@ export interface SpanOptions {
 let api: typeof Api | undefined;
 /** Between our own processes a trace always travels as `traceparent`, whatever `OTEL_PROPAGATORS` says. */
 let w3c: Api.TextMapPropagator;
+let tracer: Api.Tracer;
 
 export function bindTracing(loaded: typeof Api, traceContext: Api.TextMapPropagator): void {
   api = loaded;
   w3c = traceContext;
+  tracer = loaded.trace.getTracer('tilewright');
 }
 
 function parentOf(
@@ -36,18 +38,34 @@ export function isTracing(): boolean {
   return api !== undefined;
 }
 
-/** Runs `work` inside a span. With tracing off it only calls `work`. */
-export function traced<T>(name: string, options: SpanOptions, work: (span?: Span) => Promise<T>): Promise<T> {
-  if (!api) return work();
-  const { trace, SpanKind, SpanStatusCode } = api;
+export interface OpenSpan {
+  span: Api.Span;
+  /** Makes it the parent of what `work` starts, now or later. */
+  run<T>(work: () => T): T;
+}
+
+/** For work that is no promise. The caller ends the span. Undefined with tracing off. */
+export function openSpan(name: string, options: SpanOptions): OpenSpan | undefined {
+  if (!api) return undefined;
+  const { context, trace, SpanKind } = api;
   const parent = parentOf(api, options);
   const spanOptions = { attributes: options.attributes, kind: SpanKind[options.kind ?? 'INTERNAL'] };
-  return trace.getTracer('tilewright').startActiveSpan(name, spanOptions, parent, async (span) => {
+  const span = tracer.startSpan(name, spanOptions, parent);
+  const inside = trace.setSpan(parent, span);
+  return { span, run: (work) => context.with(inside, work) };
+}
+
+/** Runs `work` inside a span. With tracing off it only calls `work`. */
+export function traced<T>(name: string, options: SpanOptions, work: (span?: Span) => Promise<T>): Promise<T> {
+  const open = openSpan(name, options);
+  if (!open) return work();
+  const { span } = open;
+  return open.run(async () => {
     try {
       return await work(span);
     } catch (error) {
       const { code, message } = toTilewrightError(error);
-      span.setAttribute('error.type', code).setStatus({ code: SpanStatusCode.ERROR, message: redact(message) });
+      span.setAttribute('error.type', code).setStatus({ code: api!.SpanStatusCode.ERROR, message: redact(message) });
       throw error;
     } finally {
       span.end();

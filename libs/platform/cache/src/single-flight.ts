@@ -1,13 +1,32 @@
+import { getEventListeners } from 'node:events';
+
+/** As much of an `AbortSignal` as a caller needs to say that it has gone. */
+export interface CallerSignal {
+  throwIfAborted(): void;
+  addEventListener(type: 'abort', listener: () => void): void;
+  removeEventListener(type: 'abort', listener: () => void): void;
+}
+
 export interface Flight {
-  /** Aborts once every caller has gone. */
+  /** Aborts once every caller has gone. It is for this work alone: nothing that outlasts the work may keep it. */
   readonly signal: AbortSignal;
   /** False once the flight was disowned. Its callers still get the result, but it must not be kept. */
   readonly isCurrent: boolean;
 }
 
+// Making an AbortController costs a tenth of a tile's miss, so one that was not needed serves a later flight.
+const MAX_SPARE_CONTROLLERS = 256;
+/** `AbortSignal.any` leaves a trace on a signal each time, which must not pile up. */
+const MAX_USES = 100;
+
+interface Aborter {
+  controller: AbortController;
+  uses: number;
+}
+
 interface Shared<T> {
   flight: { signal: AbortSignal; isCurrent: boolean };
-  controller: AbortController;
+  aborter: Aborter;
   callers: number;
   result: Promise<T>;
 }
@@ -15,20 +34,26 @@ interface Shared<T> {
 /** Lets concurrent callers with one key share one piece of work. */
 export class SingleFlight<T> {
   private readonly flights = new Map<string, Shared<T>>();
+  private readonly spares: Aborter[] = [];
 
   /** A caller whose `signal` aborts gives up its share. The work is aborted when no caller is left. */
-  async run(key: string, work: (flight: Flight) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  async run(key: string, work: (flight: Flight) => Promise<T>, signal?: CallerSignal): Promise<T> {
     signal?.throwIfAborted();
     const shared = this.flights.get(key) ?? this.start(key, work);
     shared.callers++;
+    let hasLeft = false;
     const leave = () => {
+      if (hasLeft) return;
+      hasLeft = true;
       if (--shared.callers > 0) return;
       this.land(key, shared);
-      shared.controller.abort();
+      shared.aborter.controller.abort();
     };
     signal?.addEventListener('abort', leave);
     try {
-      return await shared.result;
+      const result = await shared.result;
+      if (!hasLeft && --shared.callers === 0) this.keep(shared.aborter);
+      return result;
     } finally {
       signal?.removeEventListener('abort', leave);
       this.land(key, shared);
@@ -45,11 +70,17 @@ export class SingleFlight<T> {
   }
 
   private start(key: string, work: (flight: Flight) => Promise<T>): Shared<T> {
-    const controller = new AbortController();
-    const flight = { signal: controller.signal, isCurrent: true };
-    const shared = { flight, controller, callers: 0, result: work(flight) };
+    const aborter = this.spares.pop() ?? { controller: new AbortController(), uses: 0 };
+    const flight = { signal: aborter.controller.signal, isCurrent: true };
+    const shared = { flight, aborter, callers: 0, result: work(flight) };
     this.flights.set(key, shared);
     return shared;
+  }
+
+  private keep(aborter: Aborter): void {
+    const { signal } = aborter.controller;
+    const isUnused = !signal.aborted && getEventListeners(signal, 'abort').length === 0;
+    if (isUnused && ++aborter.uses < MAX_USES && this.spares.length < MAX_SPARE_CONTROLLERS) this.spares.push(aborter);
   }
 
   private land(key: string, shared: Shared<T>): void {

@@ -71,6 +71,22 @@ describe('in memory', () => {
     expect(produce.signal.aborted).toBe(true);
   });
 
+  it('aborts no read but the one that was left', async () => {
+    const cache = new TieredCache(SETTINGS);
+    const heard = vi.fn();
+    await cache.load('done', async () => entry('a'));
+    await cache.load('listening', async (signal) => (signal.addEventListener('abort', heard), entry('a')));
+    const [left, kept, later, caller] = [slow(), slow(), slow(), new AbortController()];
+    const leaving = cache.load('left', left, { signal: caller.signal });
+    void cache.load('kept', kept);
+    caller.abort();
+    left.resolve(entry('a'));
+    await leaving;
+    void cache.load('later', later);
+    expect([left, kept, later].map(({ signal }) => signal.aborted)).toEqual([true, false, false]);
+    expect(heard).not.toHaveBeenCalled();
+  });
+
   it('does not keep a read that began before a purge', async () => {
     const cache = new TieredCache(SETTINGS);
     const produce = slow();

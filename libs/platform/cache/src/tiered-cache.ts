@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { OptionalRedis } from '#libs/platform/redis';
 import type { CacheEntry } from './entry.js';
 import { RedisTier, type Expiring } from './redis-tier.js';
-import { SingleFlight, type Flight } from './single-flight.js';
+import { SingleFlight, type CallerSignal, type Flight } from './single-flight.js';
 
 export interface CacheSettings {
   /** 0 switches both tiers off. Concurrent misses still share one read. */
@@ -13,7 +13,7 @@ export interface CacheSettings {
 export interface LoadOptions {
   /** In place of the cache's own. 0 keeps nothing. */
   ttlSecs?: number;
-  signal?: AbortSignal;
+  signal?: CallerSignal;
 }
 
 export interface Purged {
@@ -72,14 +72,15 @@ export class TieredCache {
   }
 
   /** Concurrent misses for one key call `produce` once. Failures are not kept. */
-  async load(
+  load(
     key: string,
     produce: Produce,
     { ttlSecs = this.settings.ttlSecs, signal }: LoadOptions = {},
   ): Promise<CacheEntry> {
     const isKept = this.memory !== undefined && ttlSecs > 0;
     const work = (flight: Flight) => (isKept ? this.fill(key, produce, ttlSecs, flight) : produce(flight.signal));
-    return this.peek(key) ?? this.flights.run(key, work, signal);
+    const held = this.peek(key);
+    return held ? Promise.resolve(held) : this.flights.run(key, work, signal);
   }
 
   /** Removes the entries whose keys start with `prefix` and pass `matches`. It walks all keys of both tiers. */

@@ -45,8 +45,8 @@ export class Keyring {
     return this.keys.size === 0;
   }
 
-  /** `origin` is that of the page that made the request, if it says. */
-  authenticate(key: string | undefined, origin: string | undefined): KnownKey {
+  /** `originOf` gives that of the page that made the request, if it says. Few keys need to know. */
+  authenticate(key: string | undefined, originOf: () => string | undefined): KnownKey {
     if (!key) {
       const message = 'This server needs an API key. Send it as ?key= or in the X-API-Key header.';
       throw new TilewrightError('unauthenticated', 'key_required', message);
@@ -54,7 +54,9 @@ export class Keyring {
     const known = this.keys.get(key);
     if (!known)
       throw new TilewrightError('unauthenticated', 'key_unknown', 'This API key is not known. Check it for typos.');
-    if (known.allowsOrigin && !known.allowsOrigin(origin ?? '')) {
+    if (!known.allowsOrigin) return known;
+    const origin = originOf();
+    if (!known.allowsOrigin(origin ?? '')) {
       const from = origin ? `from ${origin}` : 'without an Origin or Referer header';
       const message = `This API key may not be used ${from}. Call from one of the key's origins, or use another key.`;
       throw new TilewrightError('forbidden', 'key_wrong_origin', message);

@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { timingSafeEqual } from 'node:crypto';
 import { TilewrightError } from '#libs/core/errors';
 
 /** Takes a name or an address, with IPv6 in brackets or not. */
@@ -13,8 +13,10 @@ export function bearerOf(authorization: string | undefined): string | undefined 
 
 /** Compares in a time that does not depend on where the two differ. */
 export function isToken(given: string | undefined, token: string | undefined): boolean {
-  const digest = (text: string) => createHash('sha256').update(text).digest();
-  return !!given && !!token && timingSafeEqual(digest(given), digest(token));
+  if (!given || !token) return false;
+  const [theirs, ours] = [Buffer.from(given), Buffer.from(token)];
+  const isAsLong = theirs.length === ours.length;
+  return timingSafeEqual(isAsLong ? theirs : ours, ours) && isAsLong;
 }
 
 /** The rule for changing state: the admin token wherever one is set, and with none, a listener on loopback. */

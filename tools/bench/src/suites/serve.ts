@@ -86,7 +86,11 @@ export async function run(report: Report): Promise<void> {
   const folder = scratchFolder();
   const tiles = layOutTiles(folder);
   const paths = [...tiles.keys()].map(withKey);
-  report.figure('Mean size of a tile', [...tiles.values()].reduce((sum, { length }) => sum + length, 0) / tiles.size, 'B');
+  report.figure(
+    'Mean size of a tile',
+    [...tiles.values()].reduce((sum, { length }) => sum + length, 0) / tiles.size,
+    'B',
+  );
   await measureStart(report, folder, paths[0]!);
 
   const collector = await startCollector();
