@@ -11,6 +11,8 @@ export interface PostgresOptions {
   postgisSchema?: string;
   /** As in postgresql.conf. */
   settings?: Record<string, string>;
+  /** For the server's processes. */
+  env?: Record<string, string>;
   /** Put in the data folder, where only the server's user can read them: certificates, or a pg_hba.conf. */
   files?: Record<string, string | Uint8Array>;
 }
@@ -54,8 +56,8 @@ async function psql(url: string, script: string): Promise<string> {
   return program.stdout.trim();
 }
 
-async function serve(folder: string, settings?: Record<string, string>): Promise<TestPostgres> {
-  const spawnOptions = { ...serverUser(), cwd: folder };
+async function serve(folder: string, { settings, env }: PostgresOptions = {}): Promise<TestPostgres> {
+  const spawnOptions = { ...serverUser(), cwd: folder, env: { ...process.env, ...env } };
   const port = await freePort();
   const all = { ...QUICK_SETTINGS, ...settings, port, listen_addresses: '127.0.0.1', unix_socket_directories: '' };
   const flags = Object.entries(all).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
@@ -77,7 +79,7 @@ async function serve(folder: string, settings?: Record<string, string>): Promise
 
 /** A new cluster with PostGIS, on a free loopback port. Suites that use it are `needing(['initdb'], …)`. */
 export async function startPostgres(options: PostgresOptions = {}): Promise<TestPostgres> {
-  const { sql = '', postgisSchema = 'public', settings, files = {} } = options;
+  const { sql = '', postgisSchema = 'public', files = {} } = options;
   const user = serverUser();
   const folder = scratchFolder();
   handOver(folder, user);
@@ -90,7 +92,7 @@ export async function startPostgres(options: PostgresOptions = {}): Promise<Test
     handOver(path.join(folder, name), user);
   }
 
-  const postgres = await serve(folder, settings);
+  const postgres = await serve(folder, options);
   await postgres.sql(`
     CREATE SCHEMA IF NOT EXISTS "${postgisSchema}";
     CREATE EXTENSION postgis SCHEMA "${postgisSchema}";

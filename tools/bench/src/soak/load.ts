@@ -15,6 +15,14 @@ export interface Answer {
   tookMs: number;
 }
 
+export const having = (answers: Answer[], ...outcomes: Answer['outcome'][]) =>
+  answers.filter(({ outcome }) => outcomes.includes(outcome));
+
+export function servedPerSec(answers: Answer[]): number {
+  const lastMs = answers.reduce((last, { sentAtMs, tookMs }) => Math.max(last, sentAtMs + tookMs), 0);
+  return having(answers, 'served').length / (lastMs / 1000);
+}
+
 function outcomeOf({ statusCode, headers }: http.IncomingMessage): Answer['outcome'] {
   if (statusCode === 200 || statusCode === 204) return 'served';
   return statusCode === 503 && headers['retry-after'] ? 'shed' : 'failed';
