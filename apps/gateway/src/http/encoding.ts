@@ -19,6 +19,8 @@ const TILE_TYPE = /protobuf|vector-tile|maplibre-tile/;
 /** Below this, packing a tile takes less than a trip to the thread pool. */
 const MAX_BYTES_TO_PACK_AT_ONCE = 128 * 1024;
 
+const ZLIB_LOOKAHEAD_BYTES = 262;
+
 /** Clients send few distinct headers, so each is parsed once. */
 const acceptedByHeader = new LRUCache<string, Map<string, number>>({ max: 200 });
 
@@ -81,6 +83,16 @@ export function chooseCompression(
   return best;
 }
 
+/**
+ * Tiles from a database are packed anew for each miss. Level 1 takes a fraction of the time, for few more bytes. For a
+ * small tile, zlib's usual buffers take as long to allocate and clear as the tile does to pack, so they are cut to its size.
+ */
+function gzipTile(plain: Uint8Array): Uint8Array {
+  const windowBits = Math.min(15, Math.ceil(Math.log2(plain.length + ZLIB_LOOKAHEAD_BYTES)));
+  const chunkSize = Math.min(constants.Z_DEFAULT_CHUNK, plain.length + constants.Z_MIN_CHUNK);
+  return gzipSync(plain, { level: 1, windowBits, memLevel: Math.min(8, windowBits - 6), chunkSize });
+}
+
 async function pack(
   plain: Uint8Array,
   target: Compression,
@@ -96,9 +108,8 @@ async function pack(
     zstdThread ??= new SideThread(builtFile('apps/gateway/src/http/zstd.worker.js'), { idleMs: 30_000 });
     return zstdThread.run({ plain, level: zstd_level });
   }
-  // Tiles from a database are packed anew for each miss. Level 1 takes a fraction of the time, for few more bytes.
   const isSmallTile = plain.length < MAX_BYTES_TO_PACK_AT_ONCE && TILE_TYPE.test(type);
-  return isSmallTile ? gzipSync(plain, { level: 1 }) : (await gzip(plain)).data;
+  return isSmallTile ? gzipTile(plain) : (await gzip(plain)).data;
 }
 
 export function recode(body: Packed, target: Compression, settings: Settings, type?: string): Eventual<Packed> {

@@ -1,4 +1,4 @@
-import { getEventListeners } from 'node:events';
+import { borrowController, returnController } from '#libs/core/abort';
 
 /** As much of an `AbortSignal` as a caller needs to say that it has gone. */
 export interface CallerSignal {
@@ -14,19 +14,9 @@ export interface Flight {
   readonly isCurrent: boolean;
 }
 
-// Making an AbortController costs a tenth of a tile's miss, so one that was not needed serves a later flight.
-const MAX_SPARE_CONTROLLERS = 256;
-/** `AbortSignal.any` leaves a trace on a signal each time, which must not pile up. */
-const MAX_USES = 100;
-
-interface Aborter {
-  controller: AbortController;
-  uses: number;
-}
-
 interface Shared<T> {
   flight: { signal: AbortSignal; isCurrent: boolean };
-  aborter: Aborter;
+  controller: AbortController;
   callers: number;
   result: Promise<T>;
 }
@@ -34,7 +24,6 @@ interface Shared<T> {
 /** Lets concurrent callers with one key share one piece of work. */
 export class SingleFlight<T> {
   private readonly flights = new Map<string, Shared<T>>();
-  private readonly spares: Aborter[] = [];
 
   /** A caller whose `signal` aborts gives up its share. The work is aborted when no caller is left. */
   async run(key: string, work: (flight: Flight) => Promise<T>, signal?: CallerSignal): Promise<T> {
@@ -47,12 +36,12 @@ export class SingleFlight<T> {
       hasLeft = true;
       if (--shared.callers > 0) return;
       this.land(key, shared);
-      shared.aborter.controller.abort();
+      shared.controller.abort();
     };
     signal?.addEventListener('abort', leave);
     try {
       const result = await shared.result;
-      if (!hasLeft && --shared.callers === 0) this.keep(shared.aborter);
+      if (!hasLeft && --shared.callers === 0) returnController(shared.controller);
       return result;
     } finally {
       signal?.removeEventListener('abort', leave);
@@ -70,17 +59,11 @@ export class SingleFlight<T> {
   }
 
   private start(key: string, work: (flight: Flight) => Promise<T>): Shared<T> {
-    const aborter = this.spares.pop() ?? { controller: new AbortController(), uses: 0 };
-    const flight = { signal: aborter.controller.signal, isCurrent: true };
-    const shared = { flight, aborter, callers: 0, result: work(flight) };
+    const controller = borrowController();
+    const flight = { signal: controller.signal, isCurrent: true };
+    const shared = { flight, controller, callers: 0, result: work(flight) };
     this.flights.set(key, shared);
     return shared;
-  }
-
-  private keep(aborter: Aborter): void {
-    const { signal } = aborter.controller;
-    const isUnused = !signal.aborted && getEventListeners(signal, 'abort').length === 0;
-    if (isUnused && ++aborter.uses < MAX_USES && this.spares.length < MAX_SPARE_CONTROLLERS) this.spares.push(aborter);
   }
 
   private land(key: string, shared: Shared<T>): void {

@@ -10,7 +10,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Database, settingsOfUrl, TableTileQuery, type PublishedTable } from '#libs/tiles/postgis';
-import { findProgram, freePort, runToEnd, scratchFolder, startPostgres, startServer, type TestServer } from '#tools/testbed';
+import {
+  findProgram,
+  freePort,
+  runToEnd,
+  scratchFolder,
+  startPostgres,
+  startServer,
+  type TestServer,
+} from '#tools/testbed';
 import { formatCoord, tileRanges, type Bounds, type TileCoord } from '#libs/geo/tile';
 import { cpuMsOf } from '../render/processes.js';
 import type { Report } from '../report.js';
@@ -28,7 +36,10 @@ const MALLOC = { MALLOC_MMAP_THRESHOLD_: String(32 * 2 ** 20), MALLOC_TRIM_THRES
 /** pgbench takes at most 128 scripts. */
 const TILES = 36;
 const ZOOMS = [
-{ z: 9, atLeast: 0.8 }, { z: 10, atLeast: 0.8 }, { z: 12, atLeast: 0.6 }];
+  { z: 9, atLeast: 0.8 },
+  { z: 10, atLeast: 0.8 },
+  { z: 12, atLeast: 0.6 },
+];
 
 const TABLE = `
   SELECT setseed(0.5);

@@ -1,5 +1,5 @@
-import { getEventListeners } from 'node:events';
 import type { ServerDuplexStream } from '@grpc/grpc-js';
+import { borrowController, returnController } from '#libs/core/abort';
 import { TilewrightError, toErrorRecord } from '#libs/core/errors';
 import { logIfUnexpected } from './handlers.js';
 import type { ReadBatch, ResultBatch } from './wire.js';
@@ -15,7 +15,6 @@ export interface Reader<Request, Response> {
 
 /** A batch is sent early once it holds this much, which keeps it far below the limit on a message. */
 const BATCH_BYTES = 1024 * 1024;
-const MAX_SPARE_CONTROLLERS = 256;
 
 /** Callers send a read that fails so to another replica. */
 const STOPPING = new TilewrightError('unavailable', 'service_unreachable', 'The service is stopping. Try again.', {
@@ -25,8 +24,6 @@ const STOPPING = new TilewrightError('unavailable', 'service_unreachable', 'The 
 /** One caller's stream. Results that finish in the same turn of the event loop travel together. */
 class Session<Request, Response> {
   private readonly inFlight = new Map<number, AbortController>();
-  /** Making a signal costs half as much as reading a tile, so one that no read has a hold on is used again. */
-  private readonly spare: AbortController[] = [];
   private results: ResultBatch<Response>['results'] = [];
   private resultBytes = 0;
   private isEnding = false;
@@ -50,17 +47,15 @@ class Session<Request, Response> {
   }
 
   private async answer({ ticket, request, traceparent }: ReadBatch<Request>['reads'][number]): Promise<void> {
-    const controller = this.spare.pop() ?? new AbortController();
-    const { signal } = controller;
+    const controller = borrowController();
     this.inFlight.set(ticket, controller);
     let response, failure;
     try {
       if (this.isEnding) throw STOPPING;
       if (!request) throw new TilewrightError('invalid', 'request_missing', 'A read needs a request.');
-      response = await this.reader.read(request, signal, traceparent);
+      response = await this.reader.read(request, controller.signal, traceparent);
       this.resultBytes += this.reader.bytesOf(response);
-      const isFree = !signal.aborted && getEventListeners(signal, 'abort').length === 0;
-      if (isFree && this.spare.length < MAX_SPARE_CONTROLLERS) this.spare.push(controller);
+      returnController(controller);
     } catch (error) {
       logIfUnexpected(error);
       failure = toErrorRecord(error);
