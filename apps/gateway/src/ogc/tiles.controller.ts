@@ -2,8 +2,8 @@ import { Controller, Inject } from '@nestjs/common';
 import { hasCode, TilewrightError } from '#libs/core/errors';
 import { mediaTypeOf, parseTileFormat, type TileCoord, type TileFormat } from '#libs/geo/tile';
 import { api } from '#libs/service/http-api';
-import { json, Route, weightsOf, type Call, type Content } from '../http/index.js';
-import { langOf, parseImageFormat, Renderings } from '../rendered/index.js';
+import { json, Route, type Call, type Content } from '../http/index.js';
+import { acceptedFormat, langOf, parseImageFormat, Renderings, VARIES_BY_ACCEPT } from '../rendered/index.js';
 import { Tiles } from '../tiles/index.js';
 import { Collections } from './collections.js';
 import { queryOf, tilesetDocument, tilesetSummary, typeOfFormat } from './documents.js';
@@ -34,16 +34,9 @@ function coordOf(call: Call, column: string, { document, limits }: Tileset): Til
   throw new TilewrightError('not-found', 'tile_not_found', `${matrix}/${row}/${column} is outside the tileset. ${has}`);
 }
 
-/** The one that is `given`, or else the one that `Accept` likes best, where the default wins a tie. */
+/** The one that is `given`, or else the one that `Accept` likes best. */
 function formatOf(call: Call, { id, formats }: Collection, given?: string | null): TileFormat {
-  if (!given) {
-    const weights = weightsOf(call.header('accept') ?? '');
-    const weightOf = (format: TileFormat) => {
-      const ranges = [typeOfFormat(format), mediaTypeOf(format), mediaTypeOf(format).replace(/\/.*/, '/*'), '*/*'];
-      return ranges.map((range) => weights.get(range)).find((weight) => weight !== undefined) ?? 0;
-    };
-    return formats.reduce((best, format) => (weightOf(format) > weightOf(best) ? format : best));
-  }
+  if (!given) return acceptedFormat(call.header('accept'), formats, typeOfFormat);
   const format = formats.find((known) => known === parseTileFormat(given));
   if (format) return format;
   const message = `"${id}" has no ${given.slice(0, 40)} tiles. Ask for ${formats.join(', ').replace('pbf', 'mvt')}.`;
@@ -108,7 +101,7 @@ export class OgcTilesController {
     const [column = '', given = call.query.get('f')] = call.param('tileCol').split(/\.(.*)/);
     const coord = coordOf(call, column, tileset);
     const format = formatOf(call, collection, given);
-    const headers = given || collection.formats.length === 1 ? undefined : { vary: 'Accept' };
+    const headers = given || collection.formats.length === 1 ? undefined : VARIES_BY_ACCEPT;
     if (!collection.style) return { ...(await this.sourceTile(call, collection.id, coord, format)), headers };
     const sizePx = tileset.document.tileMatrices[0]!.tileWidth;
     const image = { scale: 1, format: parseImageFormat(format)!, lang: langOf(call.query) };

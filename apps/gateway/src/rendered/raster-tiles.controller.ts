@@ -9,8 +9,8 @@ import { RenderedStyles } from './rendered-styles.js';
 import { Renderings } from './renderings.js';
 
 /** The usual forms of a tile's path, which skip the router. It has the rest, such as ids with escapes in them. */
-const PLAIN_PATH = /^\/styles\/(?<style>[^/%]+)\/(?<z>\d+)\/(?<x>\d+)\/(?<image>\d[\w@.]+)$/;
-const PLAIN_SIZED_PATH = /^\/styles\/(?<style>[^/%]+)\/(?<size>256|512)\/(?<z>\d+)\/(?<x>\d+)\/(?<image>\d[\w@.]+)$/;
+const PLAIN_PATH = /^\/styles\/(?<style>[^/%]+)\/(?<z>\d+)\/(?<x>\d+)\/(?<image>\d[\w@.]*)$/;
+const PLAIN_SIZED_PATH = /^\/styles\/(?<style>[^/%]+)\/(?<size>256|512)\/(?<z>\d+)\/(?<x>\d+)\/(?<image>\d[\w@.]*)$/;
 
 @Controller()
 export class RasterTilesController implements OnModuleInit {

@@ -8,23 +8,25 @@ import {
   type StaticMap,
 } from '#libs/service/contracts';
 import { TilewrightError } from '#libs/core/errors';
-import { checkSize } from '#libs/render/pool';
+import { checkSize, type ImageFormat } from '#libs/render/pool';
 import { LiveConfig } from '#libs/service/runtime';
 import { mediaTypeOf, type TileCoord, type TileRange } from '#libs/geo/tile';
 import { etagOf, ResponseCache, type Call, type Content } from '../http/index.js';
 import { Purger } from '../purge/purger.js';
 import type { KnownStyle } from '../styles/index.js';
 import { renderedTileKey, staticMapKey } from '../tiles/index.js';
-import type { ImageOptions } from './parameters.js';
+import { acceptedFormat, VARIES_BY_ACCEPT } from './negotiate.js';
+import { formatsOf, type ImageOptions } from './parameters.js';
 import type { ReadMap } from './read-static-map.js';
 import { tilesUnderMap, tilesUnderTile } from './tiles-under.js';
 
 interface RenderJob {
   style: KnownStyle;
+  image: ImageOptions;
   /** Called only when the picture has to be drawn. */
-  requestOf(): Pick<RenderRequest, 'tile' | 'map'> & ImageOptions;
-  /** `versions` stands for all that the picture depends on beyond the request. */
-  keyOf(versions: string): string;
+  requestOf(): Pick<RenderRequest, 'tile' | 'map'>;
+  /** `versions` stands for all that the picture depends on beyond the request, and `variant` for `image`. */
+  keyOf(versions: string, variant: string): string;
   /** The tiles of its sources that it may be drawn from. */
   tilesUnder(): TileRange[];
   /** For a picture of things that change under one version. */
@@ -37,7 +39,7 @@ const ICON_LIFETIME_SECS = 60;
 /** Beyond the renderer's own limit, for the calls that it makes first. It ends the wait for a renderer that is frozen. */
 const GRACE_MS = 15_000;
 
-const variantOf = ({ scale, format, lang = '' }: ImageOptions) => `@${scale}x.${format}:${lang}`;
+const variantOf = ({ scale, lang = '' }: ImageOptions, format: ImageFormat) => `@${scale}x.${format}:${lang}`;
 
 /** Rendered images, from the cache or else from the renderer service. */
 @Injectable()
@@ -59,11 +61,12 @@ export class Renderings {
       const message = `Zoom ${tile.z} is too deep. Raster tiles go from zoom 0 to ${style.maxZoom}.`;
       throw new TilewrightError('invalid', 'tile_coordinates_invalid', message);
     }
-    const keyOf = (versions: string) => renderedTileKey(style, tile, `${versions}:${variantOf(image)}`);
+    const keyOf = (versions: string, variant: string) => renderedTileKey(style, tile, `${versions}:${variant}`);
     const tilesUnder = () => tilesUnderTile(tile);
     return this.serve(call, {
       style,
-      requestOf: () => ({ tile, ...image }),
+      image,
+      requestOf: () => ({ tile }),
       keyOf,
       tilesUnder,
       lifetimeSecs: style.cacheTtlSecs,
@@ -71,27 +74,29 @@ export class Renderings {
   }
 
   staticMap(call: Call, style: KnownStyle, map: ReadMap, image: ImageOptions): Promise<Content> {
-    const requestOf = () => ({ map: JSON.parse(map.json) as StaticMap, ...image });
-    const keyOf = (versions: string) => staticMapKey(style, `${versions}:${map.digest}:${variantOf(image)}`);
+    const requestOf = () => ({ map: JSON.parse(map.json) as StaticMap });
+    const keyOf = (versions: string, variant: string) => staticMapKey(style, `${versions}:${map.digest}:${variant}`);
     const lifetimeSecs = map.hasLooseIcon
       ? Math.min(ICON_LIFETIME_SECS, style.cacheTtlSecs ?? call.config.cache.ttl_seconds)
       : style.cacheTtlSecs;
-    return this.serve(call, { style, requestOf, keyOf, tilesUnder: () => tilesUnderMap(map.view), lifetimeSecs });
+    return this.serve(call, { style, image, requestOf, keyOf, tilesUnder: () => tilesUnderMap(map.view), lifetimeSecs });
   }
 
   private async serve(call: Call, job: RenderJob): Promise<Content> {
-    const { style, lifetimeSecs } = job;
+    const { style, image, lifetimeSecs } = job;
+    const format = image.format ?? acceptedFormat(call.header('accept'), formatsOf(style));
     const { version } = await this.renderer.get();
-    const render = (signal: AbortSignal) => this.render(job, version, signal);
-    const key = job.keyOf(`${style.stamps?.ofRanges(job.tilesUnder()) ?? style.version}:${version}`);
+    const render = (signal: AbortSignal) => this.render(job, format, version, signal);
+    const key = job.keyOf(`${style.stamps?.ofRanges(job.tilesUnder()) ?? style.version}:${version}`, variantOf(image, format));
     const entry =
       this.cache.peek(key) ?? (await this.cache.load(key, render, { ttlSecs: lifetimeSecs, signal: call.signal }));
-    return { ...entry, maxAgeSecs: Math.min(call.config.server.tile_max_age_secs, lifetimeSecs ?? Infinity) };
+    const maxAgeSecs = Math.min(call.config.server.tile_max_age_secs, lifetimeSecs ?? Infinity);
+    return { ...entry, maxAgeSecs, headers: image.format ? undefined : VARIES_BY_ACCEPT };
   }
 
-  private async render(job: RenderJob, rendererVersion: string, gone: AbortSignal): Promise<CacheEntry> {
+  private async render(job: RenderJob, format: ImageFormat, rendererVersion: string, gone: AbortSignal): Promise<CacheEntry> {
     const { style } = job;
-    const request = job.requestOf();
+    const request = { ...job.requestOf(), ...job.image, format };
     const cancellation = new AbortController();
     const giveUp = () => cancellation.abort(rendererTimeout());
     const timer = setTimeout(giveUp, this.config.current.render.render_timeout_secs * 1000 + GRACE_MS);

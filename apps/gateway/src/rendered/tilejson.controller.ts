@@ -4,7 +4,7 @@ import { warnOnce } from '#libs/core/telemetry';
 import { api, type TileJson } from '#libs/service/http-api';
 import { json, Route, type Call } from '../http/index.js';
 import { TileJsonIndex } from '../tiles/index.js';
-import { rasterTileJson } from './raster-tilejson.js';
+import { askedTileFormat, rasterTileJson } from './raster-tilejson.js';
 import { RenderedStyles } from './rendered-styles.js';
 
 @Controller()
@@ -42,20 +42,25 @@ export class TileJsonController implements OnModuleInit {
 
   @Route(api.raster.tileJson)
   async one(call: Call) {
-    return json(rasterTileJson(call, await this.styles.describe(call)));
+    return json(await this.tileJson(call));
   }
 
   @Route(api.raster.tileJson256)
   async small(call: Call) {
-    return json(rasterTileJson(call, await this.styles.describe(call), 256));
+    return json(await this.tileJson(call, 256));
   }
 
   @Route(api.raster.tileJson512)
   async large(call: Call) {
-    return json(rasterTileJson(call, await this.styles.describe(call), 512));
+    return json(await this.tileJson(call, 512));
+  }
+
+  private async tileJson(call: Call, sizePx?: number): Promise<TileJson> {
+    return rasterTileJson(call, await this.styles.describe(call), sizePx, askedTileFormat(call.query));
   }
 
   private async tileJsons(call: Call, sizePx?: number): Promise<TileJson[]> {
-    return (await this.styles.list(call)).map((style) => rasterTileJson(call, style, sizePx));
+    const format = askedTileFormat(call.query);
+    return (await this.styles.list(call)).map((style) => rasterTileJson(call, style, sizePx, format));
   }
 }

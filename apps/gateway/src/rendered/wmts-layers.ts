@@ -1,10 +1,10 @@
 import { mediaTypeOf } from '#libs/geo/tile';
 import { projectionOf } from '#libs/geo/tile-grid';
-import { IMAGE_FORMATS } from '#libs/render/pool';
 import type { WmtsLayer } from '#libs/render/wmts';
 import type { Call } from '../http/index.js';
 import type { KnownStyle } from '../styles/index.js';
 import { tileJsonOf, type KnownSource } from '../tiles/index.js';
+import { formatsOf } from './parameters.js';
 import { rasterTileJson, rasterTileUrl } from './raster-tilejson.js';
 
 /** Tells the layer of a source's own tiles from those of the style that has its id. */
@@ -16,7 +16,7 @@ export function tileSizeOf({ metadata: { tileSize, tileGrid } }: KnownSource): n
 
 /** Named as by tileserver-gl. Its `abstract` is still HTML. */
 export function layerOfStyle(call: Call, style: KnownStyle, tileSizePx: number): WmtsLayer {
-  const { name, bounds, attribution, format: preferred } = rasterTileJson(call, style);
+  const { name, bounds, attribution } = rasterTileJson(call, style);
   const { grid, maxZoom } = style;
   return {
     id: `${style.id}-${tileSizePx}`,
@@ -24,7 +24,7 @@ export function layerOfStyle(call: Call, style: KnownStyle, tileSizePx: number):
     abstract: attribution,
     ...{ grid, bounds, tileSizePx, maxZoom },
     minZoom: grid && 0,
-    formats: [...new Set([preferred, ...IMAGE_FORMATS])].map((format) => ({
+    formats: formatsOf(style).map((format) => ({
       mediaType: mediaTypeOf(format),
       urlTemplate: rasterTileUrl(call, style.id, format, tileSizePx),
     })),

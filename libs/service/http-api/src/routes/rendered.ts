@@ -21,8 +21,12 @@ export const RASTER_TILE = {
   },
 };
 
-const EVERY_STYLE = { query: lang, answer: z.array(TileJson) };
-const ONE_STYLE = { query: lang, answer: TileJson };
+const tileJsonQuery = () => ({
+  ...lang(),
+  tile_format: text('The extension of the tile URLs: `png`, `jpg` or `webp`. With `auto` they have none'),
+});
+const EVERY_STYLE = { query: tileJsonQuery, answer: z.array(TileJson) };
+const ONE_STYLE = { query: tileJsonQuery, answer: TileJson };
 
 const WMTS = {
   query: () => ({
@@ -53,7 +57,7 @@ export const raster = {
   tileJson256: get('/styles/256/{style}.json', { summary: 'The same, with 256 px tiles', ...ONE_STYLE }),
   tileJson512: get('/styles/512/{style}.json', { summary: 'The same, with 512 px tiles', ...ONE_STYLE }),
   tile: get('/styles/{style}/{z}/{x}/{image}', {
-    summary: 'A raster tile. `image` is its row, a scale if wanted, and png, jpg or webp: `5461@2x.png`',
+    summary: 'A raster tile. `image` is its row, a scale if wanted, and png, jpg or webp: `5461@2x.png`. With no extension, `Accept` chooses',
     ...RASTER_TILE,
   }),
   sizedTile: get('/styles/{style}/{size}/{z}/{x}/{image}', {
@@ -107,7 +111,7 @@ export const POSTED_MAP = {
 export const staticMaps = {
   map: get('/styles/{style}/static/{view}/{image}', {
     summary:
-      'A static map. `view` is `lon,lat,zoom[@bearing[,pitch]]`, `west,south,east,north` or `auto`; `image` is like `800x600@2x.png`',
+      'A static map. `view` is `lon,lat,zoom[@bearing[,pitch]]`, `west,south,east,north` or `auto`; `image` is like `800x600@2x.png`. With no extension, `Accept` chooses',
     ...STATIC_MAP,
   }),
   postedMap: post('/styles/{style}/static/{view}/{image}', POSTED_MAP),
