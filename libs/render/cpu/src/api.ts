@@ -51,8 +51,11 @@ export interface Picture {
 }
 
 export interface Painter {
-  /** Draws all that can be had. It logs each thing that is missing or failed once. Calls may overlap. */
-  render(request: RenderRequest): Promise<Picture>;
+  /**
+   * Draws all that can be had. It logs each thing that is missing or failed once. Calls may overlap. `spare` is memory
+   * that the caller is done with, such as an earlier picture's: it is drawn in if it has just the right size.
+   */
+  render(request: RenderRequest, spare?: ArrayBufferLike): Promise<Picture>;
   /** Frees what this painter holds in the process's cache. */
   close(): void;
 }

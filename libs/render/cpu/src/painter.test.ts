@@ -331,3 +331,50 @@ it.each([0.01, 0.13, 0.25, 0.5, 1])('draws a dot for the line round a ring %d px
   expect(ink).toBeGreaterThanOrEqual(12);
   expect(ink).toBeLessThanOrEqual(36);
 });
+
+describe('work that is done once', () => {
+  const source = { ...VECTOR, maxzoom: 0 };
+  const ROAD = { type: 'line', 'source-layer': 'roads', paint: { 'line-color': 'red', 'line-width': 8 } };
+  // They are 20 px south of the centre, and 30 px to either side of it.
+  const features = [1808, 2288].map((x, index) => ({
+    id: index + 1,
+    type: 2,
+    tags: { kind: 'road' },
+    geometry: [[x - 160, x + 160].map((end) => [end, 2208])],
+  }));
+  const loadRoads = async () => fromGeojsonVt({ roads: { features } as never }, { version: 2 });
+  const at0 = { camera: { center: [0, 0], zoom: 0 } } as const;
+
+  it.each([
+    { filter: ['==', '$id', 1] },
+    { filter: ['==', ['id'], 1] },
+    { paint: { 'line-width': 8, 'line-color': ['match', ['id'], 1, 'red', 'white'] } },
+  ])('still tells apart features with the same tags by %j', async (layer) => {
+    const picture = await paint(styleOf(source, [{ ...ROAD, ...layer }], { sprite: undefined }), at0, loadRoads);
+    expect([colorAt(picture, -30, 20), colorAt(picture, 30, 20)]).toEqual([RED, WHITE]);
+  });
+
+  it('filters one stored tile afresh at each zoom that a filter looks at', async () => {
+    const style = styleOf(source, [{ ...ROAD, filter: ['>=', ['zoom'], 1] }], { sprite: undefined });
+    const painter = await createPainter({ style, load: loadRoads });
+    const inkAt = async (zoom) => inkOf(await painter.render({ ...REQUEST, camera: { center: [0, 0], zoom } }));
+    expect([await inkAt(0), (await inkAt(1)) > 0]).toEqual([0, true]);
+  });
+
+  it.each([0, 2.5])('repeats a pattern that is moved by %d px as sampling each pixel does', async (shift) => {
+    const patterned = { type: 'fill', paint: { 'fill-pattern': 'flag', 'fill-translate': [3, shift] } };
+    const style = styleOf(geojson([square(-70, -70, 140)]), [patterned]);
+    // A picture that is narrower than four repeats is sampled.
+    const [wide, narrow] = [await paint(style), await paint(style, { width: 60 })];
+    const colorsOf = (picture) => Array.from({ length: 3600 }, (_, i) => colorAt(picture, (i % 60) - 30, ((i / 60) | 0) - 30));
+    expect(colorsOf(wide)).toEqual(colorsOf(narrow));
+    expect(inkOf(narrow)).toBeGreaterThan(3600);
+  });
+
+  it('leaves nothing of what was in spare memory', async () => {
+    const painter = await createPainter({ style: { version: 8, sources: {}, layers: [] }, load });
+    const spare = new Uint8Array(SIZE * SIZE * 4).fill(255).buffer;
+    const { data, opaque } = await painter.render(REQUEST, spare);
+    expect([data.buffer === spare, opaque, data.some(Boolean)]).toEqual([true, false, false]);
+  });
+});

@@ -43,7 +43,7 @@ export class StylePainter implements Painter {
     });
   }
 
-  async render(request: RenderRequest): Promise<Picture> {
+  async render(request: RenderRequest, spare?: ArrayBufferLike): Promise<Picture> {
     const { style, store } = this;
     const view = new View(request, this.embedding);
     const omissions = new Omissions();
@@ -52,7 +52,7 @@ export class StylePainter implements Painter {
     const layers = (lang ? this.layersByLanguage.memo(lang) : this.layers).filter((layer) =>
       layer.isVisibleAt(view.zoom),
     );
-    const bitmap = await new Scene({ style, view, lang, sprites, store, omissions }, layers).draw();
+    const bitmap = await new Scene({ style, view, lang, sprites, store, omissions }, layers).draw(spare);
 
     const missing = [...this.broken, ...omissions.missing];
     const failed = [...omissions.failed];

@@ -20,7 +20,7 @@ export function drawBackground(bitmap: Bitmap, frame: Frame, layer: Layer): void
   const opacity = values.share('background-opacity');
   if (!layer.has('background-pattern')) {
     const color = pack(values.color('background-color'), opacity);
-    for (let y = 0; y < bitmap.height; y++) bitmap.fillSpan(y, 0, bitmap.width, color);
+    bitmap.fill(color);
     return;
   }
 

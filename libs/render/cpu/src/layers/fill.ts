@@ -4,11 +4,10 @@ import type { Bitmap } from '../pixels/bitmap.js';
 import { pack, type Packed } from '../pixels/color.js';
 import { Footprint } from '../pixels/footprint.js';
 import { drawHairline, scanPolygon } from '../pixels/polygon.js';
-import { shadeSpan } from '../pixels/shade.js';
 import { POINT, type FeatureTile } from '../sources/feature.js';
 import type { ViewTile } from '../sources/view-tile.js';
 import type { Layer } from '../style/layer.js';
-import { patternShader } from './pattern.js';
+import { patternSpans } from './pattern.js';
 
 export function drawFill(bitmap: Bitmap, frame: Frame, layer: Layer, tile: ViewTile<FeatureTile>): void {
   const features = layer.select(tile);
@@ -26,6 +25,11 @@ export function drawFill(bitmap: Bitmap, frame: Frame, layer: Layer, tile: ViewT
   const hasOutline = values.flag('fill-antialias');
   const outlineColor = layer.has('fill-outline-color') ? 'fill-outline-color' : 'fill-color';
   const outlines: { rings: Path[]; color: Packed }[] = [];
+  const patternOf = layer.byTags((feature) => {
+    const name = values.imageName('fill-pattern', feature);
+    const image = name && frame.sprites.find(name, frame.omissions);
+    return image ? patternSpans(bitmap, plane, image, tile, values.share('fill-opacity', feature)) : undefined;
+  });
 
   for (const feature of values.sorted(features, 'fill-sort-key')) {
     if (feature.type === POINT || !feature.isNear(visible, marginUnits)) continue;
@@ -34,11 +38,9 @@ export function drawFill(bitmap: Bitmap, frame: Frame, layer: Layer, tile: ViewT
     const rings = feature.readPaths().map((ring) => projectPath(matrix, ring));
 
     if (hasPattern) {
-      const name = values.imageName('fill-pattern', feature);
-      const image = name && frame.sprites.find(name, frame.omissions);
-      if (!image) continue;
-      const shader = patternShader(image, tile, opacity);
-      scanPolygon(rings, clip, (y, from, to) => shadeSpan(bitmap, plane, y, from, to, shader));
+      const spans = patternOf(feature);
+      if (!spans) continue;
+      scanPolygon(rings, clip, spans);
     } else {
       const color = pack(values.color('fill-color', feature), opacity);
       if (color !== 0) scanPolygon(rings, clip, (y, from, to) => bitmap.fillSpan(y, from, to, color));

@@ -34,18 +34,22 @@ export function drawLine(bitmap: Bitmap, frame: Frame, layer: Layer, tile: ViewT
   );
   const shaders = new LineShaders(frame, values);
   const visible = tile.unitsOf(view.visibleGround);
+  const strokeOf = layer.byTags((feature) => {
+    const pen = penOf(values, feature, view.ratio);
+    if (!pen) return undefined;
+    pen.cornerReach = CORNER_REACH_PX * tile.unitsPerLayoutPx * devicePxPerUnit;
+    pen.longestRun = layer.has('line-gradient') ? Infinity : LONGEST_RUN * devicePxPerUnit;
+    const offset = values.number('line-offset', feature) * view.ratio;
+    const reachPx = (pen.outer + Math.abs(offset)) * Math.max(2, pen.miterLimit) + shiftPx;
+    return { pen, offset, reachUnits: reachPx / devicePxPerUnit };
+  });
 
   for (const feature of values.sorted(features, 'line-sort-key')) {
     if (feature.type === POINT || !feature.isNear(visible, WIDEST_REACH_PX / tile.pxPerUnit)) continue;
-    const pen = penOf(values, feature, view.ratio);
-    if (!pen) continue;
-    const offset = values.number('line-offset', feature) * view.ratio;
-    const reachPx = (pen.outer + Math.abs(offset)) * Math.max(2, pen.miterLimit) + shiftPx;
-    if (!feature.isNear(visible, reachPx / devicePxPerUnit)) continue;
+    const stroke = strokeOf(feature);
+    if (!stroke || !feature.isNear(visible, stroke.reachUnits)) continue;
 
-    pen.cornerReach = CORNER_REACH_PX * tile.unitsPerLayoutPx * devicePxPerUnit;
-    pen.longestRun = layer.has('line-gradient') ? Infinity : LONGEST_RUN * devicePxPerUnit;
-
+    const { pen, offset } = stroke;
     const closed = feature.type === POLYGON;
     for (const stored of feature.readPaths()) {
       let path = thinned(stored, devicePxPerUnit);
@@ -61,7 +65,7 @@ export function drawLine(bitmap: Bitmap, frame: Frame, layer: Layer, tile: ViewT
 /** A ring that thinning would flatten keeps all its points, so that the line round it is a dot. */
 function thinned(stored: Path, scale: number): number[] {
   const path = scaleAndThin(stored, scale, THINNING_PX);
-  const isRing = stored[0] === stored.at(-2) && stored[1] === stored.at(-1);
+  const isRing = stored[0] === stored[stored.length - 2] && stored[1] === stored[stored.length - 1];
   return isRing && path.length < Math.min(stored.length, 10) ? scaleAndThin(stored, scale, 0) : path;
 }
 

@@ -35,12 +35,13 @@ export class Scene {
     this.sources = new FrameSources(frame);
   }
 
-  async draw(): Promise<Bitmap> {
+  async draw(spare?: ArrayBufferLike): Promise<Bitmap> {
     const { view, omissions } = this.frame;
     const draws = await Promise.all(
       this.layers.map((layer) => omissions.attempt(`the layer "${layer.id}"`, this.prepare(layer))),
     );
-    let bitmap = new Bitmap(view.width, view.height);
+    const fits = spare?.byteLength === view.width * view.height * 4;
+    let bitmap = new Bitmap(view.width, view.height, fits ? new Int32Array(spare).fill(0) : undefined);
     for (const [index, layer] of this.layers.entries()) {
       const draw = draws[index];
       if (draw)

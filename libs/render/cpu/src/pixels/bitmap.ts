@@ -3,9 +3,16 @@ import { fade, levelOf, mix, over, type Packed } from './color.js';
 /** What lies past a bitmap's edge when it is sampled. */
 export type Edge = 'clamp' | 'repeat' | 'clear';
 
+function isOpaque(pixels: Int32Array): boolean {
+  for (let at = 0; at < pixels.length; at++) if (pixels[at]! >>> 24 !== 255) return false;
+  return true;
+}
+
 /** Rows of packed colours from the top. Both the picture being drawn and the images drawn on it are bitmaps. */
 export class Bitmap {
   private smaller?: Bitmap;
+  /** Whatever is laid over an opaque pixel leaves it so, and so nobody need look at each one again. */
+  private hasOpaqueGround = false;
 
   constructor(
     readonly width: number,
@@ -29,12 +36,10 @@ export class Bitmap {
   intoRgba(): { data: Uint8Array; opaque: boolean } {
     const { pixels } = this;
     const data = new Uint8Array(pixels.buffer);
-    let opaque = true;
-    for (let at = 0; at < pixels.length; at++) {
+    const opaque = this.hasOpaqueGround || isOpaque(pixels);
+    for (let at = 0; !opaque && at < pixels.length; at++) {
       const alpha = pixels[at]! >>> 24;
-      if (alpha === 255) continue;
-      opaque = false;
-      if (alpha === 0) continue;
+      if (alpha === 255 || alpha === 0) continue;
       for (let byte = at * 4; byte < at * 4 + 3; byte++) data[byte] = Math.min(255, (data[byte]! * 255) / alpha + 0.5);
     }
     return { data, opaque };
@@ -61,13 +66,32 @@ export class Bitmap {
     return (this.smaller = half);
   }
 
+  /** Lays a colour over all of it. */
+  fill(color: Packed): void {
+    const { pixels, width, height } = this;
+    const covers = color >>> 24 === 255;
+    for (let y = 0; y < (covers ? 1 : height); y++) this.fillSpan(y, 0, width, color);
+    if (!covers) return;
+    // Copying is several times as fast as filling.
+    for (let done = width; done < pixels.length; done *= 2) pixels.copyWithin(done, 0, done);
+    this.hasOpaqueGround = true;
+  }
+
   /** Lays a colour over part of a row, from `from` up to but not including `to`. */
   fillSpan(y: number, from: number, to: number, color: Packed): void {
     const { pixels } = this;
     const end = y * this.width + to;
     let at = y * this.width + from;
-    if (color >>> 24 === 255 && to - from > 32) pixels.fill(color, at, end);
-    else for (; at < end; at++) pixels[at] = over(color, pixels[at]!);
+    if (color >>> 24 === 255) {
+      if (to - from > 64) pixels.fill(color, at, end);
+      else while (at < end) pixels[at++] = color;
+      return;
+    }
+    // What lies beneath is mostly of one colour.
+    for (let beneath = 0, blended = color; at < end; at++) {
+      if (pixels[at] !== beneath) blended = over(color, (beneath = pixels[at]!));
+      pixels[at] = blended;
+    }
   }
 
   /** Lays a bitmap of the same size over this one. */

@@ -60,6 +60,10 @@ function sampleField(field: DistanceField, x: number, y: number): number {
   const right = x - 0.5 - column;
   const down = y - 0.5 - row;
   const at = row * width + column;
+  if (column >= 0 && row >= 0 && column < width - 1 && row < height - 1) {
+    const above = distances[at]! * (1 - right) + distances[at + 1]! * right;
+    return above + (distances[at + width]! * (1 - right) + distances[at + width + 1]! * right - above) * down;
+  }
   const hasLeft = column >= 0 && column < width;
   const hasRight = column >= -1 && column < width - 1;
   let upper = 0;

@@ -154,7 +154,8 @@ export class Stroker {
         if (at + 2 < last || closed) this.end.setJoin(pen, path, at, at + 2, at + 2 < last ? at + 4 : 2);
         else this.end.setCap(pen);
         this.aim(path, at, length, pen);
-        this.paintSegment(length, travelled, pen);
+        if (this.isPitched || pen.shader || pen.inner > 0) this.paintSegment(length, travelled, pen);
+        else this.paintPlainSegment(length, pen);
       }
       travelled += length;
       if (travelled > (pen.longestRun ?? Infinity)) travelled = 0;
@@ -225,6 +226,34 @@ export class Stroker {
         ? (along - fromLeft - (fromRight - fromLeft) * side) / (toRight - fromRight)
         : 1 - (toLeft + (toRight - toLeft) * side - along) / (toLeft - fromLeft);
     return from + (to - from) * Math.min(1, Math.max(0, share));
+  }
+
+  /** `paintSegment` for what most lines are: of one colour, with no gap, on a flat map. */
+  private paintPlainSegment(length: number, { outer, softness, color }: Pen): void {
+    const { footprint, start, end } = this;
+    const { clip, bitmap } = this.target;
+    const { pixels, width } = bitmap;
+    const { uX, vX, bottom } = footprint;
+    const plainFrom = start.inset;
+    const plainTo = length - end.inset;
+    const sharpness = 1 / softness;
+
+    for (let y = footprint.top; y < bottom; y++) {
+      footprint.enter(y, clip);
+      const { from, to } = footprint;
+      let along = footprint.uAt(from, y);
+      let across = footprint.vAt(from, y);
+      for (let at = y * width + from, stop = at + to - from; at < stop; at++, along += uX, across += vX) {
+        let away = Math.abs(across);
+        if (along < plainFrom) away = start.distanceAt(-along, across, outer);
+        if (along > plainTo) {
+          const fromEnd = end.distanceAt(along - length, across, outer);
+          if (fromEnd > away) away = fromEnd;
+        }
+        const opacity = (outer - away) * sharpness;
+        if (opacity > 0) pixels[at] = over(opacity < 1 ? fade(color, levelOf(opacity)) : color, pixels[at]!);
+      }
+    }
   }
 
   private paintSegment(length: number, travelled: number, pen: Pen): void {

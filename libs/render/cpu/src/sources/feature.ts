@@ -77,8 +77,8 @@ export class FeatureTile {
   /** Tells this tile from any other, and from itself when loaded again. */
   readonly serial = tilesMade++;
 
-  /** What each style layer's filter lets through, by layer and zoom. */
-  readonly selections = new Map<string, Feature[]>();
+  /** What each style layer's filter lets through, by layer, and by zoom where that matters. */
+  readonly selections = new Map<number | string, Feature[]>();
 
   constructor(readonly featuresOf: (sourceLayer: string | undefined) => Feature[]) {}
 }

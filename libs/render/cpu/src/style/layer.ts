@@ -14,7 +14,7 @@ import {
   type VisibilitySpecification,
 } from '@maplibre/maplibre-gl-style-spec';
 import { inLanguage } from '#libs/styles/catalog/language';
-import type { Feature, FeatureTile } from '../sources/feature.js';
+import type { Feature, FeatureTile, Properties } from '../sources/feature.js';
 import type { ViewTile } from '../sources/view-tile.js';
 import { isSupportedScript } from '../text/scripts.js';
 
@@ -41,6 +41,9 @@ interface LayerFields {
   paint?: Record<string, unknown>;
 }
 
+/** Expressions and filters, in JSON, that look past a feature's type and tags. A string that only looks so does no harm. */
+const READS_MORE_THAN_TAGS = /\["(id|within|distance)"|"\$id"|"filter-/;
+
 /** A layer of the style, with its filter and properties compiled. */
 export class Layer {
   readonly id: string;
@@ -52,6 +55,8 @@ export class Layer {
   private readonly filter: FeatureFilter;
   private readonly properties = new Map<PropertyName, Property>();
   private readonly isHidden: boolean;
+  private readonly readsOnlyTags: boolean;
+  private readonly filtersByZoom: boolean;
 
   /** Throws if an expression is not valid. */
   constructor(
@@ -68,6 +73,8 @@ export class Layer {
     const { visibility, ...layout } = this.fields.layout ?? {};
     const { source, filter } = this.fields;
     this.layoutKey = JSON.stringify([source, this.fields['source-layer'], spec.minzoom, spec.maxzoom, filter, layout]);
+    this.readsOnlyTags = !READS_MORE_THAN_TAGS.test(JSON.stringify([filter, layout, this.fields.paint]));
+    this.filtersByZoom = JSON.stringify(filter ?? true).includes('"zoom"');
     const shown = createVisibilityExpression(visibility as VisibilitySpecification, `${spec.id}.visibility`, state);
     this.isHidden = shown.evaluate() === 'none';
     for (const name of Object.keys({ ...layout, ...this.fields.paint })) this.compile(name as PropertyName);
@@ -97,16 +104,27 @@ export class Layer {
     return property;
   }
 
+  /** `evaluate`, which reads a feature through this layer alone, run once for all features of one type and tags. */
+  byTags<T>(evaluate: (feature: Feature) => T): (feature: Feature) => T {
+    if (!this.readsOnlyTags) return evaluate;
+    const known = new Map<Properties, { type: number; value: T }>();
+    return (feature) => {
+      const { properties, type } = feature;
+      let entry = known.get(properties);
+      if (entry?.type !== type) known.set(properties, (entry = { type, value: evaluate(feature) }));
+      return entry.value;
+    };
+  }
+
   /** The features of a tile that pass the filter. */
   select({ data, coord, zoom }: ViewTile<FeatureTile>): Feature[] {
-    const key = `${this.index} ${zoom}`;
+    const key = this.filtersByZoom ? `${this.index} ${zoom}` : this.index;
     let selected = data.selections.get(key);
     if (!selected) {
       const globals = { zoom, pitch: 0, bearing: 0, distanceFromCamera: 1, isSupportedScript };
       const { filter } = this.filter;
-      selected = data
-        .featuresOf(this.fields['source-layer'])
-        .filter((feature) => filter(globals, feature, coord as ICanonicalTileID));
+      const passes = this.byTags((feature) => filter(globals, feature, coord as ICanonicalTileID));
+      selected = data.featuresOf(this.fields['source-layer']).filter(passes);
       data.selections.set(key, selected);
     }
     return selected;

@@ -20,8 +20,8 @@ export interface DrawnPicture extends Picture {
 
 /** One style, warm. It draws one view at a time. */
 export interface StyledMap {
-  /** Draws all that can be had, and logs each thing that is missing or failed once. */
-  render(view: View): Promise<DrawnPicture>;
+  /** Draws all that can be had, and logs each thing that is missing or failed once. It may draw in `spare`. */
+  render(view: View, spare?: ArrayBufferLike): Promise<DrawnPicture>;
   close(): void;
 }
 
