@@ -44,11 +44,14 @@ export function captionsOf(
   };
 }
 
-/** Differs whenever the config makes another image of the same request. */
+/** Raise it when the same pixels are written as other bytes. Caches then start afresh, and unfinished copies go on. */
+const ENCODER_VERSION = 2;
+
+/** Differs whenever the config or the encoders make another image of the same request. */
 export function settingsDigest(config: Config): string {
   const { icons, icon_hosts, inline_icons } = config.render;
   const captioned = config.styles.filter((style) => style.watermark ?? style.static_attribution);
   const captions = [captionsOf(config), ...captioned.map(({ id }) => [id, captionsOf(config, id)])];
-  const settings = [encoderSettingsOf(config.render), captions, icons, icon_hosts, inline_icons];
+  const settings = [ENCODER_VERSION, encoderSettingsOf(config.render), captions, icons, icon_hosts, inline_icons];
   return createHash('sha256').update(JSON.stringify(settings)).digest('base64url').slice(0, 8);
 }

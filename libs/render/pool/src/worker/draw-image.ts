@@ -3,6 +3,7 @@ import type { Embedding } from '#libs/geo/embedding';
 import type { Picture } from '#libs/render/cpu';
 import type { StyledMap } from '../engines/engine.js';
 import type { Encoding, RenderedImage, RenderJob } from '../job.js';
+import { encodePng } from '../png/png.js';
 
 // No picture is seen twice, and the pool has a process for each core that it may use.
 sharp.cache(false);
@@ -12,7 +13,15 @@ sharp.concurrency(1);
 const PNG_DEFAULTS = { compressionLevel: 3 };
 const WEBP_EFFORT = 2;
 
-function encode({ data, width, height, opaque }: Picture, encoding: Encoding): Promise<Uint8Array> {
+/** That of a tile at twice its size. */
+const MAX_SPARE_BYTES = 1024 * 1024 * 4;
+
+/** The last picture's memory. Fresh memory for each would cost page faults, and hurry the collector. */
+let spare: ArrayBufferLike | undefined;
+
+async function encode(picture: Picture, encoding: Encoding): Promise<Uint8Array> {
+  if (encoding.format === 'png' && Object.keys(encoding.pngOptions ?? {}).length === 0) return encodePng(picture);
+  const { data, width, height, opaque } = picture;
   const image = sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
   if (opaque) image.removeAlpha();
   switch (encoding.format) {
@@ -32,7 +41,8 @@ export async function drawImage(
   embedding?: Embedding,
 ): Promise<RenderedImage> {
   if (decorations?.icons?.size) await (await import('#libs/render/static-map')).checkIcons(decorations, view);
-  const picture = await map.render(view);
+  const picture = await map.render(view, spare);
+  spare = picture.data.length <= MAX_SPARE_BYTES ? picture.data.buffer : undefined;
   if (decorations) {
     const { decorate } = await import('#libs/render/static-map');
     picture.data = await decorate(picture, { ...view, camera: picture.camera ?? view.camera, embedding }, decorations);
