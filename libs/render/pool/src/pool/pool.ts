@@ -4,6 +4,7 @@ import { counter, log } from '#libs/core/telemetry';
 import type { EngineSpec } from '../engines/load.js';
 import type { OpenStyle, RenderedImage, RenderJob } from '../job.js';
 import { poolClosed, queueFull, timedOut, waitTooLong, workerSwollen } from './failures.js';
+import { Neighbours, spotOf, type Waiting } from './neighbours.js';
 import { Pace } from './pace.js';
 import { WorkerProcess, type RenderLimits } from './worker-process.js';
 
@@ -18,7 +19,7 @@ export interface PoolSettings extends RenderLimits {
   idleMs?: number;
 }
 
-interface QueuedRender {
+interface QueuedRender extends Waiting {
   style: OpenStyle;
   job: RenderJob;
   queuedAtMs: number;
@@ -42,6 +43,7 @@ export class RenderPool {
   private readonly queue: QueuedRender[] = [];
   private readonly idleTimers = new Map<WorkerProcess, NodeJS.Timeout>();
   private readonly pace = new Pace();
+  private readonly neighbours = new Neighbours<WorkerProcess>();
   private isClosing = false;
 
   constructor(
@@ -77,6 +79,7 @@ export class RenderPool {
       queued = {
         style: { ...style, load },
         job,
+        spot: spotOf(style.name, job.view),
         queuedAtMs: performance.now(),
         resolve,
         reject,
@@ -159,10 +162,11 @@ export class RenderPool {
     const idleWorkers = () => this.workers.filter(({ state }) => state === 'idle');
     while (this.queue[0] && this.count('busy') < size) {
       const { style } = this.queue[0];
-      const idle = idleWorkers();
-      const worker = idle.find((one) => one.holds(style)) ?? idle[0];
-      if (!worker) break;
-      void this.run(worker, this.queue.shift()!);
+      const idle = idleWorkers().sort((a, b) => Number(b.holds(style)) - Number(a.holds(style)));
+      if (idle.length === 0) break;
+      const busy = this.workers.filter(({ state }) => state === 'busy');
+      const { job, worker } = this.neighbours.take(this.queue, idle, busy);
+      void this.run(worker, job);
     }
     for (const worker of idleWorkers()) if (this.isClosing || this.workers.length > size) this.stop(worker);
     while (this.workers.length < size && this.count('starting') < this.queue.length) void this.startWorker();

@@ -22,6 +22,15 @@ const MEMORY_CHECK_MS = 500;
 /** Engines, overlays and encoders each hold copies of the picture. */
 const WORKING_BYTES_PER_PIXEL = 48;
 
+const V8_FLAGS = [
+  // Left alone, V8 lets the heap grow to four times what is live before it collects.
+  '--heap-growing-percent=100',
+  // There is a worker for each core, so the collector's own threads would only take from the others.
+  '--single-threaded-gc',
+  // Few of a picture's objects outlive it. V8 would forget their shapes, and compile the hot loops again and again.
+  '--retain-maps-for-n-gc=1000',
+];
+
 /** A worker that is drawing does not hear its pool go. */
 const children = new Set<ChildProcess>();
 process.on('exit', () => children.forEach((child) => child.kill('SIGKILL')));
@@ -30,8 +39,7 @@ function startChild(engine: EngineSpec): ChildProcess {
   return fork(WORKER_FILE, [JSON.stringify(engine)], {
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-    // Left alone, V8 lets the heap grow to four times what is live before it collects.
-    execArgv: ['--heap-growing-percent=100'],
+    execArgv: V8_FLAGS,
     // glibc gives each thread an arena of its own, and returns little of them.
     env: { MALLOC_ARENA_MAX: '2', ...process.env, TILEWRIGHT_LOG: log.level },
   });
