@@ -83,28 +83,33 @@ describe.each(MODES)('$mode', ({ flags }) => {
     expect([headers.get('cache-control'), again.status]).toEqual(['public, max-age=3600', 304]);
   });
 
-  it.each(['/styles/dots/2/1/1', '/styles/dots/256/2/1/1@1.5x', '/style/dots/2/1/1', '/styles/dots/static/0,0,1/90x90'])(
-    'lets Accept choose the format of %s',
-    async (path) => {
-      const ask = (accept, extension = '', more = {}) => server.fetch(path + extension, { headers: { accept, ...more } });
-      const [webp, png] = [await pictureOf(ask('image/webp,*/*')), await pictureOf(ask('*/*'))];
-      const named = await pictureOf(ask('image/webp', '.png'));
-      expect([webp, png, named].map(({ headers }) => [headers.get('content-type'), headers.get('vary')])).toEqual([
-        ['image/webp', 'Accept'],
-        ['image/png', 'Accept'],
-        ['image/png', null],
-      ]);
-      expect([webp.bytes.toString('latin1', 8, 12), png.bytes]).toEqual(['WEBP', named.bytes]);
-      const held = { 'if-none-match': webp.headers.get('etag') };
-      const [same, other] = [await ask('image/webp', '', held), await ask('image/png', '', held)];
-      expect([same.status, same.headers.get('vary'), other.status]).toEqual([304, 'Accept', 200]);
-    },
-  );
+  it.each([
+    '/styles/dots/2/1/1',
+    '/styles/dots/256/2/1/1@1.5x',
+    '/style/dots/2/1/1',
+    '/styles/dots/static/0,0,1/90x90',
+  ])('lets Accept choose the format of %s', async (path) => {
+    const ask = (accept, extension = '', more = {}) => server.fetch(path + extension, { headers: { accept, ...more } });
+    const [webp, png] = [await pictureOf(ask('image/webp,*/*')), await pictureOf(ask('*/*'))];
+    const named = await pictureOf(ask('image/webp', '.png'));
+    expect([webp, png, named].map(({ headers }) => [headers.get('content-type'), headers.get('vary')])).toEqual([
+      ['image/webp', 'Accept'],
+      ['image/png', 'Accept'],
+      ['image/png', null],
+    ]);
+    expect([webp.bytes.toString('latin1', 8, 12), png.bytes]).toEqual(['WEBP', named.bytes]);
+    const held = { 'if-none-match': webp.headers.get('etag') };
+    const [same, other] = [await ask('image/webp', '', held), await ask('image/png', '', held)];
+    expect([same.status, same.headers.get('vary'), other.status]).toEqual([304, 'Accept', 200]);
+  });
 
   it('advertises tile URLs with another extension, or none, when asked to', async () => {
     const tiles = `${server.url}/styles/dots/{z}/{x}/{y}`;
     expect(await json('/styles/dots.json?tile_format=auto')).toMatchObject({ tiles: [tiles], format: 'png' });
-    expect((await json('/rendered.json?tile_format=webp'))[0]).toMatchObject({ tiles: [`${tiles}.webp`], format: 'webp' });
+    expect((await json('/rendered.json?tile_format=webp'))[0]).toMatchObject({
+      tiles: [`${tiles}.webp`],
+      format: 'webp',
+    });
     expect(await refusalOf(server.fetch('/styles/dots.json?tile_format=gif'))).toEqual([400, 'format_not_found']);
   });
 

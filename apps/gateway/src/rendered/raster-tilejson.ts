@@ -35,12 +35,7 @@ export function rasterTileUrl(call: Call, styleId: string, format: TileUrlFormat
   );
 }
 
-export function rasterTileJson(
-  call: Call,
-  style: KnownStyle,
-  sizePx?: number,
-  asked?: TileUrlFormat,
-): RasterTileJson {
+export function rasterTileJson(call: Call, style: KnownStyle, sizePx?: number, asked?: TileUrlFormat): RasterTileJson {
   const { id, name, tilejson, maxZoom } = style;
   const format = asked && asked !== 'auto' ? asked : formatsOf(style)[0]!;
   const tiles = [rasterTileUrl(call, id, asked ?? format, sizePx)];

@@ -79,7 +79,14 @@ export class Renderings {
     const lifetimeSecs = map.hasLooseIcon
       ? Math.min(ICON_LIFETIME_SECS, style.cacheTtlSecs ?? call.config.cache.ttl_seconds)
       : style.cacheTtlSecs;
-    return this.serve(call, { style, image, requestOf, keyOf, tilesUnder: () => tilesUnderMap(map.view), lifetimeSecs });
+    return this.serve(call, {
+      style,
+      image,
+      requestOf,
+      keyOf,
+      tilesUnder: () => tilesUnderMap(map.view),
+      lifetimeSecs,
+    });
   }
 
   private async serve(call: Call, job: RenderJob): Promise<Content> {
@@ -87,14 +94,22 @@ export class Renderings {
     const format = image.format ?? acceptedFormat(call.header('accept'), formatsOf(style));
     const { version } = await this.renderer.get();
     const render = (signal: AbortSignal) => this.render(job, format, version, signal);
-    const key = job.keyOf(`${style.stamps?.ofRanges(job.tilesUnder()) ?? style.version}:${version}`, variantOf(image, format));
+    const key = job.keyOf(
+      `${style.stamps?.ofRanges(job.tilesUnder()) ?? style.version}:${version}`,
+      variantOf(image, format),
+    );
     const entry =
       this.cache.peek(key) ?? (await this.cache.load(key, render, { ttlSecs: lifetimeSecs, signal: call.signal }));
     const maxAgeSecs = Math.min(call.config.server.tile_max_age_secs, lifetimeSecs ?? Infinity);
     return { ...entry, maxAgeSecs, headers: image.format ? undefined : VARIES_BY_ACCEPT };
   }
 
-  private async render(job: RenderJob, format: ImageFormat, rendererVersion: string, gone: AbortSignal): Promise<CacheEntry> {
+  private async render(
+    job: RenderJob,
+    format: ImageFormat,
+    rendererVersion: string,
+    gone: AbortSignal,
+  ): Promise<CacheEntry> {
     const { style } = job;
     const request = { ...job.requestOf(), ...job.image, format };
     const cancellation = new AbortController();

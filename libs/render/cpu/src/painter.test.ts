@@ -366,7 +366,8 @@ describe('work that is done once', () => {
     const style = styleOf(geojson([square(-70, -70, 140)]), [patterned]);
     // A picture that is narrower than four repeats is sampled.
     const [wide, narrow] = [await paint(style), await paint(style, { width: 60 })];
-    const colorsOf = (picture) => Array.from({ length: 3600 }, (_, i) => colorAt(picture, (i % 60) - 30, ((i / 60) | 0) - 30));
+    const colorsOf = (picture) =>
+      Array.from({ length: 3600 }, (_, i) => colorAt(picture, (i % 60) - 30, ((i / 60) | 0) - 30));
     expect(colorsOf(wide)).toEqual(colorsOf(narrow));
     expect(inkOf(narrow)).toBeGreaterThan(3600);
   });

@@ -32,11 +32,6 @@ export function cpuMsOf(pids: number[]): number {
   return ticks.reduce((sum, count) => sum + count, 0) * MS_PER_CLOCK_TICK;
 }
 
-/** That of all that this process has started and that still runs. */
-export function childrenCpuMs(): number {
-  return cpuMsOf(descendantsOf(process.pid));
-}
-
 export function residentMb(pid: number): number {
   return Number(/^VmRSS:\s*(\d+)/m.exec(read(`/proc/${pid}/status`))?.[1]) / 1024;
 }

@@ -1,121 +1,101 @@
-// Raster tiles over HTTP, beside MapLibre GL JS in headless Chromium with WebGL in software. Both draw the 512 px tiles
-// of Monaco at z14 to z16 with OSM Bright and encode them as PNG, from the same vector tiles on the same cores.
-// Our response cache is off, so each request is a render. Both sides first draw every tile once, and keep what they
-// have parsed. Chromium gets one page, then one for each core, and its better rate counts. The sides take turns over
-// several rounds, and the median counts. Memory is that of one worker over a long run. For a quick look, shorten the
-// two with TILEWRIGHT_BENCH_ROUNDS and TILEWRIGHT_BENCH_RENDERS.
-import { once } from 'node:events';
+// Raster tiles of 512 px over HTTP. The response cache is off, so each request is a render. The sides take turns over
+// several rounds, after one to warm up, and the median counts.
+//
+// - "Warm" is Monaco at z14 to z16 with OSM Bright, over and over: the workers keep what they have decoded and laid out.
+// - "First time" is screens of 4 by 3 tiles, three at once, in Monaco and the towns of Malta at z13 to z17. Each round
+//   has its own copy of the source, so the workers have nothing of it.
+// - MapLibre GL JS draws the warm tiles in headless Chromium, with WebGL in software, and encodes them as PNG. It gets
+//   one page, then one for each core, once each, and its better rate counts.
+// - Memory is that of one worker over a long run.
+//
+// TILEWRIGHT_BENCH_CHECKOUT names another built checkout, whose worker then takes its turns too. For a quick look, set
+// TILEWRIGHT_BENCH_ROUNDS, and TILEWRIGHT_BENCH_RENDERS for the long run. At 0 that leaves out Chromium as well.
 import fs from 'node:fs';
-import http from 'node:http';
 import { availableParallelism } from 'node:os';
-import path from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
-import { findProgram, launchStockChromium, runCli, scratchFolder, sharedData, startServer } from '#tools/testbed';
-import { formatCoord, tileRanges, type Bounds, type TileCoord } from '#libs/geo/tile';
+import { findProgram, launchStockChromium } from '#tools/testbed';
+import type { TileCoord } from '#libs/geo/tile';
 import { openMapPage, type DrawTile } from '../render/chromium.js';
-import { childrenCpuMs, descendantsOf, residentMb } from '../render/processes.js';
+import { residentMb } from '../render/processes.js';
+import { buildExtract, pass, Renderer, tilesIn, type RendererPass, type Work } from '../render/renderer.js';
 import type { Report } from '../report.js';
 import { median, quantile } from '../statistics.js';
 
-const MONACO: Bounds = [7.409, 43.725, 7.439, 43.751];
 const CORES = availableParallelism();
-const ROUNDS = Number(process.env.TILEWRIGHT_BENCH_ROUNDS ?? 3);
-const LONG_RUN_RENDERS = Number(process.env.TILEWRIGHT_BENCH_RENDERS ?? 5000);
+const ROUNDS = Number(process.env.TILEWRIGHT_BENCH_ROUNDS ?? 5);
+const LONG_RUN_RENDERS = Number(process.env.TILEWRIGHT_BENCH_RENDERS ?? 3000);
+const CHECKOUT = process.env.TILEWRIGHT_BENCH_CHECKOUT;
 
-/** Once through the tiles takes us under a second, which is too short to time. */
-const OUR_REPEATS = 4;
+const MONACO = [14, 15, 16].flatMap((zoom) => tilesIn([7.409, 43.725, 7.439, 43.751], zoom)).map((coord) => [coord]);
 
-/** Each draws one tile at a time. */
-type Lanes = DrawTile[];
+/** Two requests for each of two workers, so that none waits for its client. */
+const WARM: Work = { style: 'monaco0-bright', batches: [...MONACO, ...MONACO], clients: 4 };
 
-interface Pass {
-  tilesPerSec: number;
-  cpuMsPerTile: number;
-  latenciesMs: number[];
+function screenAt(lon: number, lat: number, zoom: number): TileCoord[] {
+  const { z, x, y } = tilesIn([lon, lat, lon + 1e-6, lat + 1e-6], zoom)[0]!;
+  return [-1, 0, 1].flatMap((down) => [-2, -1, 0, 1].map((right) => ({ z, x: x + right, y: y + down })));
 }
 
-function tilesOf(zoom: number): TileCoord[] {
-  const { z, minX, maxX, minY, maxY } = tileRanges(MONACO, zoom)[0]!;
-  const span = (first: number, last: number) => Array.from({ length: last - first + 1 }, (_, i) => first + i);
-  return span(minX, maxX).flatMap((x) => span(minY, maxY).map((y) => ({ z, x, y })));
+const MONACO_SCREENS = [screenAt(7.425, 43.737, 15), screenAt(7.42, 43.733, 16), screenAt(7.428, 43.74, 17)];
+const MALTA_SCREENS = [
+  screenAt(14.45, 35.89, 13),
+  screenAt(14.49, 35.89, 14),
+  screenAt(14.5, 35.91, 15),
+  screenAt(14.513, 35.898, 16),
+  screenAt(14.465, 35.897, 17),
+];
+
+const firstTime = (style: string, batches: TileCoord[][]): Work => ({ style, batches, clients: 3 });
+
+const SCENES: Record<string, (round: number) => Work> = {
+  'Monaco, OSM Bright, first time': (round) => firstTime(`monaco${round}-bright`, MONACO_SCREENS),
+  'Malta, OSM Bright, first time': (round) => firstTime(`malta${round}-bright`, MALTA_SCREENS),
+  'Malta, built-in style, first time': (round) => firstTime(`malta${round}-light`, MALTA_SCREENS),
+  'Monaco, OSM Bright, warm': () => WARM,
+};
+
+type Figure = Exclude<keyof RendererPass, 'latenciesMs'>;
+const medianOf = (passes: RendererPass[], figure: Figure) => median(passes.map((one) => one[figure]));
+const ratioOf = (passes: RendererPass[], others: RendererPass[], figure: Figure) =>
+  median(passes.map((one, round) => one[figure] / others[round]![figure]));
+
+/** The passes of each renderer. Round 0 warms up. */
+async function takeTurns(renderers: Renderer[], workOf: (round: number) => Work): Promise<RendererPass[][]> {
+  const passes = renderers.map((): RendererPass[] => []);
+  for (let round = 0; round <= ROUNDS; round++) {
+    for (const [side, renderer] of renderers.entries()) passes[side]!.push(await renderer.pass(workOf(round)));
+  }
+  return passes.map((all) => all.slice(1));
 }
 
-const TILES = [14, 15, 16].flatMap(tilesOf);
-
-async function buildMonaco(): Promise<string> {
-  const archive = path.join(scratchFolder(), 'monaco.mbtiles');
-  const { status, stderr } = await runCli(['build', sharedData('osm/monaco.osm.pbf'), '--output', archive]);
-  if (status !== 0) throw new Error(`Could not build Monaco:\n${stderr}`);
-  return archive;
+async function measureScenes(report: Report, renderers: Renderer[]): Promise<void> {
+  for (const [scene, workOf] of Object.entries(SCENES)) {
+    const [one = [], two = [], other] = await takeTurns(renderers, workOf);
+    const figure = (what: string, ...rest: [number, string, { atLeast?: number; atMost?: number }?]) =>
+      report.figure(`${scene}: ${what}`, ...rest);
+    figure('CPU for a tile in the worker', medianOf(one, 'workerCpuMs'), 'ms');
+    if (other) {
+      figure('the same in the other checkout', medianOf(other, 'workerCpuMs'), 'ms');
+      figure('ours over that', ratioOf(one, other, 'workerCpuMs'), '×', { atMost: 0.6 });
+      figure("our PNG's size over that checkout's", ratioOf(one, other, 'bytes'), '×');
+    }
+    figure('CPU for a tile in two workers', medianOf(two, 'workerCpuMs'), 'ms');
+    figure('CPU for a tile in the server', medianOf(two, 'serverCpuMs'), 'ms');
+    figure('two workers', medianOf(two, 'tilesPerSec'), 'tiles/s');
+    figure('two workers over one', ratioOf(two, one, 'tilesPerSec'), '×', { atLeast: 1.6 });
+  }
 }
 
-async function startRenderer(archive: string, workers: number) {
-  const toml = `fonts = ${JSON.stringify(sharedData('fonts'))}
-    cache = { enabled = false }
-    render = { pool_size = ${workers} }
-    sources = [{ id = "monaco", type = "mbtiles", path = ${JSON.stringify(archive)} }]
-    styles = [{ id = "bright", source = "monaco", path = ${JSON.stringify(sharedData('styles/osm-bright/style.json'))} }]`;
-  const server = await startServer(['--config', 'config.toml'], { cwd: scratchFolder({ 'config.toml': toml }) });
-  const sizes: number[] = [];
-  const draw: DrawTile = async (coord) => {
-    // fetch would take a noticeable share of the cores from the workers.
-    const request = http.get(`${server.url}/styles/bright/512/${formatCoord(coord)}.png`);
-    const [response] = (await once(request, 'response')) as [http.IncomingMessage];
-    await once(response.resume(), 'end');
-    // An error is sent with no-store. So is a picture that lacks something, which would be quicker than a whole one.
-    if (response.headers['cache-control'] === 'no-store') throw new Error(`A render failed:\n${server.process.stderr}`);
-    sizes.push(Number(response.headers['content-length']));
-  };
-  // With two requests for each worker, none waits for its client.
-  return { server, draw, sizes, lanes: Array<DrawTile>(2 * workers).fill(draw) };
-}
-
-async function pass(lanes: Lanes, tiles = TILES): Promise<Pass> {
-  const remaining = tiles.values();
-  const latenciesMs: number[] = [];
-  const [startCpuMs, startMs] = [childrenCpuMs(), performance.now()];
-  await Promise.all(
-    lanes.map(async (draw) => {
-      for (const coord of remaining) {
-        const askedMs = performance.now();
-        await draw(coord);
-        latenciesMs.push(performance.now() - askedMs);
-      }
-    }),
-  );
-  const tilesPerSec = (1000 * tiles.length) / (performance.now() - startMs);
-  return { tilesPerSec, cpuMsPerTile: (childrenCpuMs() - startCpuMs) / tiles.length, latenciesMs };
-}
-
-function summary(passes: Pass[]): Pass {
-  return {
-    tilesPerSec: median(passes.map(({ tilesPerSec }) => tilesPerSec)),
-    cpuMsPerTile: median(passes.map(({ cpuMsPerTile }) => cpuMsPerTile)),
-    latenciesMs: passes.flatMap(({ latenciesMs }) => latenciesMs),
-  };
-}
-
-async function takeTurns<Name extends string>(sides: Record<Name, () => Promise<Pass>>): Promise<Record<Name, Pass>> {
-  const entries = Object.entries<() => Promise<Pass>>(sides).map(([name, turn]) => ({
-    name,
-    turn,
-    passes: [] as Pass[],
-  }));
-  for (let round = 0; round < ROUNDS; round++) for (const { turn, passes } of entries) passes.push(await turn());
-  return Object.fromEntries(entries.map(({ name, passes }) => [name, summary(passes)])) as Record<Name, Pass>;
-}
-
-/** Every lane draws every tile, as any may get any later. */
-async function warmUp(lanes: Lanes): Promise<void> {
-  await Promise.all(lanes.map((lane) => pass([lane])));
-}
-
-/** It warms up each time, because workers let go of their tiles, and stop, while Chromium has its long turn. */
-async function ourTurn(lanes: Lanes): Promise<Pass> {
-  await warmUp(lanes);
-  return pass(lanes, Array<TileCoord[]>(OUR_REPEATS).fill(TILES).flat());
+async function measureFormats(report: Report, renderer: Renderer): Promise<void> {
+  const work = firstTime('malta0-bright', MALTA_SCREENS);
+  await renderer.pass({ ...work, format: 'jpg' });
+  for (const format of ['png', 'webp', 'jpg']) {
+    const { bytes, workerCpuMs } = await renderer.pass({ ...work, format });
+    report.figure(`Malta, OSM Bright, warm, as ${format}: mean size`, bytes / 1000, 'kB');
+    report.figure(`Malta, OSM Bright, warm, as ${format}: CPU for a tile in the worker`, workerCpuMs, 'ms');
+  }
 }
 
 /** What a second core adds here to work that shares nothing. Two cores may be two threads of one, and then add little. */
@@ -131,14 +111,35 @@ async function gainOfSecondCore(): Promise<number> {
   return median(gains);
 }
 
-async function measureMemory(report: Report, { server, lanes }: Awaited<ReturnType<typeof startRenderer>>) {
-  const [worker] = descendantsOf(server.process.child.pid!);
+async function measureChromium(report: Report, renderer: Renderer): Promise<void> {
+  if (!findProgram('chromium')) return report.skipped('MapLibre GL JS in Chromium', 'needs chromium');
+  const browser = await launchStockChromium();
+  const pages: DrawTile[] = [];
+  const rates: number[] = [];
+  try {
+    const styleUrl = `${renderer.server.url}/styles/${WARM.style}/style.json`;
+    while (pages.length < CORES) pages.push(await openMapPage(browser, styleUrl));
+    // Every page draws every tile, as any may get any later.
+    await Promise.all(pages.map((page) => pass([page], MONACO)));
+    for (const lanes of [pages.slice(0, 1), pages]) rates.push((await pass(lanes, MONACO)).tilesPerSec);
+  } finally {
+    await browser.close();
+  }
+  const work = { ...WARM, clients: 2 * CORES };
+  await renderer.pass(work);
+  const [theirs, ours] = [Math.max(...rates), (await renderer.pass(work)).tilesPerSec];
+  report.figure(`MapLibre GL JS in Chromium, ${MONACO.length} warm tiles`, theirs, 'tiles/s');
+  report.figure(`Tilewright with ${CORES} workers over Chromium`, ours / theirs, '×', { atLeast: 5 });
+}
+
+async function measureMemory(report: Report, renderer: Renderer): Promise<void> {
+  const [worker] = renderer.workerPids;
   const samplesMb: number[] = [];
-  for (let done = 0; done < LONG_RUN_RENDERS; done += TILES.length) {
-    await pass(lanes);
+  for (let done = 0; done < LONG_RUN_RENDERS; done += MONACO.length) {
+    await renderer.pass({ ...WARM, batches: MONACO });
     samplesMb.push(residentMb(worker!));
   }
-  if (samplesMb.some(Number.isNaN)) throw new Error(`The worker was replaced:\n${server.process.stderr}`);
+  if (samplesMb.some(Number.isNaN)) throw new Error(`The worker was replaced:\n${renderer.server.process.stderr}`);
   const tenth = Math.ceil(samplesMb.length / 10);
   const growthMb = median(samplesMb.slice(-2 * tenth)) - median(samplesMb.slice(tenth, 3 * tenth));
   const renders = LONG_RUN_RENDERS.toLocaleString('en');
@@ -147,43 +148,20 @@ async function measureMemory(report: Report, { server, lanes }: Awaited<ReturnTy
 }
 
 export async function run(report: Report): Promise<void> {
-  if (!findProgram('chromium')) return report.skipped('Raster tiles', 'needs chromium');
-  const archive = await buildMonaco();
-  const one = await startRenderer(archive, 1);
-  const two = await startRenderer(archive, 2);
-  const all = CORES === 2 ? two : await startRenderer(archive, CORES);
-
-  const browser = await launchStockChromium();
-  const pages: Lanes = [];
-  let results;
-  try {
-    while (pages.length < CORES) pages.push(await openMapPage(browser, `${one.server.url}/styles/bright/style.json`));
-    await warmUp(pages);
-    results = await takeTurns({
-      alone: () => ourTurn([one.draw]),
-      oneWorker: () => ourTurn(one.lanes),
-      twoWorkers: () => ourTurn(two.lanes),
-      allCores: () => ourTurn(all.lanes),
-      onePage: () => pass(pages.slice(0, 1)),
-      allPages: () => pass(pages),
-    });
-  } finally {
-    await browser.close();
+  const archives: Record<string, string> = {};
+  for (const name of ['monaco', 'malta']) {
+    const archive = await buildExtract(name);
+    for (let round = 0; round <= ROUNDS; round++) archives[`${name}${round}`] = archive;
   }
-
-  const { alone, oneWorker, twoWorkers, allCores, onePage, allPages } = results;
-  const peer = onePage.tilesPerSec > allPages.tilesPerSec ? onePage : allPages;
-  report.figure(`MapLibre GL JS in Chromium, ${TILES.length} tiles`, peer.tilesPerSec, 'tiles/s');
-  report.figure(`Tilewright, ${CORES} workers`, allCores.tilesPerSec, 'tiles/s');
-  report.figure('Tilewright over Chromium', allCores.tilesPerSec / peer.tilesPerSec, '×', { atLeast: 5 });
-  report.figure('CPU time for a tile, Chromium', peer.cpuMsPerTile, 'ms');
-  report.figure('CPU time for a tile, Tilewright', allCores.cpuMsPerTile, 'ms');
-  report.figure('Warm median, one request at a time', median(alone.latenciesMs), 'ms', { atMost: 50 });
-  report.figure('Warm 95th percentile', quantile(alone.latenciesMs, 0.95), 'ms');
-  report.figure('Two workers over one', twoWorkers.tilesPerSec / oneWorker.tilesPerSec, '×', { atLeast: 1.6 });
-  report.figure('CPU time for a tile, with one worker', oneWorker.cpuMsPerTile, 'ms');
+  const [one, two] = [await Renderer.start(archives, 1), await Renderer.start(archives, 2)];
+  await measureScenes(report, CHECKOUT ? [one, two, await Renderer.start(archives, 1, CHECKOUT)] : [one, two]);
   report.figure('This machine: two threads of zlib over one', await gainOfSecondCore(), '×');
-  report.figure('Median size of a tile', median(one.sizes) / 1000, 'kB');
-  report.figure('Largest tile', quantile(one.sizes, 1) / 1000, 'kB');
+
+  const { latenciesMs } = await one.pass({ ...WARM, clients: 1 });
+  report.figure('Warm median, one request at a time', median(latenciesMs), 'ms', { atMost: 50 });
+  report.figure('Warm 95th percentile', quantile(latenciesMs, 0.95), 'ms');
+  await measureFormats(report, one);
+  if (LONG_RUN_RENDERS === 0) return;
   await measureMemory(report, one);
+  await measureChromium(report, CORES === 2 ? two : await Renderer.start(archives, CORES));
 }

@@ -9,7 +9,7 @@ export function adlerOfRow(before: number, filter: number, row: Int32Array, chan
   let sum = (before & 0xffff) + filter;
   let sumOfSums = (before >>> 16) + sum;
   const oddBytes = channels === 4 ? EVEN_BYTES : 255;
-  for (let at = 0; at < row.length; ) {
+  for (let at = 0; at < row.length;) {
     const count = Math.min(BATCH_PIXELS, row.length - at);
     // A hot loop, which adds two channels at a time.
     let even = 0;

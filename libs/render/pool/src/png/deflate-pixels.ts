@@ -56,12 +56,12 @@ function addRow(tokens: Int32Array, count: number, { pixels, width, channels }: 
   // In pixels. Each row on the way back has one byte more.
   const reach = ((WINDOW_BYTES - 2) / (channels + perWidth)) | 0;
 
-  for (let at = start; at < end; ) {
+  for (let at = start; at < end;) {
     const from = at;
     const pixel = pixels[at++]!;
     const next = at < end ? pixels[at]! : ~pixel;
     if (next === pixel && from > start && pixels[from - 1] === pixel) {
-      for (const stop = Math.min(end, from + longest); at < stop && pixels[at] === pixel; ) at++;
+      for (const stop = Math.min(end, from + longest); at < stop && pixels[at] === pixel;) at++;
       tokens[count++] = lengthToken((at - from) * channels);
       tokens[count++] = distanceToken(channels);
       continue;

@@ -27,7 +27,7 @@ export function codeFor(counts: Int32Array, maxLength: number): Code {
 function depthsOf(leaves: Int32Array, coarseness: number): number[] {
   const count = leaves.length;
   const weights: number[] = [];
-  for (let leaf = 0; leaf < count; leaf++) weights.push((leaves[leaf]! >> (9 + coarseness)) || 1);
+  for (let leaf = 0; leaf < count; leaf++) weights.push(leaves[leaf]! >> (9 + coarseness) || 1);
   const parents = new Array<number>(2 * count - 1).fill(0);
   for (let leaf = 0, node = count, made = count; made < parents.length; made++) {
     let weight = 0;

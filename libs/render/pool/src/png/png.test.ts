@@ -63,9 +63,12 @@ it('filters a smooth picture, and packs it better than libvips does unfiltered',
   expect([filter, bytes < theirs.length / 2]).toEqual([1, true]);
 });
 
-it.each([8190, 8191, 8192, 10_921, 10_922, 10_923])('reaches no further back than it may in rows of %i', async (width) => {
-  for (const opaque of [true, false]) await readBack(picture(width, 3, opaque, (x) => noise(x >> 1)));
-});
+it.each([8190, 8191, 8192, 10_921, 10_922, 10_923])(
+  'reaches no further back than it may in rows of %i',
+  async (width) => {
+    for (const opaque of [true, false]) await readBack(picture(width, 3, opaque, (x) => noise(x >> 1)));
+  },
+);
 
 it('gives the same bytes whatever it wrote before, and wherever the pixels lie', () => {
   const [first, other] = [1, 2].map((seed) => picture(90, 90, true, (x, y) => noise(seed * (x >> 1) * y)));

@@ -57,7 +57,8 @@ export const raster = {
   tileJson256: get('/styles/256/{style}.json', { summary: 'The same, with 256 px tiles', ...ONE_STYLE }),
   tileJson512: get('/styles/512/{style}.json', { summary: 'The same, with 512 px tiles', ...ONE_STYLE }),
   tile: get('/styles/{style}/{z}/{x}/{image}', {
-    summary: 'A raster tile. `image` is its row, a scale if wanted, and png, jpg or webp: `5461@2x.png`. With no extension, `Accept` chooses',
+    summary:
+      'A raster tile. `image` is its row, a scale if wanted, and png, jpg or webp: `5461@2x.png`. With no extension, `Accept` chooses',
     ...RASTER_TILE,
   }),
   sizedTile: get('/styles/{style}/{size}/{z}/{x}/{image}', {
