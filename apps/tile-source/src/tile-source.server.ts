@@ -54,7 +54,18 @@ export class TileSourceServer implements TileSourceService {
   async getTile(request: GetTileRequest, signal?: AbortSignal): Promise<GetTileResponse> {
     const slot = await this.sources.pool.slotOf(request.source);
     const read = () => slot.use((opened) => this.read(opened, request, signal));
-    return isTracing() || isMetering() ? observed(slot, request, read) : read();
+    const startMs = performance.now();
+    let outcome = 'error';
+    try {
+      const response = await (isTracing() ? inSpan(slot, request, read) : read());
+      outcome = response.data ? 'found' : 'absent';
+      return response;
+    } catch (error) {
+      if (toTilewrightError(error).kind === 'cancelled') outcome = 'cancelled';
+      throw error;
+    } finally {
+      if (isMetering()) readSeconds.record((performance.now() - startMs) / 1000, { type: slot.definition.type, outcome });
+    }
   }
 
   async getChangeLog(request: GetChangeLogRequest): Promise<GetChangeLogResponse> {
@@ -81,32 +92,23 @@ export class TileSourceServer implements TileSourceService {
     requireValidCoord(coord, source.metadata.tileGrid);
     const params = info.takesParams ? parseParams(request.paramsJson) : undefined;
     const stored = await source.getTile(coord, { signal, params, paramsJson: params && request.paramsJson });
-    if (stored) await this.check.verify(info.version, coord, stored);
+    const checking = stored && this.check.verify(info.version, coord, stored);
+    if (checking) await checking;
     const tile = stored && convert ? await convert(coord, stored) : stored;
     if (!tile) return { compression: 'identity', version: info.version };
     return { data: tile.data, compression: tile.compression, version: info.version, etag: tile.etag };
   }
 }
 
-function observed(
+function inSpan(
   { id, definition: { type } }: SourceSlot,
   request: GetTileRequest,
   read: () => Promise<GetTileResponse>,
 ): Promise<GetTileResponse> {
   const attributes = { 'source.id': id, 'source.type': type, 'tile.coord': formatCoord(request) };
   return traced('source.read', { attributes }, async (span) => {
-    const startMs = performance.now();
-    let outcome = 'error';
-    try {
-      const response = await read();
-      outcome = response.data ? 'found' : 'absent';
-      span?.setAttributes({ 'source.version': response.version, 'tile.bytes': response.data?.length ?? 0 });
-      return response;
-    } catch (error) {
-      if (toTilewrightError(error).kind === 'cancelled') outcome = 'cancelled';
-      throw error;
-    } finally {
-      readSeconds.record((performance.now() - startMs) / 1000, { type, outcome });
-    }
+    const response = await read();
+    span?.setAttributes({ 'source.version': response.version, 'tile.bytes': response.data?.length ?? 0 });
+    return response;
   });
 }

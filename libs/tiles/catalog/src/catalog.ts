@@ -63,7 +63,8 @@ export class SourceCatalog {
     if (derived) return derived;
     const id = ownIdOf(name);
     for (const provider of this.providers) {
-      const definition = await provider.find(id);
+      const found = provider.find(id);
+      const definition = found instanceof Promise ? await found : found;
       if (definition) return definition;
     }
     for (const provider of this.providers) {

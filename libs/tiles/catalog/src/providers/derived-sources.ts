@@ -9,7 +9,7 @@ const TERRAIN = '#terrain';
 
 /** The id by which other providers know a source that is hidden. */
 export function ownIdOf(id: string): string {
-  return id.replace(/#(aliased|terrain)$/, '');
+  return id.includes('#') ? id.replace(/#(aliased|terrain)$/, '') : id;
 }
 
 const loadTerrain = () => import('#libs/tiles/terrain');

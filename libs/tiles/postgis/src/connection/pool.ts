@@ -69,6 +69,17 @@ async function cancel(client: Client, running: Promise<unknown>): Promise<boolea
   return false;
 }
 
+/** `client.query` would first copy a config object by its property descriptors, which is slow. */
+function rowsOf<Row>(client: Client, { text, values, name }: Statement, isPooled: boolean): Promise<Row[]> {
+  return new Promise((resolve, reject) => {
+    const query = new pg.Query(text, values, (error, results: pg.QueryResult | pg.QueryResult[]) => {
+      if (error) reject(error);
+      else resolve((Array.isArray(results) ? results.at(-1)! : results).rows as Row[]);
+    });
+    client.query(Object.assign(query, { name: isPooled ? undefined : name }));
+  });
+}
+
 /** Runs queries on a bounded number of connections, each with a time limit. Failures are `TilewrightError`s. */
 export class Pool {
   private opening?: Promise<Opened>;
@@ -141,7 +152,8 @@ export class Pool {
     let isBroken = false;
     try {
       if (claim.reason) return [];
-      const running = this.send<Row>(client, isPooled, statement, claim);
+      const send = () => (claim.reason ? Promise.resolve([]) : rowsOf<Row>(client, statement, isPooled));
+      const running = this.prepared.has(client) ? send() : this.setUp(client, isPooled).then(send);
       return await new Promise<Row[]>((resolve, reject) => {
         running.then(resolve, reject);
         claim.onGiveUp = () => {
@@ -160,14 +172,9 @@ export class Pool {
     }
   }
 
-  private async send<Row>(client: Client, isPooled: boolean, { text, values, name }: Statement, claim: Claim) {
-    if (!this.prepared.has(client)) {
-      if (!isPooled) await client.query(SESSION_SETUP);
-      this.prepared.add(client);
-      if (claim.reason) return [];
-    }
-    const results: pg.QueryResult | pg.QueryResult[] = await client.query({ text, values, name: isPooled ? '' : name });
-    return [results].flat().at(-1)!.rows as Row[];
+  private async setUp(client: Client, isPooled: boolean): Promise<void> {
+    if (!isPooled) await client.query(SESSION_SETUP);
+    this.prepared.add(client);
   }
 
   /** A first connection finds out whether TLS is to be used, and whether there is a pooler. */

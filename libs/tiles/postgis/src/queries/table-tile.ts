@@ -50,11 +50,9 @@ export class TableTileQuery {
     const variant = `${windows.length} ${isSearched}`;
     let statement = this.statements.get(variant);
     if (!statement) this.statements.set(variant, (statement = prepared(this.textFor(windows.length, isSearched))));
-    const values = windows.flatMap((window) => [
-      boxText(window.frame),
-      ...(isSearched ? this.search.values(window) : []),
-    ]);
-    return { ...statement, values: [...(this.table.filter?.values ?? []), ...values] };
+    const values = [...(this.table.filter?.values ?? [])];
+    for (const window of windows) values.push(boxText(window.frame), ...(isSearched ? this.search.values(window) : []));
+    return { text: statement.text, name: statement.name, values };
   }
 
   private statementOnGrid(windows: GridWindows, coord: TileCoord): Statement | undefined {
