@@ -64,7 +64,8 @@ export class TileSourceServer implements TileSourceService {
       if (toTilewrightError(error).kind === 'cancelled') outcome = 'cancelled';
       throw error;
     } finally {
-      if (isMetering()) readSeconds.record((performance.now() - startMs) / 1000, { type: slot.definition.type, outcome });
+      if (isMetering())
+        readSeconds.record((performance.now() - startMs) / 1000, { type: slot.definition.type, outcome });
     }
   }
 

@@ -7,6 +7,7 @@ import {
   type RenderRequest,
   type StaticMap,
 } from '#libs/service/contracts';
+import { borrowController, returnController } from '#libs/core/abort';
 import { TilewrightError } from '#libs/core/errors';
 import { checkSize, type ImageFormat } from '#libs/render/pool';
 import { LiveConfig } from '#libs/service/runtime';
@@ -99,7 +100,7 @@ export class Renderings {
       variantOf(image, format),
     );
     const entry =
-      this.cache.peek(key) ?? (await this.cache.load(key, render, { ttlSecs: lifetimeSecs, signal: call.signal }));
+      this.cache.peek(key) ?? (await this.cache.load(key, render, { ttlSecs: lifetimeSecs, signal: call.departure }));
     const maxAgeSecs = Math.min(call.config.server.tile_max_age_secs, lifetimeSecs ?? Infinity);
     return { ...entry, maxAgeSecs, headers: image.format ? undefined : VARIES_BY_ACCEPT };
   }
@@ -112,15 +113,20 @@ export class Renderings {
   ): Promise<CacheEntry> {
     const { style } = job;
     const request = { ...job.requestOf(), ...job.image, format };
-    const cancellation = new AbortController();
+    const cancellation = borrowController();
     const giveUp = () => cancellation.abort(rendererTimeout());
     const timer = setTimeout(giveUp, this.config.current.render.render_timeout_secs * 1000 + GRACE_MS);
-    if (gone.aborted) cancellation.abort();
-    gone.addEventListener('abort', () => cancellation.abort());
+    const leave = () => cancellation.abort();
+    if (gone.aborted) leave();
+    gone.addEventListener('abort', leave);
     const expiryMark = this.purger.markOf(style.sources);
     const image = await this.service
       .render({ ...request, style: style.id, styleVersion: style.version, expiryMark }, cancellation.signal)
-      .finally(() => clearTimeout(timer));
+      .finally(() => {
+        clearTimeout(timer);
+        gone.removeEventListener('abort', leave);
+      });
+    returnController(cancellation);
 
     // A picture of other versions than ours must not be kept under their key.
     const isAsKnown = image.styleVersion === style.version && image.rendererVersion === rendererVersion;
