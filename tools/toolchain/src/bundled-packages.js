@@ -1,4 +1,4 @@
-// Nest, with RxJS, and zod are 700 small modules, which every process would find, read and link one by one as it starts.
+// Nest, with RxJS and Fastify, zod and protobuf's codec are 850 small modules, which every process would find, read and link one by one as it starts.
 // They are joined into a few files in dist/, and the compiled code imports those.
 import fs from 'node:fs';
 import path from 'node:path';
@@ -7,12 +7,15 @@ import { modifiedMs, ROOT } from './workspace.js';
 
 const FOLDER = 'dist/packages';
 const LICENCES = `${FOLDER}/LICENSES.txt`;
-const PACKAGES = ['@nestjs/common', '@nestjs/core', '@nestjs/platform-fastify', 'zod'];
+const PACKAGES = ['@bufbuild/protobuf/wire', '@nestjs/common', '@nestjs/core', '@nestjs/platform-fastify', 'zod'];
 
-/** What our code imports too, and so must be one copy; then what Nest loads only for features that are not used. */
+/** What our code imports too, and so must be one copy; then what Fastify and Nest load only for features that are not used. */
 const EXTERNAL = [
-  'fastify',
+  'pino',
   'reflect-metadata',
+  '@fastify/ajv-compiler',
+  '@fastify/fast-json-stringify-compiler',
+  'light-my-request',
   '@fastify/multipart',
   '@fastify/static',
   '@fastify/view',
@@ -26,6 +29,23 @@ const EXTERNAL = [
 
 /** The CommonJS packages among them call `require` for Node's own modules. */
 const REQUIRE = "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);";
+
+/** Leaves out work that packages do as they load, and that we have no use for. */
+const lighterLoading = {
+  name: 'lighter-loading',
+  setup(bundler) {
+    // Nest's logger lists `Headers`, at which Node loads all of `fetch`. The list moves to where it is used.
+    bundler.onLoad({ filter: /@nestjs[\\/]common[\\/].*redact\.util\.js$/ }, ({ path: file }) => {
+      const code = fs.readFileSync(file, 'utf8');
+      const [declaration, list] = /const ENTRY_LIST_TYPES = (\[[^\]]*\]);/.exec(code) ?? [];
+      return { contents: list ? code.replace(declaration, '').replaceAll('ENTRY_LIST_TYPES', list) : code };
+    });
+    // Half of zod is its messages in other languages.
+    bundler.onLoad({ filter: /zod[\\/]v4[\\/]locales[\\/]index\.js$/ }, () => ({
+      contents: "export { default as en } from './en.js';",
+    }));
+  },
+};
 
 export const BUNDLER_FILE = path.relative(ROOT, import.meta.filename);
 
@@ -64,6 +84,7 @@ export async function bundlePackages() {
     minifyWhitespace: true,
     lineLimit: 160,
     banner: { js: REQUIRE },
+    plugins: [lighterLoading],
     metafile: true,
     logLevel: 'warning',
   });

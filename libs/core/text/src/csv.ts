@@ -1,4 +1,4 @@
-import Papa from 'papaparse';
+import type * as PapaParse from 'papaparse';
 import { TilewrightError } from '#libs/core/errors';
 import { decodeStream, type ByteChunks, type DecodeOptions } from './decode-stream.js';
 
@@ -13,6 +13,8 @@ export interface CsvOptions extends DecodeOptions {
   onDelimiter?: (delimiter: string) => void;
 }
 
+type Papa = Pick<typeof PapaParse, 'parse' | 'Parser'>;
+
 /** Ties go to the first, as commas may also be decimal marks. */
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLE_ROWS = 50;
@@ -21,9 +23,9 @@ const DELIMITER_LINE = /^"?sep=(.)"?[,;\t]*\n/i;
 const MAX_ROW_CHARACTERS = 1_000_000;
 
 /** The delimiter with which the most rows have the same number of cells, the first of them included. */
-function detectDelimiter(sample: string): string {
+function detectDelimiter(papa: Papa, sample: string): string {
   const scores = DELIMITERS.map((delimiter) => {
-    const { data } = Papa.parse<string[]>(sample, { delimiter, newline: '\n', preview: SAMPLE_ROWS });
+    const { data } = papa.parse<string[]>(sample, { delimiter, newline: '\n', preview: SAMPLE_ROWS });
     const widths = data.map((cells) => cells.length).filter((width) => width > 1);
     const agreeing = Math.max(0, ...widths.map((width) => widths.filter((other) => other === width).length));
     // A wrong delimiter leaves the quotes of quoted cells in the text, which settles a tie.
@@ -47,14 +49,15 @@ class RowParser {
   private pending = '';
 
   constructor(
+    private readonly papa: Papa,
     private readonly delimiter: string,
     private line: number,
   ) {}
 
   push(text: string, isLast = false): CsvRow[] {
     const input = this.pending + text;
-    const parser = new Papa.Parser({ delimiter: this.delimiter, newline: '\n' });
-    const { data, errors, meta } = parser.parse(input, 0, !isLast) as Papa.ParseResult<string[]>;
+    const parser = new this.papa.Parser({ delimiter: this.delimiter, newline: '\n' });
+    const { data, errors, meta } = parser.parse(input, 0, !isLast) as PapaParse.ParseResult<string[]>;
     this.pending = input.slice(meta.cursor);
 
     const rows: CsvRow[] = [];
@@ -73,14 +76,15 @@ class RowParser {
 
 /** The rows of a CSV of any size that are not empty, in batches. The encoding and the delimiter are detected. */
 export async function* readCsv(chunks: ByteChunks, options: CsvOptions = {}): AsyncGenerator<CsvRow[]> {
+  const { default: papa } = await import('papaparse');
   let parser: RowParser | undefined;
   for await (let text of decodeStream(chunks, options)) {
     if (!parser) {
       const declared = DELIMITER_LINE.exec(text);
       text = text.slice(declared?.[0].length);
-      const delimiter = declared?.[1] ?? detectDelimiter(text);
+      const delimiter = declared?.[1] ?? detectDelimiter(papa, text);
       options.onDelimiter?.(delimiter);
-      parser = new RowParser(delimiter, declared ? 2 : 1);
+      parser = new RowParser(papa, delimiter, declared ? 2 : 1);
     }
     yield parser.push(text);
   }
