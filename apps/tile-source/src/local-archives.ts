@@ -43,7 +43,9 @@ export function withLocalArchives(primary: TileSourceService, config: LiveConfig
     ...primary,
     async describeSource(request, signal) {
       const info = await primary.describeSource(request, signal);
-      const here = TYPES.has(info.type) ? await local.describeSource(request).catch(() => undefined) : undefined;
+      // A plugin may stand in for any type, and runs only in the primary.
+      const isArchive = TYPES.has(info.type) && config.current.plugins.length === 0;
+      const here = isArchive ? await local.describeSource(request).catch(() => undefined) : undefined;
       if (here?.version === info.version) localIds.add(request.source);
       else localIds.delete(request.source);
       return info;

@@ -42,6 +42,7 @@ tls:
 # The keys of docs/reference/configuration.md. The chart sets addresses, ports, Redis, storage, colours and the admin token.
 # The demo is served until there are sources, styles, extracts or a database, or until `demo: false`.
 config:
+  # Set `workers` here to give a gateway pod a process for each of its cores, and 200 MB more memory for each.
   server:
     # Longer than Kubernetes takes to stop sending requests to a pod that is going.
     shutdown_delay_secs: 10

@@ -35,7 +35,7 @@ describe(...needing(['/proc/self/fd'], 'two workers'), () => {
 folders = ["tiles"]
 sources = [{ id = "slow", type = "pmtiles", path = "http://127.0.0.1:${origin.address().port}/slow.pmtiles" }]
 cache = { max_size_mb = 10 }
-build = { threads = 1, allowed_roots = "inputs" }
+build = { threads = 1 }
 telemetry = { prometheus_bind = "${new URL(metricsUrl).host}" }
 [auth]
 admin_token = "${TOKEN}"
@@ -69,7 +69,7 @@ ${more}`;
     await once(origin.listen(0, '127.0.0.1'), 'listening');
     adminUrl = `http://127.0.0.1:${await freePort()}`;
     metricsUrl = `http://127.0.0.1:${await freePort()}/metrics`;
-    cwd = scratchFolder({ 'config.toml': configWith(), 'tiles/.keep': '', 'inputs/new.osm': townXml('Newtown', 2) });
+    cwd = scratchFolder({ 'config.toml': configWith(), 'tiles/.keep': '' });
     writeNamedArchive(`${cwd}/tiles/a.mbtiles`, 'first');
     server = await startServer(['-c', 'config.toml'], { cwd });
   });

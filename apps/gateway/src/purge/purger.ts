@@ -9,7 +9,7 @@ import type { TileGrid } from '#libs/geo/tile';
 import { ResponseCache } from '../http/index.js';
 import { expiredKeys } from './expired-keys.js';
 import type { Config } from '#libs/platform/config';
-import { LiveConfig } from '#libs/service/runtime';
+import { LiveConfig, Platform } from '#libs/service/runtime';
 import { KnownSources } from '../tiles/index.js';
 
 const REDIS_RETRY_MS = 2000;
@@ -34,6 +34,8 @@ export class Purger {
   /** Those that have been acted on, by id or by id and source. */
   private readonly done = new LRUCache<string, true>({ max: MAX_REMEMBERED });
   private readonly marks = new LRUCache<string, { mark: string; order: number }>({ max: MAX_REMEMBERED });
+  /** A worker may be in the place of one whose marks no renderer has seen yet. */
+  private readonly firstMark?: string;
   private purges = 0;
   private waiting: Expiry[] = [];
   /** Those that Redis has yet to follow. */
@@ -45,15 +47,17 @@ export class Purger {
     @Inject(EventBus) events: EventBus,
     @Inject(LiveConfig) private readonly config: LiveConfig,
     @Inject(KnownSources) private readonly knownSources: KnownSources,
+    @Inject(Platform) platform: Platform,
   ) {
+    this.firstMark = platform.primary && randomUUID();
     events.subscribe('tiles-expired', (expiry) => this.receive([expiry]));
   }
 
   /** Changes whenever any of `sources` has tiles expire. Renderers are sent it, and so need not hear of expiries. */
   markOf(sources: string[]): string | undefined {
-    if (this.purges === 0) return undefined;
+    if (this.purges === 0) return this.firstMark;
     const marks = sources.flatMap((id) => id.split(/[,@]/)).flatMap((id) => this.marks.get(id) ?? []);
-    return marks.sort((a, b) => b.order - a.order)[0]?.mark;
+    return marks.sort((a, b) => b.order - a.order)[0]?.mark ?? this.firstMark;
   }
 
   /** Has `receive` skip the expiries with this id. */
