@@ -7,7 +7,24 @@ const duration = histogram('http_request_duration_seconds', 'Time to answer an H
 
 /** nginx's status for a client that left before its answer. */
 const CLIENT_LEFT = 499;
-const STATUS_CLASSES = Array.from({ length: 10 }, (_, digit) => `${digit}xx`);
+
+/** By route, and then by the first digit of the status. */
+const counters = new Map<string, ((seconds: number) => void)[]>();
+
+function counterOf(route: string, digit: number): (seconds: number) => void {
+  const labels = { route, status_class: `${digit}xx` };
+  const [add, record] = [requests.labelled(labels), duration.labelled(labels)];
+  return (seconds) => {
+    add(1);
+    record(seconds);
+  };
+}
+
+function count(route: string, status: number, seconds: number): void {
+  const byDigit = counters.get(route) ?? counters.set(route, []).get(route)!;
+  const digit = Math.floor(status / 100);
+  (byDigit[digit] ??= counterOf(route, digit))(seconds);
+}
 
 export function isObserving(): boolean {
   return isMetering() || isTracing() || log.isLevelEnabled('debug');
@@ -35,9 +52,7 @@ export class Observation {
     const ms = performance.now() - this.startMs;
     const status = response.headersSent ? response.statusCode : CLIENT_LEFT;
     const route = this.call.route?.path ?? 'unmatched';
-    const labels = { route, status_class: STATUS_CLASSES[Math.floor(status / 100)]! };
-    requests.add(1, labels);
-    duration.record(ms / 1000, labels);
+    count(route, status, ms / 1000);
     if (log.isLevelEnabled('debug'))
       this.run(() => log.debug({ method, path, status, ms: Math.round(ms * 10) / 10 }, 'Answered a request.'));
 

@@ -111,7 +111,7 @@ export class Tiles {
     const ttlSecs = cacheRules.keeps(source, coord.z) ? source.cacheTtlSecs : 0;
     const held = cache.peek(key);
     const record = (result?: CacheEntry) => {
-      if (startMs) recordTile(call, { source: id, format, z: coord.z, startMs, wasInMemory: !!held, result });
+      if (startMs) recordTile(call, { source, id, format, z: coord.z, startMs, wasInMemory: !!held, result });
     };
     const answer = (entry: CacheEntry): Eventual<TileContent> => {
       record(entry);

@@ -28,8 +28,8 @@ it("shows Prometheus what OpenTelemetry's own instruments do", async () => {
   const labelSets = [undefined, { a: 'x' }, { b: 'x' }, { a: 'x', b: 'y' }, { b: 'y', a: 'x' }, { a: 'say "\\\n' }];
   for (let i = 0; i < 200; i++) {
     const [value, labels] = [[0, 1, 1.5, 2, 5, 9, -1][i % 7], labelSets[i % 6]];
-    for (const one of counters) one.add(value, labels);
-    for (const one of histograms) one.record(value, labels);
+    for (const one of counters) (i % 5 || !one.labelled ? (n) => one.add(n, labels) : one.labelled(labels))(value);
+    for (const one of histograms) (i % 5 || !one.labelled ? (n) => one.record(n, labels) : one.labelled(labels))(value);
   }
   const text = await ours.scrape();
   expect(text).toContain('same_bytes_bucket{a="x",b="y"');

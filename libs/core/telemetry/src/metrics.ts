@@ -7,10 +7,14 @@ import { SeriesSet, type Labels, type Metric, type Series } from './series.js';
 
 export interface Counter {
   add(value: number, labels?: Labels): void;
+  /** For a hot path, which keeps the result and so looks its labels up once. */
+  labelled(labels: Labels): (value: number) => void;
 }
 
 export interface Histogram {
   record(value: number, labels?: Labels): void;
+  /** As for a counter. */
+  labelled(labels: Labels): (value: number) => void;
 }
 
 type ReadGauge = (report: (value: number, labels?: Labels) => void) => void | Promise<void>;
@@ -45,7 +49,20 @@ export function counter(name: string, description: string): Counter {
     add(value, labels) {
       if (isOn && value >= 0) set.of(labels).value += value;
     },
+    labelled(labels) {
+      let series: Series | undefined;
+      return (value) => {
+        if (isOn && value >= 0) (series ??= set.of(labels)).value += value;
+      };
+    },
   };
+}
+
+function count(series: Series, buckets: number[], value: number): void {
+  let bucket = 0;
+  while (bucket < buckets.length && value > buckets[bucket]!) bucket++;
+  series.counts[bucket]!++;
+  series.value += value;
 }
 
 /** `name` ends in its unit: `_seconds` or `_bytes`. `buckets` are upper bounds, in rising order. */
@@ -53,12 +70,13 @@ export function histogram(name: string, description: string, buckets = REQUEST_S
   const set = declare({ name, description, kind: 'histogram', buckets });
   return {
     record(value, labels) {
-      if (!isOn || !(value >= 0)) return;
-      const series = set.of(labels);
-      let bucket = 0;
-      while (bucket < buckets.length && value > buckets[bucket]!) bucket++;
-      series.counts[bucket]!++;
-      series.value += value;
+      if (isOn && value >= 0) count(set.of(labels), buckets, value);
+    },
+    labelled(labels) {
+      let series: Series | undefined;
+      return (value) => {
+        if (isOn && value >= 0) count((series ??= set.of(labels)), buckets, value);
+      };
     },
   };
 }
