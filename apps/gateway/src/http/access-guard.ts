@@ -80,7 +80,7 @@ export class AccessGuard implements CanActivate {
   }
 
   private admitKey(call: Call): Eventual<void> {
-    const given = call.keyInQuery ?? call.header('x-api-key') ?? bearerOf(call.header('authorization'));
+    const given = call.inQuery('key') ?? call.header('x-api-key') ?? bearerOf(call.header('authorization'));
     const originOf = () => call.header('origin') ?? parseUrl(call.header('referer'))?.origin;
     const { grant, drawnStyles, digest, requestsPerMinute } = call.settings.keyring.authenticate(given, originOf);
     call.grant = grant;

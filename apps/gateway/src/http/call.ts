@@ -27,6 +27,8 @@ export class Call {
   /** `[server] route_prefix`, if the request had it. */
   readonly prefix: string;
   route?: RouteSpec;
+  /** Whether it took a fast path, as only tiles do. */
+  isFast = false;
   /** The path's parameters, decoded. */
   params: Record<string, string | undefined> = {};
   /** What the caller may read. */
@@ -90,10 +92,11 @@ export class Call {
     return new Departure(this.response);
   }
 
-  /** The first `key` of the query. Most queries of a tile hold nothing else, and are not worth parsing. */
-  get keyInQuery(): string | undefined {
-    if (!this.search) return undefined;
-    return ONLY_A_KEY.test(this.search) ? this.search.slice('?key='.length) : (this.query.get('key') ?? undefined);
+  /** As `query.get`. Most queries of a tile are empty or hold only a key, and are not worth parsing. */
+  inQuery(name: string): string | null {
+    if (!this.search) return null;
+    if (!ONLY_A_KEY.test(this.search)) return this.query.get(name);
+    return name === 'key' ? this.search.slice('?key='.length) : null;
   }
 
   /** A parameter that the route's path names. */

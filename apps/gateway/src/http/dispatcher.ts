@@ -3,7 +3,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance } from 'fastify';
 import { TilewrightError } from '#libs/core/errors';
-import { LiveConfig } from '#libs/service/runtime';
+import { LiveConfig, shapeKeeper } from '#libs/service/runtime';
 import { gauge } from '#libs/core/telemetry';
 import type { RouteSpec } from '#libs/service/http-api';
 import { andThen } from './and-then.js';
@@ -29,6 +29,8 @@ export interface FastPath {
 
 /** A busy server is alive, and shedding these would have it restarted or taken out of service. */
 const PROBES = new Set(['/health', '/healthz', '/livez']);
+
+const keepShape = shapeKeeper();
 
 const OVERLOADED = new TilewrightError(
   'unavailable',
@@ -84,6 +86,7 @@ export class Dispatcher {
         isOpen = false;
         this.inFlight--;
         observation?.end();
+        if (call.isFast) keepShape(observation ?? call);
       });
       if (observation) observation.run(() => this.dispatch(call));
       else this.dispatch(call);
@@ -112,6 +115,7 @@ export class Dispatcher {
   private take({ route, handle }: FastPath, call: Call, params: Call['params']): void {
     try {
       call.params = params;
+      call.isFast = true;
       const answer = andThen(this.guard.admit(call, route), () => handle(call));
       if (answer instanceof Promise)
         answer.then(

@@ -22,7 +22,7 @@ const MAX_BYTES_TO_PACK_AT_ONCE = 128 * 1024;
 const ZLIB_LOOKAHEAD_BYTES = 262;
 
 /** Clients send few distinct headers, so each is parsed once. */
-const acceptedByHeader = new LRUCache<string, Map<string, number>>({ max: 200 });
+const weightsByHeader = new LRUCache<string, ReadonlyMap<string, number>>({ max: 200 });
 
 /** Bodies that were recoded lately, by the identity of their stored bytes, so that a hot one is recoded once. */
 const recoded = new LRUCache<Uint8Array, Packed[]>({
@@ -39,13 +39,16 @@ let zstdThread: SideThread<{ plain: Uint8Array; level: number }, Uint8Array> | u
 const recodedOnce = new WeakSet<Uint8Array>();
 
 /** The weight of each item of an `Accept` or `Accept-Encoding` header. */
-export function weightsOf(header: string): Map<string, number> {
+export function weightsOf(header: string): ReadonlyMap<string, number> {
+  const known = weightsByHeader.get(header);
+  if (known) return known;
   const weights = new Map<string, number>();
   for (const item of header.toLowerCase().split(',')) {
     const [name = '', ...parameters] = item.split(';').map((part) => part.trim());
     const weight = parameters.find((parameter) => parameter.startsWith('q='))?.slice(2) ?? 1;
     weights.set(name === 'x-gzip' ? 'gzip' : name, Number(weight));
   }
+  weightsByHeader.set(header, weights);
   return weights;
 }
 
@@ -65,9 +68,7 @@ export function chooseCompression(
   settings: Settings,
   acceptEncoding = '',
 ): Compression {
-  const weights =
-    acceptedByHeader.get(acceptEncoding) ??
-    acceptedByHeader.set(acceptEncoding, weightsOf(acceptEncoding)).get(acceptEncoding)!;
+  const weights = weightsOf(acceptEncoding);
   const weightOf = (name: Compression) => (name === 'identity' ? 0 : (weights.get(name) ?? weights.get('*') ?? 0));
   const { compression: stored } = body;
   const { preferred, minimal_recompression: isMinimal } = settings;

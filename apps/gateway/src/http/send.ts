@@ -2,6 +2,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import type { Packed } from '#libs/geo/tile';
+import { shapeKeeper } from '#libs/service/runtime';
 import { andThen, type Eventual } from './and-then.js';
 import { CHECKS_ANSWERS, checked } from './answer-check.js';
 import type { Call } from './call.js';
@@ -11,6 +12,8 @@ import { chooseCompression, isPackable, recode, varyBy } from './encoding.js';
 import { problem } from './problem.js';
 
 const LINGER_MS = 5000;
+
+const keepShape = shapeKeeper();
 
 function cacheControl({ request, route, settings }: Call, content: Content<unknown>): string | undefined {
   const { maxAgeSecs, uncacheable } = content;
@@ -47,6 +50,7 @@ function writeHead(call: Call, status: number, headers: OutgoingHttpHeaders): vo
   }
   if (status >= 400 && !request.complete && request.method !== 'GET') discardBody(request);
   response.writeHead(status, headers);
+  if (call.isFast && status === 200) keepShape(headers);
 }
 
 function write(call: Call, content: Content<unknown>): Eventual<void> {

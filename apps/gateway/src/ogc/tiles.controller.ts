@@ -104,7 +104,7 @@ export class OgcTilesController {
     const headers = given || collection.formats.length === 1 ? undefined : VARIES_BY_ACCEPT;
     if (!collection.style) return { ...(await this.sourceTile(call, collection.id, coord, format)), headers };
     const sizePx = tileset.document.tileMatrices[0]!.tileWidth;
-    const image = { scale: 1, format: parseImageFormat(format)!, lang: langOf(call.query) };
+    const image = { scale: 1, format: parseImageFormat(format)!, lang: langOf(call) };
     return { ...(await this.renderings.tile(call, collection.style, { ...coord, sizePx }, image)), headers };
   }
 

@@ -30,8 +30,8 @@ export function formatsOf({ tilejson }: KnownStyle): ImageFormat[] {
   return [...new Set([parseImageFormat(String(tilejson.format)) ?? 'png', ...IMAGE_FORMATS])];
 }
 
-export function langOf(query: URLSearchParams): string | undefined {
-  return checkedLang(query.get('lang'));
+export function langOf(call: Call): string | undefined {
+  return checkedLang(call.inQuery('lang'));
 }
 
 export function checkedLang(given: string | null): string | undefined {

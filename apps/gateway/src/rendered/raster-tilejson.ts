@@ -10,7 +10,7 @@ export type RasterTileJson = TileJson & { format: ImageFormat; bounds: Bounds };
 
 /** The part of a request's query that the tile URLs in its answer pass on, besides its key. */
 export function passedQuery(call: Call): [string, string][] {
-  const lang = langOf(call.query);
+  const lang = langOf(call);
   return lang ? [['lang', lang]] : [];
 }
 

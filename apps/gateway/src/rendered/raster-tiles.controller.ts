@@ -1,7 +1,7 @@
 import { Controller, Inject, type OnModuleInit } from '@nestjs/common';
 import { TilewrightError } from '#libs/core/errors';
 import { TILE_SIZES_PX } from '#libs/render/pool';
-import { api } from '#libs/service/http-api';
+import { api, type RouteSpec } from '#libs/service/http-api';
 import { Dispatcher, Route, type Call, type Content } from '../http/index.js';
 import { coordOf } from '../tiles/index.js';
 import { defaultSizePx, langOf, splitImageName } from './parameters.js';
@@ -10,6 +10,7 @@ import { Renderings } from './renderings.js';
 
 /** The usual forms of a tile's path, which skip the router. It has the rest, such as ids with escapes in them. */
 const PLAIN_PATH = /^\/styles\/(?<style>[^/%]+)\/(?<z>\d+)\/(?<x>\d+)\/(?<image>\d[\w@.]*)$/;
+const PLAIN_MARTIN_PATH = /^\/style\/(?<style>[^/%]+)\/(?<z>\d+)\/(?<x>\d+)\/(?<image>\d[\w@.]*)$/;
 const PLAIN_SIZED_PATH = /^\/styles\/(?<style>[^/%]+)\/(?<size>256|512)\/(?<z>\d+)\/(?<x>\d+)\/(?<image>\d[\w@.]*)$/;
 
 @Controller()
@@ -21,8 +22,9 @@ export class RasterTilesController implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    this.addFastPath('tile', PLAIN_PATH);
-    this.addFastPath('sizedTile', PLAIN_SIZED_PATH);
+    this.addFastPath(api.raster.tile, PLAIN_PATH, (call) => this.tile(call));
+    this.addFastPath(api.raster.sizedTile, PLAIN_SIZED_PATH, (call) => this.sizedTile(call));
+    this.addFastPath(api.martin.styleTile, PLAIN_MARTIN_PATH, (call) => this.martinTile(call));
   }
 
   @Route(api.raster.tile)
@@ -42,15 +44,14 @@ export class RasterTilesController implements OnModuleInit {
     return this.serve(call, 512);
   }
 
-  private addFastPath(method: 'tile' | 'sizedTile', path: RegExp): void {
-    const match = (given: string) => path.exec(given)?.groups;
-    this.dispatcher.addFastPath({ route: api.raster[method], match, handle: (call) => this[method](call) });
+  private addFastPath(route: RouteSpec, path: RegExp, handle: (call: Call) => Promise<Content>): void {
+    this.dispatcher.addFastPath({ route, match: (given) => path.exec(given)?.groups, handle });
   }
 
   private async serve(call: Call, sizePx: number): Promise<Content> {
     const style = await this.styles.describe(call);
-    const { stem: y, scale, format } = splitImageName(call.param('image'));
-    const coord = coordOf({ params: { ...call.params, y } }, 'invalid', style.grid);
-    return this.renderings.tile(call, style, { ...coord, sizePx }, { scale, format, lang: langOf(call.query) });
+    const { stem, scale, format } = splitImageName(call.param('image'));
+    const { z, x, y } = coordOf({ params: { z: call.params.z, x: call.params.x, y: stem } }, 'invalid', style.grid);
+    return this.renderings.tile(call, style, { z, x, y, sizePx }, { scale, format, lang: langOf(call) });
   }
 }

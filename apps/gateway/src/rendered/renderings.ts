@@ -102,7 +102,16 @@ export class Renderings {
     const entry =
       this.cache.peek(key) ?? (await this.cache.load(key, render, { ttlSecs: lifetimeSecs, signal: call.departure }));
     const maxAgeSecs = Math.min(call.config.server.tile_max_age_secs, lifetimeSecs ?? Infinity);
-    return { ...entry, maxAgeSecs, headers: image.format ? undefined : VARIES_BY_ACCEPT };
+    const { data, compression, type, etag, uncacheable } = entry;
+    return {
+      data,
+      compression,
+      type,
+      etag,
+      uncacheable,
+      maxAgeSecs,
+      headers: image.format ? undefined : VARIES_BY_ACCEPT,
+    };
   }
 
   private async render(

@@ -134,7 +134,7 @@ export class WmtsController {
 
   private styleTile(call: Call, style: KnownStyle, request: GetTile): Promise<Content> {
     const { coord, mediaType } = request.tileOf(layerOfStyle(call, style, request.tileSizePx));
-    const image = { scale: 1, format: parseImageFormat(mediaType)!, lang: langOf(call.query) };
+    const image = { scale: 1, format: parseImageFormat(mediaType)!, lang: langOf(call) };
     return this.renderings.tile(call, style, { ...coord, sizePx: request.tileSizePx }, image);
   }
 

@@ -1,4 +1,5 @@
 export * from './address.js';
+export * from './keep-shape.js';
 export * from './launch.js';
 export * from './lifecycle.js';
 export * from './live-config.js';

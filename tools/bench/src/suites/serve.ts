@@ -107,6 +107,7 @@ export async function run(report: Report): Promise<void> {
     const deployed = await add('Cached', startOurs(folder));
     const bare = await add('Cached, bare', startOurs(folder, { isBare: true }));
     const traced = await add('Cached, with the limit in Redis and 1% of traces', startOurs(folder, clustered));
+    const workers = await add('Cached, with two workers', startOurs(folder, { flags: ['--workers', '2'] }));
     const uncached = await add('Uncached, in one process', startOurs(folder, { isCached: false }));
     const split = await add('Uncached, over gRPC', startOurs(folder, { isCached: false, flags: ['--split'] }));
 
@@ -124,7 +125,7 @@ export async function run(report: Report): Promise<void> {
     const compare = (row: Row, peer: Row, target?: Target) =>
       report.figure(`${row.name}, to ${peer.name.split(',')[0]}`, ratioOf(row, peer), '×', target);
     compare(deployed, nginx, { atLeast: 0.55 });
-    for (const row of [bare, traced]) compare(row, nginx);
+    for (const row of [bare, traced, workers]) compare(row, nginx);
     for (const row of [deployed, uncached]) compare(row, gl);
     compare(split, gl, { atLeast: 12 });
     report.figure('What metrics and a key cost', 100 * (1 - ratioOf(deployed, bare)), '%', { atMost: 15 });
