@@ -70,8 +70,8 @@ export class Workers {
     const config = running.get(LiveConfig);
     config.derive((next) => requireTokenOffLoopback(this.ports, next));
     lifecycle.onChange(() => this.pool.started.forEach((worker) => sendState(worker, running)));
+    lifecycle.stopping.addEventListener('abort', () => this.pool.stopReplacing());
     lifecycle.onDrain(async () => {
-      this.pool.stopReplacing();
       await this.shared.close();
       await Promise.all([...this.pool.started].map((worker) => this.drain(worker)));
     });
