@@ -79,14 +79,16 @@ export async function startTelemetry(settings: TelemetrySettings): Promise<() =>
   }
   if (otlp) {
     const { readersFromVariables } = await import('./readers.js');
+    const { lotteryFromVariables } = await import('./sampling.js');
     withVariables(otelVariables(otlp, process.env), () => {
+      const lottery = lotteryFromVariables();
       const metricReaders = readersFromVariables();
       if (metricReaders.length > 0) startMetering();
-      const sdk = new NodeSDK({ resource, autoDetectResources: false, logRecordProcessors: [], metricReaders });
+      const sdk = new NodeSDK({ resource, autoDetectResources: false, logRecordProcessors: [], metricReaders, sampler: lottery?.sampler });
       sdk.start();
       running.push(sdk);
+      bindTracing(api, new core.W3CTraceContextPropagator(), lottery);
     });
-    bindTracing(api, new core.W3CTraceContextPropagator());
   }
   return async () => void (await Promise.all(running.map((one) => one.shutdown().catch(reportFailure))));
 }

@@ -1,5 +1,6 @@
 import type * as Api from '@opentelemetry/api';
 import { redact, toTilewrightError } from '#libs/core/errors';
+import type { Lottery } from './sampling.js';
 
 export type SpanAttributes = Api.Attributes;
 export type Span = Pick<Api.Span, 'setAttributes' | 'updateName'>;
@@ -13,13 +14,18 @@ export interface SpanOptions {
   headers?: Record<string, string | string[] | undefined>;
 }
 
+/** By which a request may continue a trace, under any of `OTEL_PROPAGATORS`. */
+const TRACE_HEADERS = ['traceparent', 'baggage', 'b3', 'x-b3-traceid', 'uber-trace-id'];
+
 /** Undefined until tracing is switched on, so that the OpenTelemetry packages are not even loaded. */
 let api: typeof Api | undefined;
 /** Between our own processes a trace always travels as `traceparent`, whatever `OTEL_PROPAGATORS` says. */
 let w3c: Api.TextMapPropagator;
 let tracer: Api.Tracer;
+let lottery: Lottery | undefined;
 
-export function bindTracing(loaded: typeof Api, traceContext: Api.TextMapPropagator): void {
+export function bindTracing(loaded: typeof Api, traceContext: Api.TextMapPropagator, drawsLots?: Lottery): void {
+  lottery = drawsLots;
   api = loaded;
   w3c = traceContext;
   tracer = loaded.trace.getTracer('tilewright');
@@ -39,7 +45,8 @@ export function isTracing(): boolean {
 }
 
 export interface OpenSpan {
-  span: Api.Span;
+  /** Absent in a trace that is not kept. */
+  span?: Api.Span;
   /** Makes it the parent of what `work` starts, now or later. */
   run<T>(work: () => T): T;
 }
@@ -48,7 +55,10 @@ export interface OpenSpan {
 export function openSpan(name: string, options: SpanOptions): OpenSpan | undefined {
   if (!api) return undefined;
   const { context, trace, SpanKind } = api;
-  const parent = parentOf(api, options);
+  const { headers } = options;
+  const drawn = headers && !TRACE_HEADERS.some((name) => name in headers) ? lottery?.draw() : undefined;
+  if (drawn && !drawn.isKept) return { run: (work) => context.with(drawn.context, work) };
+  const parent = drawn?.context ?? parentOf(api, options);
   const spanOptions = { attributes: options.attributes, kind: SpanKind[options.kind ?? 'INTERNAL'] };
   const span = tracer.startSpan(name, spanOptions, parent);
   const inside = trace.setSpan(parent, span);
@@ -57,18 +67,21 @@ export function openSpan(name: string, options: SpanOptions): OpenSpan | undefin
 
 /** Runs `work` inside a span. With tracing off it only calls `work`. */
 export function traced<T>(name: string, options: SpanOptions, work: (span?: Span) => Promise<T>): Promise<T> {
-  const open = openSpan(name, options);
-  if (!open) return work();
+  if (!api) return work();
+  const isInner = !options.headers && !options.parent;
+  // No sampler keeps a span below one of ours that it dropped.
+  if (isInner && api.trace.getActiveSpan()?.spanContext().traceFlags === api.TraceFlags.NONE) return work();
+  const open = openSpan(name, options)!;
   const { span } = open;
   return open.run(async () => {
     try {
       return await work(span);
     } catch (error) {
       const { code, message } = toTilewrightError(error);
-      span.setAttribute('error.type', code).setStatus({ code: api!.SpanStatusCode.ERROR, message: redact(message) });
+      span?.setAttribute('error.type', code).setStatus({ code: api!.SpanStatusCode.ERROR, message: redact(message) });
       throw error;
     } finally {
-      span.end();
+      span?.end();
     }
   });
 }
