@@ -54,6 +54,7 @@ export function lotteryFromVariables(): Lottery | undefined {
   };
   return {
     sampler: new tracing.ParentBasedSampler({ root }),
-    draw: () => (Math.random() < share ? { context: DRAWN, isKept: true } : { context: new DroppedContext(), isKept: false }),
+    draw: () =>
+      Math.random() < share ? { context: DRAWN, isKept: true } : { context: new DroppedContext(), isKept: false },
   };
 }

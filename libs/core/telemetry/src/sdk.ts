@@ -84,7 +84,13 @@ export async function startTelemetry(settings: TelemetrySettings): Promise<() =>
       const lottery = lotteryFromVariables();
       const metricReaders = readersFromVariables();
       if (metricReaders.length > 0) startMetering();
-      const sdk = new NodeSDK({ resource, autoDetectResources: false, logRecordProcessors: [], metricReaders, sampler: lottery?.sampler });
+      const sdk = new NodeSDK({
+        resource,
+        autoDetectResources: false,
+        logRecordProcessors: [],
+        metricReaders,
+        sampler: lottery?.sampler,
+      });
       sdk.start();
       running.push(sdk);
       bindTracing(api, new core.W3CTraceContextPropagator(), lottery);

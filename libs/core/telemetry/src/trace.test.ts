@@ -24,7 +24,8 @@ it("keeps its share of new traces whole, drops the rest whole, and follows a cal
   const stop = await startTelemetry({ serviceName: 'test', otlp });
   const fresh = await Promise.all(Array.from({ length: 1000 }, () => request({})));
   const continued = [];
-  for (let i = 0; i < 20; i++) continued.push(await request({ traceparent: `00-${TRACE_ID}-b7ad6b7169203331-0${i % 2}` }));
+  for (let i = 0; i < 20; i++)
+    continued.push(await request({ traceparent: `00-${TRACE_ID}-b7ad6b7169203331-0${i % 2}` }));
   await stop();
 
   expect(continued).toEqual(continued.map((_, i) => ({ traceId: TRACE_ID, isKept: i % 2 === 1 })));
