@@ -4,8 +4,8 @@
 // - "Warm" is Monaco at z14 to z16 with OSM Bright, over and over: the workers keep what they have decoded and laid out.
 // - "First time" is screens of 4 by 3 tiles, three at once, in Monaco and the towns of Malta at z13 to z17. Each round
 //   has its own copy of the source, so the workers have nothing of it.
-// - MapLibre GL JS draws the warm tiles in headless Chromium, with WebGL in software, and encodes them as PNG. It gets
-//   one page, then one for each core, once each, and its better rate counts.
+// - MapLibre GL JS draws half of the warm tiles in headless Chromium, with WebGL in software, and encodes them as PNG.
+//   It gets one page, then one for each core, once each, and its better rate counts.
 // - Memory is that of one worker over a long run.
 //
 // TILEWRIGHT_BENCH_CHECKOUT names another built checkout, whose worker then takes its turns too. For a quick look, set
@@ -114,21 +114,22 @@ async function gainOfSecondCore(): Promise<number> {
 async function measureChromium(report: Report, renderer: Renderer): Promise<void> {
   if (!findProgram('chromium')) return report.skipped('MapLibre GL JS in Chromium', 'needs chromium');
   const browser = await launchStockChromium();
+  const tiles = MONACO.filter((_, index) => index % 2 === 0);
   const pages: DrawTile[] = [];
   const rates: number[] = [];
   try {
     const styleUrl = `${renderer.server.url}/styles/${WARM.style}/style.json`;
     while (pages.length < CORES) pages.push(await openMapPage(browser, styleUrl));
     // Every page draws every tile, as any may get any later.
-    await Promise.all(pages.map((page) => pass([page], MONACO)));
-    for (const lanes of [pages.slice(0, 1), pages]) rates.push((await pass(lanes, MONACO)).tilesPerSec);
+    await Promise.all(pages.map((page) => pass([page], tiles)));
+    for (const lanes of [pages.slice(0, 1), pages]) rates.push((await pass(lanes, tiles)).tilesPerSec);
   } finally {
     await browser.close();
   }
-  const work = { ...WARM, clients: 2 * CORES };
+  const work = { ...WARM, batches: Array<TileCoord[][]>(6).fill(tiles).flat(), clients: 2 * CORES };
   await renderer.pass(work);
   const [theirs, ours] = [Math.max(...rates), (await renderer.pass(work)).tilesPerSec];
-  report.figure(`MapLibre GL JS in Chromium, ${MONACO.length} warm tiles`, theirs, 'tiles/s');
+  report.figure(`MapLibre GL JS in Chromium, ${tiles.length} warm tiles`, theirs, 'tiles/s');
   report.figure(`Tilewright with ${CORES} workers over Chromium`, ours / theirs, '×', { atLeast: 5 });
 }
 

@@ -10,6 +10,7 @@ import { depthAt, type Matrix3 } from '../geometry/matrix.js';
 import { distance, NEAR_DEPTH, type Path } from '../geometry/path.js';
 import { fade, levelOf, over, type Packed } from './color.js';
 import { Footprint } from './footprint.js';
+import { End } from './line-end.js';
 import type { Shader, Target } from './shade.js';
 
 export type Cap = 'butt' | 'round' | 'square';
@@ -36,93 +37,6 @@ export interface Pen {
   cornerReach?: number;
   /** The distance from the start is counted afresh at the first point past this. */
   longestRun?: number;
-}
-
-/** A bevel this slight is drawn as a miter. */
-const LEAST_BEVEL_MITER = 1.05;
-
-/** The miter of a corner of 60°, past which the segments overlap, and of one that turns by 75°. */
-const HAIRPIN_MITER = 2;
-const SHARP_MITER = 1.2605;
-
-/** One end of the segment being drawn: a cap, or its half of a join. */
-class End {
-  private shape: Cap | Join = 'butt';
-  // The numbers start at 0.5 for the reason that `Footprint` gives.
-  /** The tangent of half the turn, positive to the right. */
-  private slope = 0.5;
-  private cosHalfTurn = 0.5;
-  isCap = true;
-  private cutsInside = false;
-  /** How far past the end anything is painted. */
-  reach = 0.5;
-  /** How far before the end the join has a say. */
-  inset = 0.5;
-  /** How far past the end the segment's own edges stop, on its right and on its left. */
-  pastRight = 0.5;
-  pastLeft = 0.5;
-  isSharp = false;
-  private isHairpin = false;
-
-  setCap(pen: Pen): void {
-    this.shape = pen.cap;
-    this.isCap = true;
-    this.reach = pen.cap === 'butt' ? 0 : pen.outer;
-    this.inset = this.pastRight = this.pastLeft = 0;
-    this.isSharp = this.isHairpin = false;
-  }
-
-  /** The join at the point `at`, between those at `before` and `after`. */
-  setJoin(pen: Pen, path: Path, before: number, at: number, after: number): void {
-    const inX = path[at]! - path[before]!;
-    const inY = path[at + 1]! - path[before + 1]!;
-    const outX = path[after]! - path[at]!;
-    const outY = path[after + 1]! - path[at + 1]!;
-    const inLength = distance(inX, inY);
-    const outLength = distance(outX, outY);
-    const cross = inX * outY - inY * outX;
-    const onePlusCos = inLength * outLength + inX * outX + inY * outY;
-    this.slope = onePlusCos > 1e-9 ? cross / onePlusCos : 1e6;
-
-    const miter = distance(1, this.slope);
-    const leastCut = pen.join === 'round' ? pen.roundLimit : pen.join === 'bevel' ? LEAST_BEVEL_MITER : Infinity;
-    const shape = miter < leastCut ? 'miter' : pen.join;
-    this.shape = shape === 'miter' && miter > Math.max(pen.miterLimit, LEAST_BEVEL_MITER) ? 'bevel' : shape;
-    this.isCap = false;
-    this.cosHalfTurn = 1 / miter;
-
-    this.isSharp = miter > SHARP_MITER;
-    this.isHairpin = miter > HAIRPIN_MITER && this.shape !== 'miter';
-    if (this.isHairpin) {
-      // Each segment has a round cap, or is cut off square to the line that halves the corner.
-      this.pastRight = this.shape === 'round' ? 0 : pen.outer / this.slope;
-      this.pastLeft = -this.pastRight;
-      this.inset = Math.abs(this.pastRight);
-      this.reach = this.shape === 'round' ? pen.outer : this.inset;
-      return;
-    }
-
-    const overhang = pen.outer * Math.abs(this.slope);
-    const outside = this.shape === 'miter' ? overhang : 0;
-    this.pastRight = this.slope > 0 ? -overhang : outside;
-    this.pastLeft = this.slope > 0 ? outside : -overhang;
-    this.reach = this.shape === 'miter' ? overhang : Math.min(overhang, pen.outer);
-    // A short neighbour would not cover what is cut from the inside of the corner, so there the two overlap.
-    this.cutsInside = overhang <= Math.min(inLength, outLength);
-    this.inset = this.cutsInside ? overhang : 0;
-  }
-
-  /** The distance from the line of a pixel that is `beyond` this end; Infinity if it is the neighbour's to paint. */
-  distanceAt(beyond: number, across: number, outer: number): number {
-    const aside = Math.abs(across);
-    if (this.isHairpin) {
-      if (this.shape !== 'round') return beyond > across / this.slope ? Infinity : aside;
-    } else if (!this.isCap && beyond > -across * this.slope && (this.cutsInside || beyond > 0)) return Infinity;
-    if (beyond <= 0) return aside;
-    if (this.shape === 'round') return distance(beyond, across);
-    if (this.shape !== 'bevel') return aside;
-    return Math.max(aside, outer + (beyond * Math.abs(this.slope) + aside - outer) * this.cosHalfTurn);
-  }
 }
 
 /** Draws lines that lie in one plane. Its loops run for every pixel of every line, and allocate nothing. */
@@ -233,7 +147,7 @@ export class Stroker {
     const { footprint, start, end } = this;
     const { clip, bitmap } = this.target;
     const { pixels, width } = bitmap;
-    const { uX, vX, bottom } = footprint;
+    const { uX, uY, u0, vX, vY, v0, bottom } = footprint;
     const plainFrom = start.inset;
     const plainTo = length - end.inset;
     const sharpness = 1 / softness;
@@ -241,15 +155,12 @@ export class Stroker {
     for (let y = footprint.top; y < bottom; y++) {
       footprint.enter(y, clip);
       const { from, to } = footprint;
-      let along = footprint.uAt(from, y);
-      let across = footprint.vAt(from, y);
+      let along = uX * from + uY * y + u0;
+      let across = vX * from + vY * y + v0;
       for (let at = y * width + from, stop = at + to - from; at < stop; at++, along += uX, across += vX) {
         let away = Math.abs(across);
         if (along < plainFrom) away = start.distanceAt(-along, across, outer);
-        if (along > plainTo) {
-          const fromEnd = end.distanceAt(along - length, across, outer);
-          if (fromEnd > away) away = fromEnd;
-        }
+        if (along > plainTo) away = Math.max(away, end.distanceAt(along - length, across, outer));
         const opacity = (outer - away) * sharpness;
         if (opacity > 0) pixels[at] = over(opacity < 1 ? fade(color, levelOf(opacity)) : color, pixels[at]!);
       }

@@ -18,6 +18,9 @@ const COMMAND = { moveTo: 1, lineTo: 2, closePath: 7 };
 const DEFAULT_EXTENT = 4096;
 const NO_PROPERTIES: Properties = {};
 
+/** The path being read. Each is copied out at its full length, which spares growing an array for it. */
+const points: number[] = [];
+
 /** Each layer of the tile is read when a style layer first asks for it. */
 export function decodeMvt(bytes: Uint8Array): Sized<FeatureTile> {
   const layers = new Map<string, StoredLayer>();
@@ -55,7 +58,8 @@ class StoredLayer implements GeometryStore {
     const { pbf } = this;
     const scale = EXTENT / this.extent;
     const paths: number[][] = [];
-    let path: number[] = [];
+    // -1 until a path has begun.
+    let length = -1;
     let x = 0;
     let y = 0;
     pbf.pos = at;
@@ -64,7 +68,9 @@ class StoredLayer implements GeometryStore {
       const header = pbf.readVarint();
       const command = header & 7;
       if (command === COMMAND.closePath) {
-        if (path.length > 0) path.push(path[0]!, path[1]!);
+        if (length < 0) continue;
+        points[length++] = points[0]!;
+        points[length++] = points[1]!;
         continue;
       }
       if (command !== COMMAND.moveTo && command !== COMMAND.lineTo)
@@ -72,10 +78,15 @@ class StoredLayer implements GeometryStore {
       for (let count = header >>> 3; count > 0 && pbf.pos < end; count--) {
         x += pbf.readSVarint();
         y += pbf.readSVarint();
-        if (command === COMMAND.moveTo) paths.push((path = []));
-        path.push(Math.round(x * scale), Math.round(y * scale));
+        if (command === COMMAND.moveTo) {
+          if (length > 0) paths.push(points.slice(0, length));
+          length = 0;
+        } else if (length < 0) continue;
+        points[length++] = Math.round(x * scale);
+        points[length++] = Math.round(y * scale);
       }
     }
+    if (length > 0) paths.push(points.slice(0, length));
     return paths;
   }
 

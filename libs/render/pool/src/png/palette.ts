@@ -39,6 +39,11 @@ class Palette {
 export function indexed(pixels: Int32Array, width: number): Indexed | undefined {
   const height = pixels.length / width;
   const palette = new Palette();
+  const bytes = Buffer.from(pixels.buffer, pixels.byteOffset, pixels.byteLength);
+  // Open sea and empty land are most of the world's tiles.
+  if (bytes.subarray(4).equals(bytes.subarray(0, -4))) {
+    return { colors: [pixels[0]!], bitDepth: 1, rows: new Uint8Array((1 + Math.ceil(width / 8)) * height) };
+  }
   // Rows from all over the picture come first, so that one with many colours is found out soon.
   for (let first = 0; first < 16; first++) {
     for (let y = first; y < height; y += 16) if (!palette.addRow(pixels, y * width, (y + 1) * width)) return undefined;
@@ -47,7 +52,7 @@ export function indexed(pixels: Int32Array, width: number): Indexed | undefined 
   const bitDepth = [1, 2, 4].find((bits) => colors.length <= 2 ** bits) ?? 8;
   const rowBytes = 1 + Math.ceil((width * bitDepth) / 8);
   const rows = new Uint8Array(rowBytes * height);
-  for (let y = 0; y < height && colors.length > 1; y++) {
+  for (let y = 0; y < height; y++) {
     packRow(pixels.subarray(y * width, (y + 1) * width), palette, bitDepth, rows, y * rowBytes + 1);
   }
   return { colors, bitDepth, rows };
