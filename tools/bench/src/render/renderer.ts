@@ -68,9 +68,11 @@ export class Renderer {
       ([id, archive]) => `[[sources]]\nid = "${id}"\ntype = "mbtiles"\npath = ${JSON.stringify(archive)}
         [[styles]]\nid = "${id}-bright"\nsource = "${id}"\npath = ${bright}`,
     );
+    // The time limits are long so that a busy machine sheds no request.
     const toml = `fonts = ${JSON.stringify(sharedData('fonts'))}
       cache = { enabled = false }
-      render = { pool_size = ${workers} }
+      render = { pool_size = ${workers}, render_timeout_secs = 300 }
+      services = { timeout_secs = 300 }
       ${entries.join('\n')}`;
     const program = checkout && path.resolve(checkout, 'apps/cli/bin/tilewright.js');
     const cwd = scratchFolder({ 'config.toml': toml });

@@ -16,7 +16,7 @@ export interface ChosenEngine extends EngineSpec {
   reason: string;
 }
 
-/** Raise it with any change to what this library adds to an engine's picture: overlays, text and encoding. */
+/** Raise it with any change to what this library adds to an engine's pixels: overlays and text. */
 const FINISH_VERSION = 1;
 
 const TRIAL_POOL = { size: 1, queueSize: 0, timeoutMs: 20_000, memoryBytes: Infinity, idleMs: 0 };
