@@ -3,10 +3,10 @@
 //
 // - "Warm" is Monaco at z14 to z16 with OSM Bright, over and over: the workers keep what they have decoded and laid out.
 // - "First time" is screens of 4 by 3 tiles, three at once, in Monaco and the towns of Malta at z13 to z17. Each round
-//   has its own copy of the source, so the workers have nothing of it.
+//   has its own copy of the source, so the workers have loaded the style and none of those tiles.
 // - MapLibre GL JS draws half of the warm tiles in headless Chromium, with WebGL in software, and encodes them as PNG.
 //   It gets one page, then one for each core, once each, and its better rate counts.
-// - Memory is that of one worker over a long run.
+// - Memory is that of a new worker over a long run of the warm tiles.
 //
 // TILEWRIGHT_BENCH_CHECKOUT names another built checkout, whose worker then takes its turns too. For a quick look, set
 // TILEWRIGHT_BENCH_ROUNDS, and TILEWRIGHT_BENCH_RENDERS for the long run. At 0 that leaves out Chromium as well.
@@ -50,10 +50,10 @@ const MALTA_SCREENS = [
 const firstTime = (style: string, batches: TileCoord[][]): Work => ({ style, batches, clients: 3 });
 
 const SCENES: Record<string, (round: number) => Work> = {
-  'Monaco, OSM Bright, first time': (round) => firstTime(`monaco${round}-bright`, MONACO_SCREENS),
+  'Monaco, OSM Bright, warm': () => WARM,
   'Malta, OSM Bright, first time': (round) => firstTime(`malta${round}-bright`, MALTA_SCREENS),
   'Malta, built-in style, first time': (round) => firstTime(`malta${round}-light`, MALTA_SCREENS),
-  'Monaco, OSM Bright, warm': () => WARM,
+  'Monaco, OSM Bright, first time': (round) => firstTime(`monaco${round}-bright`, MONACO_SCREENS),
 };
 
 type Figure = Exclude<keyof RendererPass, 'latenciesMs'>;
@@ -61,11 +61,21 @@ const medianOf = (passes: RendererPass[], figure: Figure) => median(passes.map((
 const ratioOf = (passes: RendererPass[], others: RendererPass[], figure: Figure) =>
   median(passes.map((one, round) => one[figure] / others[round]![figure]));
 
+/** Tiles that have each worker load the style, its sprite and its glyphs, and none of the data that is timed. */
+function overviewOf({ batches }: Work): TileCoord[] {
+  const { z, x, y } = batches[0]![0]!;
+  return [9, 10, 11, 12].map((zoom) => ({ z: zoom, x: x >> (z - zoom), y: y >> (z - zoom) }));
+}
+
 /** The passes of each renderer. Round 0 warms up. */
 async function takeTurns(renderers: Renderer[], workOf: (round: number) => Work): Promise<RendererPass[][]> {
   const passes = renderers.map((): RendererPass[] => []);
   for (let round = 0; round <= ROUNDS; round++) {
-    for (const [side, renderer] of renderers.entries()) passes[side]!.push(await renderer.pass(workOf(round)));
+    const work = workOf(round);
+    for (const [side, renderer] of renderers.entries()) {
+      await renderer.pass({ ...work, batches: [overviewOf(work)] });
+      passes[side]!.push(await renderer.pass(work));
+    }
   }
   return passes.map((all) => all.slice(1));
 }
@@ -134,11 +144,11 @@ async function measureChromium(report: Report, renderer: Renderer): Promise<void
 }
 
 async function measureMemory(report: Report, renderer: Renderer): Promise<void> {
-  const [worker] = renderer.workerPids;
   const samplesMb: number[] = [];
+  let worker: number | undefined;
   for (let done = 0; done < LONG_RUN_RENDERS; done += MONACO.length) {
     await renderer.pass({ ...WARM, batches: MONACO });
-    samplesMb.push(residentMb(worker!));
+    samplesMb.push(residentMb((worker ??= renderer.workerPids[0]!)));
   }
   if (samplesMb.some(Number.isNaN)) throw new Error(`The worker was replaced:\n${renderer.server.process.stderr}`);
   const tenth = Math.ceil(samplesMb.length / 10);
@@ -156,6 +166,7 @@ export async function run(report: Report): Promise<void> {
   }
   const [one, two] = [await Renderer.start(archives, 1), await Renderer.start(archives, 2)];
   await measureScenes(report, CHECKOUT ? [one, two, await Renderer.start(archives, 1, CHECKOUT)] : [one, two]);
+  report.figure("The one worker's memory after all of that", residentMb(one.workerPids[0]!), 'MB');
   report.figure('This machine: two threads of zlib over one', await gainOfSecondCore(), '×');
 
   const { latenciesMs } = await one.pass({ ...WARM, clients: 1 });
@@ -163,6 +174,6 @@ export async function run(report: Report): Promise<void> {
   report.figure('Warm 95th percentile', quantile(latenciesMs, 0.95), 'ms');
   await measureFormats(report, one);
   if (LONG_RUN_RENDERS === 0) return;
-  await measureMemory(report, one);
+  await measureMemory(report, await Renderer.start(archives, 1));
   await measureChromium(report, CORES === 2 ? two : await Renderer.start(archives, CORES));
 }
