@@ -7,7 +7,7 @@ import {
   type RenderRequest,
   type StaticMap,
 } from '#libs/service/contracts';
-import { borrowController, returnController } from '#libs/core/abort';
+import { borrowController, returnController } from '#libs/core/in-flight';
 import { TilewrightError } from '#libs/core/errors';
 import { checkSize, type ImageFormat } from '#libs/render/pool';
 import { LiveConfig } from '#libs/service/runtime';

@@ -1,4 +1,4 @@
-import { borrowController, returnController } from '#libs/core/abort';
+import { borrowController, InFlightMap, returnController } from '#libs/core/in-flight';
 
 /** As much of an `AbortSignal` as a caller needs to say that it has gone. */
 export interface CallerSignal {
@@ -23,7 +23,7 @@ interface Shared<T> {
 
 /** Lets concurrent callers with one key share one piece of work. */
 export class SingleFlight<T> {
-  private readonly flights = new Map<string, Shared<T>>();
+  private readonly flights = new InFlightMap<string, Shared<T>>();
 
   /** A caller whose `signal` aborts gives up its share. The work is aborted when no caller is left. */
   async run(key: string, work: (flight: Flight) => Promise<T>, signal?: CallerSignal): Promise<T> {
@@ -51,7 +51,7 @@ export class SingleFlight<T> {
 
   /** Makes later callers start afresh, because what these flights read may be out of date. */
   disown(matches: (key: string) => boolean): void {
-    for (const [key, shared] of this.flights) {
+    for (const [key, shared] of this.flights.entries()) {
       if (!matches(key)) continue;
       shared.flight.isCurrent = false;
       this.flights.delete(key);

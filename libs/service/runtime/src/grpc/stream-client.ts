@@ -1,5 +1,6 @@
 import { status, type ClientDuplexStream, type ServiceError } from '@grpc/grpc-js';
 import { toTilewrightError } from '#libs/core/errors';
+import { InFlightMap } from '#libs/core/in-flight';
 import { activeTraceparent } from '#libs/core/telemetry';
 import type { Replica } from './replica.js';
 import { fromFailure, type ReadBatch, type ResultBatch, type WireMethod } from './wire.js';
@@ -22,7 +23,7 @@ export class StreamClient<Request, Response> {
   /** False once the replica has said that it has no such stream. */
   isOffered = true;
   private stream?: ClientDuplexStream<ReadBatch<Request>, ResultBatch<Response>>;
-  private readonly waiters = new Map<number, Waiter<Response>>();
+  private readonly waiters = new InFlightMap<number, Waiter<Response>>();
   private outbox?: ReadBatch<Request>;
   private sweeper?: NodeJS.Timeout;
   private lastTicket = 0;
@@ -101,7 +102,7 @@ export class StreamClient<Request, Response> {
 
   private failAll(error: Error): void {
     this.outbox = undefined;
-    for (const ticket of this.waiters.keys()) this.take(ticket)?.reject(error);
+    for (const [ticket] of this.waiters.entries()) this.take(ticket)?.reject(error);
   }
 
   /** One timer for all reads costs less than one each. */
@@ -112,7 +113,7 @@ export class StreamClient<Request, Response> {
   private sweep(): void {
     this.sweeper = undefined;
     const now = Date.now();
-    for (const [ticket, { deadlineMs }] of this.waiters) {
+    for (const [ticket, { deadlineMs }] of this.waiters.entries()) {
       if (deadlineMs <= now) this.abandon(ticket, this.replica.timedOut());
       else if (deadlineMs < Infinity) this.sweepLater();
     }

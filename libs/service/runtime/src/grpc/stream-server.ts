@@ -1,5 +1,5 @@
 import type { ServerDuplexStream } from '@grpc/grpc-js';
-import { borrowController, returnController } from '#libs/core/abort';
+import { borrowController, InFlightMap, returnController } from '#libs/core/in-flight';
 import { TilewrightError, toErrorRecord } from '#libs/core/errors';
 import { logIfUnexpected } from './handlers.js';
 import type { ReadBatch, ResultBatch } from './wire.js';
@@ -23,7 +23,7 @@ const STOPPING = new TilewrightError('unavailable', 'service_unreachable', 'The 
 
 /** One caller's stream. Results that finish in the same turn of the event loop travel together. */
 class Session<Request, Response> {
-  private readonly inFlight = new Map<number, AbortController>();
+  private readonly inFlight = new InFlightMap<number, AbortController>();
   private results: ResultBatch<Response>['results'] = [];
   private resultBytes = 0;
   private isEnding = false;
@@ -37,7 +37,7 @@ class Session<Request, Response> {
       for (const ticket of cancelled) this.inFlight.get(ticket)?.abort();
     });
     stream.on('end', () => this.end());
-    stream.on('cancelled', () => this.inFlight.forEach((read) => read.abort()));
+    stream.on('cancelled', () => this.inFlight.entries().forEach(([, read]) => read.abort()));
   }
 
   /** Refuses further reads, and ends the stream once those in flight are answered. */

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import type { PostgresConfig } from '#libs/platform/config';
 import { messageOf, toTilewrightError } from '#libs/core/errors';
+import { InFlightMap } from '#libs/core/in-flight';
 import { retry } from '#libs/core/retry';
 import { sendCancel } from './cancel.js';
 import { connect, type Client } from './connect.js';
@@ -84,7 +85,7 @@ function rowsOf<Row>(client: Client, { text, values, name }: Statement, isPooled
 export class Pool {
   private opening?: Promise<Opened>;
   private readonly prepared = new WeakSet<Client>();
-  private readonly working = new Set<Promise<unknown>>();
+  private readonly working = new InFlightMap<Claim, Promise<unknown>>();
 
   constructor(private readonly settings: PostgresConfig) {}
 
@@ -97,8 +98,8 @@ export class Pool {
       claim = new Claim(reject);
       const work = this.run<Row>(statement, claim)
         .then(resolve, (error: unknown) => reject(explain(error)))
-        .then(() => void this.working.delete(work));
-      this.working.add(work);
+        .then(() => this.working.delete(claim));
+      this.working.set(claim, work);
     });
     const leave = () => claim.giveUp(toTilewrightError(signal?.reason));
     const timer = setTimeout(() => claim.giveUp(tookTooLong(timeoutMs)), timeoutMs);
@@ -113,10 +114,14 @@ export class Pool {
 
   /** Queries in flight finish first. */
   async close(): Promise<void> {
-    while (this.working.size > 0) await Promise.all(this.working);
+    while (this.working.size > 0) await this.workSoFar();
     const { opening } = this;
     this.opening = undefined;
     await opening?.then(({ pool }) => pool.end()).catch(() => undefined);
+  }
+
+  private workSoFar(): Promise<unknown> {
+    return Promise.all(this.working.entries().map(([, work]) => work));
   }
 
   private run<Row>(statement: Statement, claim: Claim): Promise<Row[]> {
@@ -195,7 +200,7 @@ export class Pool {
         hasLeft = true;
         this.opening = undefined;
         // Queries that wait for one of its connections would wait for good if it ended now.
-        void Promise.all(this.working)
+        void this.workSoFar()
           .then(() => pool.end())
           .catch(() => undefined);
       };

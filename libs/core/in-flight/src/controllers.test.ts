@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { borrowController, returnController } from './index.js';
+import { borrowController, returnController } from './controllers.js';
 
 function isLentAgain(use) {
   const controller = borrowController();
