@@ -11,6 +11,12 @@ export function distance(dx: number, dy: number): number {
   return Math.sqrt(dx * dx + dy * dy);
 }
 
+export function lengthOf(path: Path): number {
+  let length = 0;
+  for (let at = 2; at < path.length; at += 2) length += distance(path[at]! - path[at - 2]!, path[at + 1]! - path[at - 1]!);
+  return length;
+}
+
 /** How far along the path each of its points is. */
 export function distancesAlong(path: Path): number[] {
   const distances = [0];

@@ -1,7 +1,7 @@
 import { GEOJSONVT_CLIP_END, GEOJSONVT_CLIP_START } from '@maplibre/geojson-vt';
 import type { Frame } from '../frame.js';
 import { clamp, modulo, smoothstep } from '../geometry/matrix.js';
-import { distance, distancesAlong, type Path } from '../geometry/path.js';
+import { distance, lengthOf, type Path } from '../geometry/path.js';
 import { fade, levelOf, pack, type Packed } from '../pixels/color.js';
 import type { Shader } from '../pixels/shade.js';
 import type { Pen } from '../pixels/stroke.js';
@@ -68,7 +68,7 @@ export class LineShaders {
   private gradient({ properties }: Feature, path: Path, opacity: number): Shader {
     const start = Number(properties[GEOJSONVT_CLIP_START] ?? properties.mapbox_clip_start ?? 0);
     const end = Number(properties[GEOJSONVT_CLIP_END] ?? properties.mapbox_clip_end ?? 1);
-    const length = distancesAlong(path).at(-1)!;
+    const length = lengthOf(path);
     const colorsByPixel = new Map<number, Packed>();
     return (along) => {
       const pixel = Math.floor(along);

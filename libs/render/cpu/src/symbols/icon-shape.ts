@@ -19,17 +19,24 @@ export interface IconShape {
   box: Box;
 }
 
+/** Each image's last shape. Most labels that show an image place it alike, and so share one. */
+const lastShapes = new WeakMap<SpriteImage, IconShape>();
+
 export function anchoredIcon(image: SpriteImage, anchor: string, [x, y]: Readonly<Point>): IconShape {
   const [width, height] = [image.width / image.pixelRatio, image.height / image.pixelRatio];
   const [alignX, alignY] = alignmentOf(anchor);
   const [left, top] = [x - width * alignX, y - height * alignY];
+  const last = lastShapes.get(image);
+  if (last?.box.left === left && last.box.top === top) return last;
   const box = { left, top, right: left + width, bottom: top + height };
-  return {
+  const shape = {
     image,
     columns: cutsOf({ size: image.width, from: box.left, to: box.right }, image.pixelRatio),
     rows: cutsOf({ size: image.height, from: box.top, to: box.bottom }, image.pixelRatio),
     box,
   };
+  lastShapes.set(image, shape);
+  return shape;
 }
 
 /** Stretches an icon so that its content area holds `text`. Along an axis that is not fitted, it is centred. */

@@ -1,12 +1,13 @@
 import { shiftOf, valuesOf, type Frame } from '../frame.js';
 import { grow, move, type Box } from '../geometry/box.js';
 import { RADIANS } from '../geometry/matrix.js';
-import { distance, scaleAndThin } from '../geometry/path.js';
+import { distance, lengthOf, scaleAndThin } from '../geometry/path.js';
 import { EXTENT, POINT, type FeatureTile } from '../sources/feature.js';
 import type { ViewTile } from '../sources/view-tile.js';
 import type { Layer } from '../style/layer.js';
 import type { Values } from '../style/values.js';
 import { EM, textOf, type MarkFinder } from '../text/characters.js';
+import { leastWidthOf } from '../text/shape.js';
 import { canBeVertical, withVerticalPunctuation } from '../text/vertical.js';
 import { centerAnchors, pointAnchors, repeatedAnchors, type Anchor, type LineFit } from './anchors.js';
 import { contentOf, type Content, type Draft, type SymbolValues } from './content.js';
@@ -91,7 +92,7 @@ export class LayerLayout {
       if (!contents.has(draft)) contents.set(draft, contentOf(draft, this.values, markOf));
       return contents.get(draft);
     };
-    if (placement === 'line') return this.repeatedLabels(contentFor);
+    if (placement === 'line') return this.repeatedLabels(contentFor, markOf);
 
     return this.drafts.flatMap((draft) => {
       const content = contentFor(draft);
@@ -104,7 +105,7 @@ export class LayerLayout {
     });
   }
 
-  private repeatedLabels(contentFor: (draft: Draft) => Content | undefined): Label[] {
+  private repeatedLabels(contentFor: (draft: Draft) => Content | undefined, markOf: MarkFinder): Label[] {
     const spacing = Math.max(1, this.values.layout.number('symbol-spacing')) * this.unitsPerPx;
     const overzoom = EXTENT / 512 / this.unitsPerPx;
     const lines = this.drafts.flatMap((owner) => {
@@ -122,7 +123,10 @@ export class LayerLayout {
     };
 
     return joinLines(lines).flatMap(({ owner, name, path }) => {
-      const content = contentFor(owner);
+      // Most streets of a town are too short for their names, which then need not be laid out.
+      const leastLength = this.leastLengthOf(owner, markOf);
+      const parts = clipToTile(path).filter((part) => lengthOf(part) >= leastLength);
+      const content = parts.length > 0 ? contentFor(owner) : undefined;
       if (!content) return [];
       const fit = this.fitOf(content);
       // Scaled by the overzoom, so that a label of one zoom is also one of the next.
@@ -131,12 +135,18 @@ export class LayerLayout {
         firstAt: (fit.length / 2 + 2 * this.emUnits(content)) * overzoom,
         firstAfterEdgeAt: overzoom / 2,
       };
-      const anchors = clipToTile(path).flatMap((part) => repeatedAnchors(scaleAndThin(part, 1, 0), fit, repeat));
+      const anchors = parts.flatMap((part) => repeatedAnchors(scaleAndThin(part, 1, 0), fit, repeat));
       return this.labelsAt(content, name ? anchors.filter((anchor) => isFarFromNamesakes(name, anchor)) : anchors);
     });
   }
 
-  private emUnits({ feature }: Content): number {
+  /** In tile units. A label is no shorter than this. */
+  private leastLengthOf(draft: Draft, markOf: MarkFinder): number {
+    if (draft.vertical || this.values.layout.number('text-letter-spacing', draft.feature) < 0) return 0;
+    return (leastWidthOf(draft.characters, markOf) / EM) * this.emUnits(draft);
+  }
+
+  private emUnits({ feature }: Content | Draft): number {
     return this.spacingValues.number('text-size', feature) * this.unitsPerPx;
   }
 

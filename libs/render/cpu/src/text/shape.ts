@@ -81,6 +81,20 @@ export function shapeText(characters: Character[], markOf: MarkFinder, format: T
   return glyphs.length > 0 ? { glyphs, width, height, tallest } : undefined;
 }
 
+/** Latin, Greek, Cyrillic and Armenian lie below it. Further on are characters that shaping drops or joins. */
+const PLAIN_SCRIPTS_END = 0x590;
+
+/** A width that horizontal text is sure to reach, if it is not wrapped or squeezed: that of its first line's plain letters. */
+export function leastWidthOf(characters: Character[], markOf: MarkFinder): number {
+  let width = 0;
+  for (const character of characters) {
+    const { code, run } = character;
+    if (code < 0x20 || code >= PLAIN_SCRIPTS_END) break;
+    if (!isWhitespace(code)) width += (markOf(character)?.advance ?? 0) * run.scale;
+  }
+  return width;
+}
+
 /** The end of a paragraph ends a line, but has no say in where the others end. */
 function withParagraphEnds(characters: Character[], ends: number[]): number[] {
   if (!characters.some(({ code }) => code === PARAGRAPH_END)) return ends;

@@ -1,8 +1,10 @@
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { shapeArabic } from './arabic.js';
 import { visualLines } from './bidi.js';
 import { textOf } from './characters.js';
 import { findLineEnds } from './line-breaks.js';
+import { leastWidthOf, shapeText } from './shape.js';
 import { withVerticalPunctuation } from './vertical.js';
 
 const charactersOf = (text: string) =>
@@ -21,6 +23,15 @@ describe('Arabic shaping', () => {
   ])('gives %s', (_, text, expected) => {
     expect(shapeArabic(text)).toBe(expected);
   });
+});
+
+it('never takes text to be wider than it is set', () => {
+  const markOf = ({ code }) => ({ advance: code === 0x28 || code === 0x29 ? 5 : 1 + (code % 13) }) as never;
+  const plain = (text) => charactersOf(text).map(({ code }) => ({ code, run: { scale: 1.5, drop: 1 } as never }));
+  const format = { maxWidth: Infinity, lineHeight: 28, letterSpacing: 0, flow: 'horizontal' } as const;
+  const texts = fc.string({ unit: fc.constantFrom(...'Aiж() \n\x1cאب\u200f東'), maxLength: 12 }).map(plain);
+  fc.assert(fc.property(texts, (text) => leastWidthOf(text, markOf) <= (shapeText(text, markOf, format)?.width ?? 0)));
+  expect(leastWidthOf(plain('Via'), markOf)).toBe(shapeText(plain('Via'), markOf, format)!.width);
 });
 
 it('orders right-to-left lines for display, with numbers forwards and brackets mirrored', () => {

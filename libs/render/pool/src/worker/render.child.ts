@@ -1,9 +1,10 @@
 // A render worker. Its one argument is an EngineSpec as JSON. It reads nothing itself: its pool loads for it.
+import { gunzipSync } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { fromErrorRecord, messageOf, TilewrightError, toErrorRecord } from '#libs/core/errors';
 import { log } from '#libs/core/telemetry';
 import { embeddingOf, gridOfStyle, type Embedding } from '#libs/geo/embedding';
-import { decompress, sniffCompression, type Packed } from '#libs/geo/tile';
+import { decompress, MAX_UNPACKED_BYTES, sniffCompression, type Packed } from '#libs/geo/tile';
 import type { Engine, StyledMap } from '../engines/engine.js';
 import { loadEngine, type EngineSpec } from '../engines/load.js';
 import type { StyleSnapshot } from '../job.js';
@@ -27,11 +28,15 @@ function send(message: FromWorker): void {
 }
 
 /** Files and other servers may hold compressed bytes without saying so. */
-function unpack({ data, compression }: Packed): Promise<Uint8Array> {
-  return decompress({
-    data,
-    compression: compression === 'identity' ? (sniffCompression(data) ?? compression) : compression,
-  });
+function unpack({ data, compression: stated }: Packed): Uint8Array | Promise<Uint8Array> {
+  const compression = stated === 'identity' ? (sniffCompression(data) ?? stated) : stated;
+  try {
+    // This thread has nothing else to do, and the thread pool would take a trip for every 16 kB.
+    if (compression === 'gzip') return gunzipSync(data, { maxOutputLength: MAX_UNPACKED_BYTES });
+  } catch {
+    // `decompress` says what is wrong with it.
+  }
+  return decompress({ data, compression });
 }
 
 async function load(styleName: string, url: string): Promise<Uint8Array | undefined> {
