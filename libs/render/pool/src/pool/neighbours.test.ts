@@ -14,7 +14,7 @@ it('keeps each of two bursts with one worker, and leaves neither idle', () => {
   const taken = [one, two, one, two, one, two, one].map(
     (worker) => neighbours.take(queue, [worker], [worker === one ? two : one]).job.x,
   );
-  expect(taken).toEqual([10, 13, 11, 12, 500, 14, 501]);
+  expect(taken).toEqual([10, 500, 11, 501, 12, 13, 14]);
 });
 
 it('chooses the idle worker that drew a neighbour of the same style and zoom', () => {
@@ -23,7 +23,7 @@ it('chooses the idle worker that drew a neighbour of the same style and zoom', (
     neighbours.take([tile(10)], [two], []);
     return neighbours.take([job], [one, two], []).worker;
   };
-  expect([tile(12), tile(13), tile(10, 13), tile(10, 12, 'b')].map(workerFor)).toEqual([two, one, one, one]);
+  expect([tile(14), tile(15), tile(10, 13), tile(10, 12, 'b')].map(workerFor)).toEqual([two, one, one, one]);
 });
 
 it('lets tiles overtake one that waits for only so long', () => {

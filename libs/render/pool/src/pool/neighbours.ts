@@ -12,8 +12,8 @@ export interface Spot {
   y: number;
 }
 
-/** Two tiles of 512 px apart, with a little to spare. */
-const NEAR_PX = 1100;
+/** The width of a screen. With less, two workers would start at its two ends, and both lay out its middle. */
+const NEAR_PX = 2100;
 
 /** How many of a worker's last tiles count, and how far down the queue a neighbour is looked for. */
 const RECENT_TILES = 16;
