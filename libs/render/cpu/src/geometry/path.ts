@@ -13,7 +13,8 @@ export function distance(dx: number, dy: number): number {
 
 export function lengthOf(path: Path): number {
   let length = 0;
-  for (let at = 2; at < path.length; at += 2) length += distance(path[at]! - path[at - 2]!, path[at + 1]! - path[at - 1]!);
+  for (let at = 2; at < path.length; at += 2)
+    length += distance(path[at]! - path[at - 2]!, path[at + 1]! - path[at - 1]!);
   return length;
 }
 

@@ -42,7 +42,9 @@ export async function drawImage(
 ): Promise<RenderedImage> {
   if (decorations?.icons?.size) await (await import('#libs/render/static-map')).checkIcons(decorations, view);
   const picture = await map.render(view, spare);
-  spare = picture.data.length <= MAX_SPARE_BYTES ? picture.data.buffer : undefined;
+  const { buffer, length } = picture.data;
+  // A small picture of MapLibre Native's may lie in Node's pool of buffers.
+  spare = length === buffer.byteLength && length <= MAX_SPARE_BYTES ? buffer : undefined;
   if (decorations) {
     const { decorate } = await import('#libs/render/static-map');
     picture.data = await decorate(picture, { ...view, camera: picture.camera ?? view.camera, embedding }, decorations);
