@@ -4,6 +4,7 @@ import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
 import { fromErrorRecord, toErrorRecord, TilewrightError, toTilewrightError } from '#libs/core/errors';
 import type { ErrorRecord } from '#libs/core/errors';
+import { InFlightMap } from '#libs/core/in-flight';
 
 /** A child process, or `process` in one. */
 export interface Pipe extends Pick<EventEmitter, 'on'> {
@@ -42,8 +43,8 @@ export class Channel<Ours extends Methods<Ours>, Theirs extends Methods<Theirs>>
   /** Aborts when the other process has gone. */
   readonly closed = this.closer.signal;
   private readonly methods: Record<string, Method> = {};
-  private readonly asked = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
-  private readonly answering = new Map<number, AbortController>();
+  private readonly asked = new InFlightMap<number, { resolve(result: unknown): void; reject(error: Error): void }>();
+  private readonly answering = new InFlightMap<number, AbortController>();
   private lastId = 0;
 
   constructor(private readonly pipe: Pipe) {
@@ -110,7 +111,7 @@ export class Channel<Ours extends Methods<Ours>, Theirs extends Methods<Theirs>>
 
   private close(): void {
     this.closer.abort();
-    for (const call of this.asked.values()) call.reject(closedError());
-    for (const call of this.answering.values()) call.abort();
+    for (const [, call] of this.asked.entries()) call.reject(closedError());
+    for (const [, call] of this.answering.entries()) call.abort();
   }
 }
