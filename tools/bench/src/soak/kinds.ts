@@ -26,7 +26,10 @@ async function measureKind(bench: Bench, what: string, paths: string[], services
   cpuMs().forEach((after, i) =>
     report.figure(`${what}: CPU of ${services[i]}`, (after - before[i]!) / served, 'ms each'),
   );
-  if (served < answers.length) report.figure(`${what}: not served`, answers.length - served, 'requests', { atMost: 0 });
+  for (const outcome of ['shed', 'failed'] as const) {
+    const { length } = having(answers, outcome);
+    if (length > 0) report.figure(`${what}: ${outcome}`, length, 'requests', { atMost: 0 });
+  }
 }
 
 /** Each kind of request alone. It leaves the cluster with its cache on. */
