@@ -82,11 +82,12 @@ export function joinLinesEitherWay(lines: Path[]): Path[] {
   const endsAt = new Map<PointKey, number[]>();
   for (let end = 0; end < 2 * lines.length; end++) {
     const key = (end & 1 ? endKey : startKey)(lines[end >> 1]!);
-    endsAt.set(key, [...(endsAt.get(key) ?? []), end]);
+    if (!endsAt.get(key)?.push(end)) endsAt.set(key, [end]);
   }
   const tipOf = (end: number) => (end & 1 ? lines[end >> 1]!.slice(-4) : reversed(lines[end >> 1]!.slice(0, 4)));
   const partners = new Map<number, number>();
   for (const ends of endsAt.values()) {
+    if (ends.length < 2) continue;
     const pairs = ends.flatMap((a, i) =>
       ends.slice(0, i).map((b) => ({ a, b, fit: straightness(tipOf(a), tipOf(b)) })),
     );

@@ -17,7 +17,7 @@ export interface Resources {
   spareBytes: number;
   /** The most that a part of the input may be, unpacked. */
   partBytes: number;
-  /** For each thread's new objects. With more, fewer of them live to be copied. */
+  /** For each thread's new objects. With more, fewer of them live to be copied. V8 knows only sizes that double. */
   youngBytes: number;
   storeFolder: string;
   /** How much of its features a thread gathers before it writes them. */
@@ -49,7 +49,7 @@ export function resourcesFor({
     memoryBytes,
     spareBytes,
     partBytes: share(12, 1, 96),
-    youngBytes: share(4, 48, 192),
+    youngBytes: (spareBytes >= 384 * MB ? 192 : spareBytes >= 48 * MB ? 96 : 48) * MB,
     runBytes: share(12, 4, 32),
     storeFolder: storeFolder ?? os.tmpdir(),
   };

@@ -17,15 +17,18 @@ export interface NodeGroup {
 export const MEMBER_TYPES: readonly OsmType[] = ['node', 'way', 'relation'];
 
 const NO_TAGS: TagList = [];
+const NO_NUMBERS: Float64Array = new Float64Array(0);
 
 /** Editors number new objects -1, -2… in every file, so each input's negative ids are moved this far apart. */
 const NEGATIVE_IDS_PER_INPUT = 2 ** 40;
 
 /** Running sums of the packed field at `pbf.pos`. */
-function readDeltas(pbf: PbfReader): number[] {
-  const sums: number[] = [];
-  let sum = 0;
-  for (const end = pbf.readPackedEnd(); pbf.pos < end;) sums.push((sum += pbf.readSVarint()));
+function readDeltas(pbf: PbfReader): Float64Array {
+  const end = pbf.readPackedEnd();
+  let count = 0;
+  for (let at = pbf.pos; at < end; at++) count += 1 - (pbf.buf[at]! >> 7);
+  const sums = new Float64Array(count);
+  for (let i = 0, sum = 0; i < count; i++) sums[i] = sum += pbf.readSVarint();
   return sums;
 }
 
@@ -116,9 +119,9 @@ export class Block {
       for (const end = this.enter(at); this.pbf.pos < end;) sums.push((sum += this.pbf.readSVarint()));
       return sums;
     };
-    const ids = located.flatMap((way) => this.nodeIdsOf(way));
-    const lons = located.flatMap(({ lonsAt }) => deltasAt(lonsAt));
-    const lats = located.flatMap(({ latsAt }) => deltasAt(latsAt));
+    const ids = Float64Array.from(located.flatMap((way) => this.nodeIdsOf(way)));
+    const lons = Float64Array.from(located.flatMap(({ lonsAt }) => deltasAt(lonsAt)));
+    const lats = Float64Array.from(located.flatMap(({ latsAt }) => deltasAt(latsAt)));
     return { ...this.columnsOf(ids, lons, lats), nextTags: () => NO_TAGS, versions: () => new Int32Array(ids.length) };
   }
 
@@ -196,7 +199,7 @@ export class Block {
       else if (field === 3) tags.valuesAt = pbf.pos;
       else if (field === 4) tags.infoAt = pbf.pos;
       else if (field === 8) pbf.readPackedVarint(roles);
-      else if (field === 9) memberIds = readDeltas(pbf);
+      else if (field === 9) memberIds = [...readDeltas(pbf)];
       else if (field === 10) pbf.readPackedVarint(types);
     }
     const members = memberIds.map((memberId, i) => ({
@@ -209,9 +212,7 @@ export class Block {
 
   private readDenseNodes(at: number): NodeGroup {
     const { pbf } = this;
-    let ids: number[] = [];
-    let lats: number[] = [];
-    let lons: number[] = [];
+    let [ids, lats, lons] = [NO_NUMBERS, NO_NUMBERS, NO_NUMBERS];
     let tagsAt = 0;
     let infoAt = 0;
     for (let field, end = this.enter(at); (field = pbf.nextField(end));) {
@@ -264,7 +265,7 @@ export class Block {
       }
       return node;
     });
-    const column = (name: 'id' | 'lon' | 'lat') => nodes.map((node) => node[name]);
+    const column = (name: 'id' | 'lon' | 'lat') => Float64Array.from(nodes, (node) => node[name]);
     let next = 0;
     return {
       ...this.columnsOf(column('id'), column('lon'), column('lat')),
@@ -273,10 +274,11 @@ export class Block {
     };
   }
 
-  private columnsOf(ids: number[], lons: number[], lats: number[]): Omit<NodeGroup, 'nextTags' | 'versions'> {
+  /** It takes `ids` over. */
+  private columnsOf(ids: Float64Array, lons: Float64Array, lats: Float64Array): Omit<NodeGroup, 'nextTags' | 'versions'> {
     const { granularity, lonOffset, latOffset, input } = this;
     const count = ids.length;
-    const columns = { ids: new Float64Array(count), lonsE7: new Int32Array(count), latsE7: new Int32Array(count) };
+    const columns = { ids, lonsE7: new Int32Array(count), latsE7: new Int32Array(count) };
     for (let i = 0; i < count; i++) {
       const lonE7 = Math.round((lonOffset + granularity * lons[i]!) / 100);
       const latE7 = Math.round((latOffset + granularity * lats[i]!) / 100);

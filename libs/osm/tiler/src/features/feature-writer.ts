@@ -52,7 +52,7 @@ interface Placement {
 }
 
 /** From world units to a band's. */
-const scaleOf = ({ size, firstZoom }: Band) => (size * 2 ** firstZoom) / WORLD_UNITS;
+const scaleOf = ({ size, firstZoom }: Band) => (size * (1 << firstZoom)) / WORLD_UNITS;
 
 /** Sorts features into cells, and hands them on a run at a time. */
 export class FeatureWriter {
@@ -97,7 +97,8 @@ export class FeatureWriter {
   /** `shape` is in world units. */
   add(shape: Shape, properties: FeatureProperties, order: number): void {
     const { layer, region, sides } = properties;
-    const isHeld = { point: this.plan.layers[this.numberOf(layer)]!.declutter, line: sides, area: region }[shape.kind];
+    const { kind } = shape;
+    const isHeld = kind === 'area' ? region : kind === 'line' ? sides : this.plan.layers[this.numberOf(layer)]!.declutter;
     if (isHeld) this.sink.hold({ shape, properties, order });
     else this.write(shape, properties, order, false);
   }
@@ -181,7 +182,7 @@ export class FeatureWriter {
     const boxArea = (box.maxX - box.minX) * (box.maxY - box.minY);
     for (let zoom = band.lastZoom; zoom >= Math.max(band.firstZoom, minZoom); zoom--) {
       const { minArea, mergePolygons } = layer.byZoom[zoom]!;
-      const scale = (TILE_EXTENT * 2 ** zoom) / WORLD_UNITS;
+      const scale = (TILE_EXTENT * (1 << zoom)) / WORLD_UNITS;
       if (mergePolygons || minArea === 0 || boxArea * scale * scale >= minArea) return false;
     }
     return true;

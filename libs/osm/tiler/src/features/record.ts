@@ -3,7 +3,7 @@
 //   style number │ its JSON, at its first use │ flags │ order, less the last record's │ [z-order] │ [id] │ paths
 //   paths: their count │ for each, its length and then its points, as differences from the point before
 import { PbfReader, PbfWriter } from 'pbf';
-import { extendPath, keepPath, type Box, type Path, type Shape, type ShapeKind } from '#libs/geo/geometry';
+import { keepPath, type Box, type Path, type Shape, type ShapeKind } from '#libs/geo/geometry';
 import type { OsmType } from '#libs/osm/profile';
 
 const KINDS: readonly ShapeKind[] = ['point', 'line', 'area'];
@@ -218,6 +218,9 @@ export function readExtent<Style>(
   }
 }
 
+/** A path is gathered here and then copied, since an array that grows takes several times the room that it needs. */
+const gathered: Path = [];
+
 /** The feature's points divided by 2^`shift`, less an origin. Points that then coincide become one. */
 export function readShape(
   { kind, bytes, pathsAt }: StoredFeature<unknown>,
@@ -231,13 +234,17 @@ export function readShape(
   let y = half;
   cursor = pathsAt;
   for (let pathsLeft = readSmall(bytes); pathsLeft > 0; pathsLeft--) {
-    const path: Path = [];
+    let length = 0;
     for (let left = readSmall(bytes); left > 0; left -= 2) {
       x += readDifference(bytes);
       y += readDifference(bytes);
-      extendPath(path, (x >> shift) - originX, (y >> shift) - originY);
+      const ownX = (x >> shift) - originX;
+      const ownY = (y >> shift) - originY;
+      if (length > 0 && gathered[length - 2] === ownX && gathered[length - 1] === ownY) continue;
+      gathered[length++] = ownX;
+      gathered[length++] = ownY;
     }
-    keepPath(paths, path, kind);
+    keepPath(paths, gathered.slice(0, length), kind);
   }
   return { kind, paths };
 }

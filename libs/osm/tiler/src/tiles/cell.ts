@@ -81,7 +81,9 @@ export function looksTheSameAt(plan: Plan, band: Band, zoom: number, a: Feature,
 class LayerCutter {
   readonly rules: LayerAtZoom;
 
-  private readonly features: Feature[];
+  /** For each tile, row by row, the features whose boxes reach it. */
+  private readonly features: Feature[][];
+  private readonly side: number;
   private readonly extent: number;
   private readonly touchingOnly: boolean;
 
@@ -101,10 +103,13 @@ class LayerCutter {
     this.extent = extentAt(plan, zoom);
     this.touchingOnly = layer.touchingOnly ?? false;
     this.rules = layerAtZoom(layer, zoom, this.extent);
-    this.features = featuresByLayer[layerNumber]!.filter(({ style }) => style.minZoom <= zoom && zoom <= style.maxZoom);
+    
     this.shift = shiftAt(plan, band, zoom);
     const cellBuffer = (layer.buffer * cellUnitsAt(band, band.firstZoom)) >> this.shift;
     this.cellBox = squareBox(0 - cellBuffer, (band.size >> this.shift) + cellBuffer);
+    this.side = 1 << (zoom - band.firstZoom);
+    this.features = Array.from({ length: this.side ** 2 }, () => []);
+    for (const feature of featuresByLayer[layerNumber]!) this.place(feature);
   }
 
   /** `column` and `row` count tiles within the cell. */
@@ -118,12 +123,12 @@ class LayerCutter {
     const bottom = (originY + extent + rules.buffer) << shift;
 
     const pieces: Piece[] = [];
-    for (const feature of this.features) {
+    for (const feature of this.features[row * this.side + column]!) {
       const { minX, minY, maxX, maxY } = feature;
       if (maxX < left || minX >= right || maxY < top || minY >= bottom) continue;
       const isWithin = minX >= left && maxX <= right && minY >= top && maxY <= bottom;
-      const shape = isWithin
-        ? this.prepare(feature, originX, originY, rules.clipBox)
+      if (isWithin && this.isSpeck(feature, originX, originY)) continue;
+      const shape = isWithin ? this.prepare(feature, originX, originY, rules.clipBox)
         : this.partOf(feature, originX, originY);
       if (shape.paths.length === 0 || (this.touchingOnly && !touchesTile(shape, extent))) continue;
       const { style, zOrder } = feature;
@@ -139,6 +144,30 @@ class LayerCutter {
       });
     }
     return pieces;
+  }
+
+  /** A hot loop. It may also give a feature to a tile that it just misses. */
+  private place(feature: Feature): void {
+    const { zoom, shift, extent, side } = this;
+    if (zoom < feature.style.minZoom || zoom > feature.style.maxZoom) return;
+    const margin = this.rules.buffer + 1;
+    const lastRow = Math.min(side - 1, ((feature.maxY >> shift) + margin) / extent);
+    const lastColumn = Math.min(side - 1, ((feature.maxX >> shift) + margin) / extent);
+    const firstColumn = Math.max(0, ((feature.minX >> shift) - margin) / extent) | 0;
+    for (let row = Math.max(0, ((feature.minY >> shift) - margin) / extent) | 0; row <= lastRow; row++)
+      for (let column = firstColumn; column <= lastColumn; column++) this.features[row * side + column]!.push(feature);
+  }
+
+  /** Whether its box alone shows that `generalise` would drop it, as with most houses below the last zoom. */
+  private isSpeck({ kind, minX, minY, maxX, maxY }: Feature, originX: number, originY: number): boolean {
+    const { shift, rules } = this;
+    if (kind !== 'area' || rules.mergePolygons) return false;
+    const [west, north, east, south] = [minX >> shift, minY >> shift, (maxX >> shift) + 1, (maxY >> shift) + 1];
+    return (
+      (east - west) * (south - north) < rules.minArea &&
+      isStrictlyInside(rules.clipBox, west - originX, north - originY) &&
+      isStrictlyInside(rules.clipBox, east - originX, south - originY)
+    );
   }
 
   private prepare(feature: Feature, originX: number, originY: number, clipBox: Box): Shape {

@@ -11,6 +11,7 @@ const PAGE_BYTES = 4096;
 export class IdGatherer {
   private ids = new Float64Array(1024);
   private count = 0;
+  private hasNegative = false;
 
   add(id: number): void {
     if (this.count === this.ids.length) {
@@ -18,12 +19,15 @@ export class IdGatherer {
       larger.set(this.ids);
       this.ids = larger;
     }
+    this.hasNegative ||= id <= 0;
     this.ids[this.count++] = id;
   }
 
   /** In order, each once. */
   finish(): Float64Array {
-    const ids = this.ids.subarray(0, this.count).sort();
+    const ids = this.ids.subarray(0, this.count);
+    // Doubles that are not negative are in the order of their bits, and whole numbers sort twice as fast.
+    (this.hasNegative ? ids : new BigUint64Array(ids.buffer, 0, ids.length)).sort();
     let kept = 0;
     for (let i = 0; i < ids.length; i++) if (i === 0 || ids[i] !== ids[kept - 1]) ids[kept++] = ids[i]!;
     return ids.subarray(0, kept);
@@ -47,7 +51,8 @@ export function idsOfEntry([last, bytes]: [number, Uint8Array]): number[] {
   const ids = [0];
   let sum = 0;
   for (const pbf = new PbfReader(bytes); pbf.pos < bytes.length;) ids.push((sum += pbf.readVarint()));
-  return ids.map((offset) => last - sum + offset);
+  for (let i = 0; i < ids.length; i++) ids[i]! += last - sum;
+  return ids;
 }
 
 export async function forEachId(exchange: Exchange, run: Reference, range: IdRange, visit: (id: number) => void) {
