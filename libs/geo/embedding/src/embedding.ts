@@ -6,7 +6,7 @@
 //     +---+---+---+---+
 //
 // A "map" place is the longitude and latitude that an engine takes for a point of that block. No user ever sees one.
-import { latToWorldY, lonToWorldX, worldXToLon, worldYToLat, WORLD_METRES } from '#libs/geo/tile/browser';
+import { latToWorldY, lonToWorldX, metresBetween, worldXToLon, worldYToLat, WORLD_METRES } from '#libs/geo/tile/browser';
 import { isValidCoord, type Bounds, type Box, type LonLat, type TileCoord } from '#libs/geo/tile/browser';
 import { gridBox, isWebMercator, loadProjection, matrixSize, projectionOf, squareZoomOf } from '#libs/geo/tile-grid';
 import { wrapsAround, type GridProjection, type TileGrid } from '#libs/geo/tile-grid';
@@ -20,7 +20,7 @@ const MAX_SOURCE_ZOOM = 24;
 /** A box ends this far inside its edges, as a share of the world, so that it touches no tile beyond them. */
 const INSET = 1e-12;
 const MAX_KEPT = 64;
-const RADIANS = Math.PI / 180;
+
 
 /** What to add to a grid's zoom for the zoom of Web Mercator whose tiles are nearest in size, at the equator. */
 export function zoomOffsetOf(grid?: TileGrid): number {
@@ -30,11 +30,7 @@ export function zoomOffsetOf(grid?: TileGrid): number {
   return Math.max(squareZoomOf(grid), Math.min(MAX_ZOOM_OFFSET, byScale));
 }
 
-function metresBetween(from: LonLat, to: LonLat): number {
-  const haversine = (degrees: number) => Math.sin((degrees * RADIANS) / 2) ** 2;
-  const across = Math.cos(from[1] * RADIANS) * Math.cos(to[1] * RADIANS) * haversine(to[0] - from[0]);
-  return (Math.asin(Math.sqrt(haversine(to[1] - from[1]) + across)) * WORLD_METRES) / Math.PI;
-}
+
 
 /** The parts of a TileJSON, or of a style's source, that say which tiles there are. */
 interface TileLimits {

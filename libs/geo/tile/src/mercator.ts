@@ -73,3 +73,10 @@ export function tileRanges([west, south, east, north]: Readonly<Bounds>, z: numb
         { ...whole, minX },
       ];
 }
+
+/** Along a great circle, on the projection's sphere. */
+export function metresBetween([lon, lat]: LonLat, [otherLon, otherLat]: LonLat): number {
+  const haversine = (degrees: number) => Math.sin((degrees * RADIANS) / 2) ** 2;
+  const across = Math.cos(lat * RADIANS) * Math.cos(otherLat * RADIANS) * haversine(otherLon - lon);
+  return (WORLD_METRES / Math.PI) * Math.asin(Math.sqrt(haversine(otherLat - lat) + across));
+}

@@ -6,7 +6,7 @@ export * from './objects.js';
 export { Block, MEMBER_TYPES, type NodeGroup, type WayEntry } from './pbf/block.js';
 export * from './pbf/encode.js';
 export type { Extent, FramedBlob, OsmHeader, Replication } from './pbf/file.js';
-export { looksLikePbf } from './pbf/file.js';
+export { looksLikePbf, USUAL_PACKING_RATIO } from './pbf/file.js';
 export * from './pbf/stream.js';
 export { isAscending, packRows, RowPacker } from './store/chunk.js';
 export * from './store/id-table.js';

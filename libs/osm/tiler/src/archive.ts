@@ -1,4 +1,4 @@
-import fs from 'node:fs';
+
 import path from 'node:path';
 import { VERSION } from '#libs/core/files';
 import { loadWorld, openSource, type TileSink } from '#libs/tiles/sources';
@@ -12,6 +12,7 @@ import type { TileTotals } from './stages/tile.js';
 import { tilesOfPacket } from './tiles/packet.js';
 import type { BuildContext } from './context.js';
 import { outputCoordOf, outputMetadataOf, outputScopeOf } from './grid.js';
+import { WorkFolder } from './work/work-folder.js';
 
 function vectorLayersOf({ layers }: Plan, fields: Field[]): VectorLayer[] {
   const survey = new FieldSurvey(fields);
@@ -101,9 +102,9 @@ export class Archive {
     if (!plan.hasWorld) return writeTo(output);
 
     // The world is fitted to the extract's finished tiles, as a server does it.
-    const folder = fs.mkdtempSync(path.join(context.resources.storeFolder, 'tilewright-extract-'));
+    const folder = await WorkFolder.open(context.resources.storeFolder);
     try {
-      const file = path.join(folder, 'extract.pmtiles');
+      const file = path.join(folder.path, 'extract.pmtiles');
       const summary = await writeTo(file);
       const [extract, { copyWithWorld }] = await Promise.all([openSource({ path: file }), loadWorld()]);
       const { tiles, bytes } = await withSink(output, plan, context, merges, (sink) =>
@@ -111,7 +112,7 @@ export class Archive {
       ).finally(() => extract.close());
       return { ...summary, tiles, tileBytes: bytes, seconds: context.seconds };
     } finally {
-      fs.rmSync(folder, { recursive: true, force: true });
+      folder.close();
     }
   }
 

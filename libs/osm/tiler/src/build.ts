@@ -10,9 +10,10 @@ import { takeOverDrafts } from './context.js';
 import { shapingOf, type ReadOptions, type RunOptions } from './options.js';
 import { ENGINE_VERSION } from './plan.js';
 import { digestOf } from './profile/digests.js';
+import type { Moment } from './stages/spent.js';
 import { isInputUnchanged, readOutline } from './stages/split.js';
 import { StagedBuild, type StagedOptions } from './stages/staged-build.js';
-import { SIDE_FILES_MARK, type Round, type Stage } from './stages/task.js';
+import { SIDE_FILES_MARK, type Round } from './stages/task.js';
 import { checkStateFolder, withState } from './state/manifest.js';
 import type { BuildSummary } from './summary.js';
 import { checkDisk, diskNeedsOf } from './work/disk.js';
@@ -33,13 +34,7 @@ interface Checkpoint {
   round: Round;
 }
 
-/** The files that no task reads once a stage has begun, or all tiles are made. */
-const SPENT: Partial<Record<Stage | 'tiled', RegExp>> = {
-  relate: /^(input|locate)-/,
-  settle: /^(scan|link)-/,
-  tiled: /^(read|relate)-\d+$/,
-};
-const ONLY_FOR_A_STATE = /^objects-/;
+
 
 function checkDistinct({ inputs, output, searchIndexFile }: BuildOptions): void {
   const written = [output, searchIndexFile].filter((file) => file !== undefined);
@@ -105,12 +100,9 @@ async function runStages(
   if (searchIndexFile !== undefined) build.context.draftOf(searchIndexFile);
 
   let spilledBytes = 0;
-  const tidy = (moment: keyof typeof SPENT) => {
+  const tidy = (moment: Moment) => {
     spilledBytes = Math.max(spilledBytes, folder.bytes);
-    const isSpent = (name: string) =>
-      SPENT[moment]?.test(name) === true ||
-      (moment === 'relate' && !options.stateFolder && ONLY_FOR_A_STATE.test(name));
-    return exchange.remove(folder.names().filter(isSpent));
+    return build.removeSpent(moment);
   };
   for (; ; round = (await build.next(round.stage))!) {
     const checkpoint: Checkpoint = { identity, round };

@@ -1,6 +1,7 @@
 export { buildTileset, type BuildOptions } from './build.js';
 export type * from './options.js';
 export { ENGINE_VERSION } from './plan.js';
+export { profileDigestOf } from './profile/digests.js';
 export { Spread } from './read/coverage.js';
 export { splitFiles } from './stages/split.js';
 export { StagedBuild, type StagedOptions } from './stages/staged-build.js';

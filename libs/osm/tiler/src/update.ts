@@ -11,7 +11,7 @@ import { buildInFolder } from './build.js';
 import { BuildContext, takeOverDrafts } from './context.js';
 import type { ReadOptions, RunOptions } from './options.js';
 import { ENGINE_VERSION } from './plan.js';
-import { digestsOf } from './profile/digests.js';
+import { profileDigestOf } from './profile/digests.js';
 import type { Outline } from './stages/split.js';
 import { OUTLINE, SEARCH_INDEX } from './stages/task.js';
 import type { ChangeCounts } from './state/incoming.js';
@@ -163,7 +163,7 @@ class Update {
     const inBase = (file?: string) => file && path.join(base, file);
     const baseId = hash(
       'sha256',
-      JSON.stringify([manifest.baseId, revision, VERSION, digestsOf(profile).map(([, digest]) => digest)]),
+      JSON.stringify([manifest.baseId, revision, VERSION, profileDigestOf(profile)]),
     ).slice(0, 16);
     await buildInFolder({
       ...{ ...manifest.shaping, ...options, profile, profileFolder, inputFolder, sandbox, onNotice: undefined },

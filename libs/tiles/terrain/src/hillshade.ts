@@ -1,5 +1,5 @@
 import sharp from 'sharp';
-import { WORLD_METRES, worldYToLat, type LonLat, type TerrainEncoding, type TileCoord } from '#libs/geo/tile';
+import { metresBetween, WORLD_METRES, worldYToLat, type LonLat, type TerrainEncoding, type TileCoord } from '#libs/geo/tile';
 import { earthProjectionOf, type TileGrid } from '#libs/geo/tile-grid';
 import type { HillshadeConfig } from '#libs/platform/config';
 import { heightsOf, MARGIN, type Grid } from './grid.js';
@@ -28,11 +28,7 @@ function pixelMetresOf({ z, x, y }: TileCoord, size: number, tileGrid?: TileGrid
   });
 }
 
-function metresBetween([lon, lat]: LonLat, [otherLon, otherLat]: LonLat): number {
-  const haversine = (degrees: number) => Math.sin((degrees * RADIANS) / 2) ** 2;
-  const across = Math.cos(lat * RADIANS) * Math.cos(otherLat * RADIANS) * haversine(otherLon - lon);
-  return (WORLD_METRES / Math.PI) * Math.asin(Math.sqrt(haversine(otherLat - lat) + across));
-}
+
 
 /** Horn's method, as in `gdaldem`. */
 function slopeOfHeights(grid: Grid, encoding: TerrainEncoding, coord: TileCoord, tileGrid?: TileGrid): Slope {

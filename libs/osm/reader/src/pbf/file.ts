@@ -51,8 +51,8 @@ export interface OsmHeader {
   replication?: Replication;
 }
 
-/** How much blobs are taken to grow, where one does not say so at its start. */
-const USUAL_PACKING_RATIO = 3;
+/** About what a PBF grows by when it is unpacked. */
+export const USUAL_PACKING_RATIO = 2.3;
 const MAX_HEADER_BYTES = 64 * 1024;
 /** Twice what the format allows, since some writers go past that. */
 const MAX_BLOB_BYTES = 64 * 1024 * 1024;
@@ -85,7 +85,7 @@ function readBlobHeader(bytes: Uint8Array): { type?: string; length?: number } {
 function rawLengthOf(start: Uint8Array, length: number): number {
   if (start[0] === 0x0a) return length;
   const isStated = start[0] === 0x10 && start.subarray(1, 5).some((byte) => byte < 0x80);
-  return isStated ? new PbfReader(start.subarray(1)).readVarint() : USUAL_PACKING_RATIO * length;
+  return isStated ? new PbfReader(start.subarray(1)).readVarint() : Math.ceil(USUAL_PACKING_RATIO * length);
 }
 
 /** The blobs from `from` up to `size`. */

@@ -1,5 +1,4 @@
 // `copy`, with files of features put through the tiler first. It is slow to load only where there are such files.
-import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { commonGrid, squareZoomOf } from '#libs/geo/tile-grid';
@@ -26,6 +25,7 @@ import {
 } from '#libs/tiles/sources';
 import type { FeatureFile } from '#libs/tiles/sources/features';
 import type { RunOptions } from '../options.js';
+import { WorkFolder } from '../work/work-folder.js';
 
 export interface FileCopyOptions extends CopyOptions {
   /** Tiles of files of features are thinned to this size, before compression, but for the last zoom. 500,000 by default. */
@@ -91,10 +91,10 @@ export async function openTiled(
   options: FileCopyOptions,
   run: RunOptions = {},
 ): Promise<TileSource> {
-  const folder = fs.mkdtempSync(path.join(run.storeFolder ?? os.tmpdir(), 'tilewright-tiles-'));
-  const remove = () => fs.rmSync(folder, { recursive: true, force: true });
+  const folder = await WorkFolder.open(run.storeFolder ?? os.tmpdir());
+  const remove = () => folder.close();
   try {
-    const archive = path.join(folder, 'tiles.mbtiles');
+    const archive = path.join(folder.path, 'tiles.mbtiles');
     const sink = await createSink(archive, { format: 'pbf', tileGrid: gridOf(specs, options) });
     const { metadata, version } = await tileInto(sink, specs, options, run);
     const tiles = await openSource(archive);

@@ -15,6 +15,9 @@ export function digestOf(file: string): string {
   return stats.size > MOST_HASHED_BYTES ? `${stats.size} bytes` : hash('sha256', fs.readFileSync(file));
 }
 
+/** Of the content of the profile's own files, wherever they lie. */
+export const profileDigestOf = (choice: ProfileChoice) => digestsOf(choice).map(([, digest]) => digest).join();
+
 /** The profile's own files, and then those that it has read. */
 export function digestsOf(choice: ProfileChoice, read: readonly string[] = []): FileDigest[] {
   const own =

@@ -3,7 +3,8 @@ import fs from 'node:fs';
 import { TilewrightError } from '#libs/core/errors';
 import { stampOf } from '#libs/core/files';
 import { formatBytes } from '#libs/core/text';
-import { forEachBlock, frameBlock, listInput, readInputBytes, type Block, type OsmHeader } from '#libs/osm/reader';
+import { forEachBlock, frameBlock, listInput, readInputBytes, USUAL_PACKING_RATIO } from '#libs/osm/reader';
+import type { Block, OsmHeader } from '#libs/osm/reader';
 import type { Bounds } from '#libs/geo/tile';
 import type { TilesetSettings } from '#libs/osm/profile';
 import { ENGINE_VERSION } from '../plan.js';
@@ -48,12 +49,11 @@ export const MAX_BLOCKS_PER_PART = 2 ** 16;
 
 const LEAST_PART_BYTES = 2 ** 19;
 const PARTS_PER_THREAD = 16;
-/** About what a PBF grows by when it is unpacked. */
-const PACKING_RATIO = 2.3;
+
 
 /** Parts are small enough for `mostBytes`, and many enough that no thread is left alone with one for long. */
 export function partBytesFor(inputBytes: number, threads: number, mostBytes: number): number {
-  const even = (inputBytes * PACKING_RATIO) / (threads * PARTS_PER_THREAD);
+  const even = (inputBytes * USUAL_PACKING_RATIO) / (threads * PARTS_PER_THREAD);
   return Math.floor(Math.min(mostBytes, Math.max(LEAST_PART_BYTES, even)));
 }
 

@@ -13,6 +13,7 @@ import { harvest, type Cuts, type Harvest } from './harvest.js';
 import type { IndexTrailer } from './index-places.js';
 import { takePackets } from './packets.js';
 import { TaskRunner } from './runner.js';
+import { spentFilesAt, type Moment } from './spent.js';
 import { checkPartCount, partBytesFor, readOutline, splitFiles, type Outline, type Split } from './split.js';
 import { splitStreams, type StreamedInput } from './split-streams.js';
 import { readSurvey, survey } from './survey.js';
@@ -192,6 +193,11 @@ export class StagedBuild {
       case 'tile':
         return undefined;
     }
+  }
+
+  /** Removes the files that only earlier stages read. The build must be sure never to go back to those. */
+  async removeSpent(moment: Moment): Promise<void> {
+    await this.exchange.remove(await spentFilesAt(this.exchange, moment));
   }
 
   /** Writes the archive, the search index and the state. Given the tile round, it also runs that, and writes tiles as they come. */

@@ -4,12 +4,12 @@ import { MEMBER_TYPES, type Member, type OsmRelation } from '#libs/osm/reader';
 import type { OsmType } from '#libs/osm/profile';
 import type { ChangesFile } from './changes-file.js';
 import { incomingOf } from './incoming.js';
-import { typeNumberOf } from './object-view.js';
+import { isSame, typeNumberOf } from './object-view.js';
 import type { Relations } from './redraw.js';
 
 type Moments = Record<'before' | 'after', Relations>;
 
-const isSame = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
+
 
 /** For each member, its roles in turn. */
 function rolesOf(relation: OsmRelation | undefined): Map<string, string[]> {

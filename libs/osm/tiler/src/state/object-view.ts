@@ -26,6 +26,9 @@ export interface ObjectRow {
   object: string | null;
 }
 
+/** As a state stores them, where an undefined key is an absent one. */
+export const isSame = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
+
 export const typeNumberOf = (type: OsmType) => MEMBER_TYPES.indexOf(type);
 
 export function objectOfRow<Type extends OsmType>({ object }: Pick<ObjectRow, 'object'>): ObjectOf[Type] | undefined {

@@ -26,7 +26,7 @@ import { ChangesFile, type Facts, type Tally } from './changes-file.js';
 import { Derived } from './derived.js';
 import { Incoming, type ChangeCounts, type Views } from './incoming.js';
 import { CHANGES_FILE, type Manifest } from './manifest.js';
-import { ObjectView } from './object-view.js';
+import { isSame, ObjectView } from './object-view.js';
 import { PlaceChanges } from './place-changes.js';
 import { Redrawer, Relations } from './redraw.js';
 import { coverageAfter } from './rescope.js';
@@ -42,7 +42,6 @@ export interface UpdaterSetup {
 
 const LEAST_CACHE_BYTES = 16 * 2 ** 20;
 
-const isSame = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
 const negated = (counts: Counts) =>
   Object.fromEntries(Object.entries(counts).map(([key, amount = 0]) => [key, -amount]));
 

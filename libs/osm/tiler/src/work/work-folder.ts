@@ -59,7 +59,7 @@ export class WorkFolder {
     return lock && new WorkFolder(folder, lock);
   }
 
-  names(): string[] {
+  private names(): string[] {
     return fs.readdirSync(this.path).filter((name) => name !== LOCK_FILE);
   }
 

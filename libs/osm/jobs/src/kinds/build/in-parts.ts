@@ -132,6 +132,8 @@ export const laterSteps: Omit<JobSteps<BuildSpec, StepSettings, Plan, PartResult
   async next(step, plan, results) {
     const { work, files } = await prepare(step, plan);
     const round = await withBuild(step, files, async (build) => {
+      // The job's record may yet stay at this stage, so only what came before it goes.
+      await build.removeSpent(plan.stage);
       const following = (await build.next(plan.stage))!;
       if (following.stage !== 'settle') return following;
       // That stage is one task.

@@ -1,12 +1,10 @@
 // The first step of a build in parts fetches the profile, the water polygons and the QRank list. Later steps take them
 // from the work store, so that all see the same, and only if they need them.
-import { createHash } from 'node:crypto';
-import fs from 'node:fs';
 import path from 'node:path';
 import { TilewrightError } from '#libs/core/errors';
 import { isInside } from '#libs/core/http';
 import type { ProfileChoice } from '#libs/osm/profile';
-import type { Task } from '#libs/osm/tiler';
+import { profileDigestOf, type Task } from '#libs/osm/tiler';
 import type { Step } from '../kind.js';
 import type { WorkFiles } from '../work-files.js';
 import { namedProfile, submittedProfile } from './profile.js';
@@ -26,13 +24,7 @@ export interface SharedFiles {
 
 const PROFILE_LIST = 'profile-files';
 
-function digestOf(profile: ProfileChoice): string {
-  const hash = createHash('sha256');
-  if (profile.kind === 'javascript') hash.update(fs.readFileSync(profile.file));
-  if (profile.kind === 'lua')
-    for (const file of [profile.processFile, profile.configFile]) hash.update(fs.readFileSync(file));
-  return hash.digest('hex');
-}
+
 
 export async function shareFiles(step: BuildStep, work: WorkFiles, files: Files): Promise<SharedFiles> {
   const share = async (file?: string) => {
@@ -50,7 +42,7 @@ export async function shareFiles(step: BuildStep, work: WorkFiles, files: Files)
       submitted.map(([name]) => name),
     );
   }
-  const profileDigest = digestOf(files.profile);
+  const profileDigest = profileDigestOf(files.profile);
   return { profileDigest, waterPolygons: await share(files.waterPolygonsFile), qrank: await share(files.qrankFile) };
 }
 
@@ -74,7 +66,7 @@ export async function takeFiles(
     return path.isAbsolute(name) ? name : work.get(name);
   };
   const profile = await takeProfile(step, work);
-  if (digestOf(profile) !== shared.profileDigest) {
+  if (profileDigestOf(profile) !== shared.profileDigest) {
     const message =
       'The profile on this worker is not the one that the job began with. Give all workers the same, and retry the job.';
     throw new TilewrightError('conflict', 'profile_changed', message);
