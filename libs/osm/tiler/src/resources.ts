@@ -49,7 +49,7 @@ export function resourcesFor({
     memoryBytes,
     spareBytes,
     partBytes: share(12, 1, 96),
-    youngBytes: (spareBytes >= 384 * MB ? 192 : spareBytes >= 48 * MB ? 96 : 48) * MB,
+    youngBytes: (spareBytes >= 384 * MB ? 192 : spareBytes >= 160 * MB ? 96 : 48) * MB,
     runBytes: share(12, 4, 32),
     storeFolder: storeFolder ?? os.tmpdir(),
   };

@@ -77,7 +77,7 @@ class Update {
     manifest: Manifest,
     scratchFolder: string,
   ) {
-    const { threads, memoryBytes, runBytes, spareBytes } = context.resources;
+    const { threads, memoryBytes, runBytes, spareBytes, youngBytes } = context.resources;
     const { stateFolder, signal, onLog, profile = manifest.shaping.profile ?? { kind: 'basemap' } } = options;
     const sandbox = options.sandbox === true || manifest.shaping.sandbox === true;
     const inputFolder = options.inputFolder ?? (sandbox ? undefined : manifest.profileFolder);
@@ -97,7 +97,7 @@ class Update {
       hasSearch,
     };
     const file = 'libs/osm/tiler/src/state/update.worker.js';
-    this.pool = new Pool({ file, threads, heapBytes: memoryBytes, workerData: this.setup, signal, onLog });
+    this.pool = new Pool({ file, threads, heapBytes: memoryBytes, youngBytes, workerData: this.setup, signal, onLog });
   }
 
   async run(): Promise<Pick<UpdateSummary, 'changes' | 'changedTiles'>> {

@@ -57,8 +57,8 @@ export async function tile(context: TaskContext, number: number): Promise<void> 
   const logTiming = setup.logsTileTimings ? (line: string) => context.log(line) : undefined;
   await Spool.use(exchange.folder, roomOf(setup), async (spool) => {
     const extents = await extentsIn(exchange, runs, ranges[number]!, spool);
-    const tiler = new CellTiler(plan, { keepsCells, spool, fields, logTiming });
     await exchange.write<TileTrailer>(fileOf('tile', number), (file) => {
+      const tiler = new CellTiler(plan, { cellFile: keepsCells ? file : undefined, spool, fields, logTiming });
       const totals = { tiles: 0, bytes: 0 };
       const packets = new RunWriter(file);
       const cells = keepsCells ? new RunWriter(file) : undefined;

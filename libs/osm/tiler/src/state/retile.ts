@@ -10,14 +10,14 @@ import { CUTS, fileOf } from '../stages/task.js';
 import type { TileTrailer } from '../stages/tile.js';
 import { outputsOf, tilesOfCell, type Feature } from '../tiles/cell.js';
 import { TileCompressor } from '../tiles/compress.js';
-import { CROWD_FEATURES, mayBeCrowded, squareCountOf, type Digests } from '../tiles/crowd.js';
+import { CROWD_FEATURES, mayBeCrowded, squareCountOf } from '../tiles/crowd.js';
 import { CellLoader, FeatureReader } from '../tiles/load-cell.js';
 import { tilesOfPacket } from '../tiles/packet.js';
 import type { Exchange } from '../work/exchange.js';
 import { RunIndex } from '../work/run.js';
 import type { Spool } from '../work/spool.js';
 import { ownerOf } from './cell-patcher.js';
-import { emptyLayer, unpackCell, type PackedLayer } from './packed-cell.js';
+import { emptyLayer, unpackCell, type PackedLayer, type Stored } from './packed-cell.js';
 import type { Retiled, StaleCell } from './stale-cells.js';
 
 /** Each as it stands in the tile, with its tag and length. */
@@ -34,6 +34,7 @@ function layersOfTile(tile: Uint8Array): Map<string, Uint8Array> {
 }
 
 const NOTHING = new Uint8Array();
+const NOT_STORED: Stored = () => NOTHING;
 
 /** What a layer of a stale cell is made from. */
 interface LayerSource extends PackedLayer {
@@ -41,7 +42,7 @@ interface LayerSource extends PackedLayer {
   /** It has become crowded or stopped being so, which changes all its tiles. */
   hasTurned: boolean;
   /** Where it is crowded, the digests that still hold. */
-  kept?: Digests;
+  kept?: Map<number, Stored>;
 }
 
 function sourceOf(number: number, packed: PackedLayer, cell: StaleCell, band: Band): LayerSource {
@@ -50,10 +51,10 @@ function sourceOf(number: number, packed: PackedLayer, cell: StaleCell, band: Ba
     (growth) => mayBeCrowded(band) && packed.count + growth >= CROWD_FEATURES,
   );
   if (!is || !was) return { ...packed, number, hasTurned: was !== is, kept: is ? new Map() : undefined };
-  const kept: Digests = new Map(
-    Array.from({ length: squareCountOf(band) }, (_, square) => [square, packed.digests.get(square) ?? NOTHING]),
+  const kept = new Map(
+    Array.from({ length: squareCountOf(band) }, (_, square) => [square, packed.digests.get(square) ?? NOT_STORED]),
   );
-  for (const { layer, square, digest } of cell.digests) if (layer === number) kept.set(square, digest);
+  for (const { layer, square, digest } of cell.digests) if (layer === number) kept.set(square, () => digest);
   for (const { layer, square } of cell.staleSquares) if (layer === number) kept.delete(square);
   return { ...packed, number, hasTurned: false, kept };
 }
@@ -62,10 +63,10 @@ function load(loader: CellLoader, sources: LayerSource[], { extents }: StaleCell
   const owners = new Set(extents.map(({ owner }) => owner));
   const reader = new FeatureReader();
   const addUnlessChanged = (feature: Feature) => owners.has(ownerOf(feature)) || loader.add(feature);
-  for (const { number, rest = NOTHING, squares, kept } of sources) {
-    if (kept) loader.crowd(number, kept);
-    reader.forEach(rest, addUnlessChanged);
-    for (const [square, extent] of squares) if (!kept?.has(square)) reader.forEach(extent, addUnlessChanged);
+  for (const { number, rest, squares, kept } of sources) {
+    if (kept) loader.crowd(number, new Map([...kept].map(([square, read]) => [square, read()])));
+    const pieces = [...rest, ...[...squares].flatMap(([square, own]) => (kept?.has(square) ? [] : own))];
+    for (const read of pieces) reader.forEach(read(), addUnlessChanged);
   }
   const numbers = new Set(sources.map(({ number }) => number));
   for (const { extent } of extents)
@@ -88,9 +89,9 @@ export class Retiler {
   retile(staleCell: StaleCell, spool: Spool): Retiled {
     const { plan, compressor } = this;
     const { key, stale, tiles } = staleCell;
-    const { cell: packed = NOTHING, packet = NOTHING } = this.inBase(key);
+    const { layers, packet } = this.inBase(key);
     const loader = new CellLoader(plan, key, spool);
-    const layers = unpackCell(packed);
+    
     const all = plan.layers.map((_, number) =>
       sourceOf(number, layers.get(number) ?? emptyLayer(), staleCell, loader.band),
     );
@@ -136,11 +137,11 @@ export class Retiler {
     return { key, tiles: made, digests };
   }
 
-  private inBase(key: number): { cell?: Uint8Array; packet?: Uint8Array } {
+  private inBase(key: number): { layers: Map<number, PackedLayer>; packet: Uint8Array } {
     const number = firstAtLeast(this.lastKeys, key);
-    if (number === this.lastKeys.length) return {};
+    if (number === this.lastKeys.length) return { layers: new Map(), packet: NOTHING };
+    const file = fileOf('tile', number);
     if (this.open?.number !== number) {
-      const file = fileOf('tile', number);
       const { cells, packets } = this.base.trailerSync<TileTrailer>(file);
       this.open = {
         number,
@@ -148,6 +149,7 @@ export class Retiler {
         packets: new RunIndex(this.base, [file, packets]),
       };
     }
-    return { cell: this.open.cells.get(key), packet: this.open.packets.get(key) };
+    const layers = unpackCell(this.open.cells.get(key) ?? NOTHING, (section) => this.base.readSync(file, section));
+    return { layers, packet: this.open.packets.get(key) ?? NOTHING };
   }
 }

@@ -3,6 +3,7 @@ import type { TileCoord } from '#libs/geo/tile';
 import { bandOfCell, cellOfKey } from '../features/cells.js';
 import { tileRangeAt, type Plan } from '../plan.js';
 import { CellPacker } from '../state/packed-cell.js';
+import type { WorkWriter } from '../work/exchange.js';
 import type { Spool, Spooled } from '../work/spool.js';
 import { tilesOfCell } from './cell.js';
 import { TileCompressor } from './compress.js';
@@ -24,7 +25,8 @@ interface MadeCell extends TiledCell {
 }
 
 export interface CellTilerOptions {
-  keepsCells: boolean;
+  /** Where the cells are kept, for a state. */
+  cellFile?: WorkWriter;
   spool: Spool;
   fields: FieldSurvey;
   /** Gets the time that each tile took, in tilemaker's words. */
@@ -82,10 +84,10 @@ export class CellTiler {
 
   private make(key: number, extents: Spooled[]): MadeCell {
     const { plan } = this;
-    const { keepsCells, spool, logTiming } = this.options;
+    const { cellFile, spool, logTiming } = this.options;
     const reader = new FeatureReader();
     const loader = new CellLoader(plan, key, spool);
-    const packer = keepsCells ? new CellPacker(plan, loader.band) : undefined;
+    const packer = cellFile && new CellPacker(plan, loader.band, cellFile);
     for (const extent of extents) {
       reader.forEach(extent(), (feature) => {
         packer?.add(feature);

@@ -197,14 +197,11 @@ export function* tilesOfCell(
 ): Generator<[TileCoord, MvtLayer[]]> {
   const { coord, band, featuresByLayer } = cell;
   const numbers = [...plan.layers.keys()].filter((number) => featuresByLayer[number]!.length > 0);
-  const outputNames = outputsOf(plan);
+  const outputOf = (number: number) => plan.layers[number]!.output;
+  const names = outputsOf(plan).filter((name) => numbers.some((number) => outputOf(number) === name));
 
   for (let z = band.firstZoom; z <= band.lastZoom; z++) {
-    const cutters = numbers.map((number) => ({
-      output: plan.layers[number]!.output,
-      cutter: new LayerCutter(plan, cell, number, z),
-    }));
-    const names = outputNames.filter((name) => cutters.some(({ output }) => output === name));
+    const cutters: LayerCutter[] = [];
     const extent = extentAt(plan, z);
     const range = tileRangeAt(plan, z);
     const side = 1 << (z - band.firstZoom);
@@ -217,8 +214,10 @@ export function* tilesOfCell(
       if (!isCovered || (wanted && !only)) continue;
       const layers = (only ? names.filter((name) => only.has(name)) : names).map((name) => {
         const features: MvtFeature[] = [];
-        for (const { output, cutter } of cutters) {
-          if (output === name) finishLayer(cutter.piecesIn(column, row), cutter.rules, features);
+        for (const number of numbers) {
+          if (outputOf(number) !== name) continue;
+          const cutter = (cutters[number] ??= new LayerCutter(plan, cell, number, z));
+          finishLayer(cutter.piecesIn(column, row), cutter.rules, features);
         }
         return { name, extent, features };
       });
