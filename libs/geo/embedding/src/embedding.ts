@@ -6,7 +6,14 @@
 //     +---+---+---+---+
 //
 // A "map" place is the longitude and latitude that an engine takes for a point of that block. No user ever sees one.
-import { latToWorldY, lonToWorldX, metresBetween, worldXToLon, worldYToLat, WORLD_METRES } from '#libs/geo/tile/browser';
+import {
+  latToWorldY,
+  lonToWorldX,
+  metresBetween,
+  worldXToLon,
+  worldYToLat,
+  WORLD_METRES,
+} from '#libs/geo/tile/browser';
 import { isValidCoord, type Bounds, type Box, type LonLat, type TileCoord } from '#libs/geo/tile/browser';
 import { gridBox, isWebMercator, loadProjection, matrixSize, projectionOf, squareZoomOf } from '#libs/geo/tile-grid';
 import { wrapsAround, type GridProjection, type TileGrid } from '#libs/geo/tile-grid';
@@ -21,7 +28,6 @@ const MAX_SOURCE_ZOOM = 24;
 const INSET = 1e-12;
 const MAX_KEPT = 64;
 
-
 /** What to add to a grid's zoom for the zoom of Web Mercator whose tiles are nearest in size, at the equator. */
 export function zoomOffsetOf(grid?: TileGrid): number {
   if (!grid) return 0;
@@ -29,8 +35,6 @@ export function zoomOffsetOf(grid?: TileGrid): number {
   const byScale = crs ? Math.round(Math.log2(WORLD_METRES / (grid.extentAtZoom0 * crs.metresPerUnit))) : 0;
   return Math.max(squareZoomOf(grid), Math.min(MAX_ZOOM_OFFSET, byScale));
 }
-
-
 
 /** The parts of a TileJSON, or of a style's source, that say which tiles there are. */
 interface TileLimits {

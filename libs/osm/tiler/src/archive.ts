@@ -1,4 +1,3 @@
-
 import path from 'node:path';
 import { VERSION } from '#libs/core/files';
 import { loadWorld, openSource, type TileSink } from '#libs/tiles/sources';

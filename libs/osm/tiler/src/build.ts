@@ -34,8 +34,6 @@ interface Checkpoint {
   round: Round;
 }
 
-
-
 function checkDistinct({ inputs, output, searchIndexFile }: BuildOptions): void {
   const written = [output, searchIndexFile].filter((file) => file !== undefined);
   const all = [...inputs, ...written].map((file) => path.resolve(file));

@@ -1,16 +1,19 @@
 // What takes another way when there is much of it must come out as it does the plain way.
+import fs from 'node:fs';
 import { expect, it } from 'vitest';
 import { areaOf, lineLength, slice, squareBox, validRings, WORLD_UNITS } from '#libs/geo/geometry';
 import { scratchFolder } from '#tools/testbed';
-import { cellKey } from './features/cells.js';
+import { bandsOf, cellKey } from './features/cells.js';
 import { LargeArea } from './features/large-area.js';
 import { ExtentWriter } from './features/record.js';
 import { planLayers } from './profile/layer-plans.js';
 import { LongCoast } from './read/long-coast.js';
 import { seasOf } from './read/sea.js';
+import { CellPacker, unpackCell } from './state/packed-cell.js';
 import { tilesOfCell } from './tiles/cell.js';
 import { CROWD_FEATURES } from './tiles/crowd.js';
 import { CellLoader, FeatureReader } from './tiles/load-cell.js';
+import { Exchange } from './work/exchange.js';
 import { Spool } from './work/spool.js';
 
 const folder = scratchFolder();
@@ -95,4 +98,33 @@ it("merges a crowded cell's lines beforehand, and loses none, in whatever order 
   const [first, second] = cells.map((cell) => tilesOfCell(plan, cell).next().value[1][0].features);
   expect(first.flatMap(({ shape }) => shape.paths.map(lineLength))).toEqual(Array(rows).fill(4000));
   expect(JSON.stringify(second)).toBe(JSON.stringify(first));
+});
+
+it('writes a large cell of a state as it comes, and gives every feature back', async () => {
+  const tileset = { minZoom: 0, maxZoom: 2 };
+  const layers = planLayers([{ name: 'roads', ...tileset, mergeLines: true }], { ...tileset, latitude: 0 });
+  const plan = { tileset, layers };
+  const extent = new ExtentWriter();
+  const count = 8000;
+  for (let order = 0; order < count; order++) {
+    const path = Array.from({ length: 400 }, (_, i) => (i % 2 ? (order * 13) % 16_000 : order + 2 * i));
+    extent.add({ style: '[0,0,2,{}]', order, zOrder: 0, wasHeld: false }, { kind: 'line', paths: [path] }, 0, 0);
+  }
+  const exchange = new Exchange({ folder });
+  let packed;
+  await exchange.write('cell', (file) => {
+    const packer = new CellPacker(plan, bandsOf(plan)[0], file);
+    new FeatureReader().forEach(extent.finish(), (feature) => packer.add(feature));
+    expect(fs.statSync(exchange.pathOf('cell.draft')).size).toBeGreaterThan(2 ** 20);
+    packed = packer.finish(new Map());
+    return {};
+  });
+  const layer = unpackCell(packed, (section) => exchange.readSync('cell', section)).get(0);
+  const features = new FeatureReader().read(
+    [...layer.rest, ...[...layer.squares.values()].flat()].map((read) => read()),
+  );
+  expect([layer.count, features.map(({ order }) => order).sort((a, b) => a - b)]).toEqual([
+    count,
+    [...Array(count).keys()],
+  ]);
 });

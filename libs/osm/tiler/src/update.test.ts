@@ -135,13 +135,18 @@ it('gives the archive of a full build where a cell is crowded, becomes so, and s
       'map.osm',
       `<osm><bounds minlon="0.9" minlat="0.9" maxlon="2.2" maxlat="2.2"/>${[...nodes.values(), ...ways.values()].join('')}</osm>`,
     );
-  const move = (id) => `<modify>${nodes.set(id, nodeOf(id, 0.02)).get(id)}</modify>`;
+  const move = (id, shift = 0.02) => `<modify>${nodes.set(id, nodeOf(id, shift)).get(id)}</modify>`;
   const remove = (id) => ways.delete(id) && `<delete><way id="${id}"/></delete>`;
   const restore = (id) => `<create>${ways.set(id, wayOf(id)).get(id)}</create>`;
 
   const stateFolder = newPath('state');
   await build(data(), { ...options, stateFolder });
-  for (const edit of [() => move(4080) + move(9000), () => remove(5), () => restore(5) + move(500), () => move(4081)]) {
+  for (const edit of [
+    () => move(4080) + move(9000) + move(7000, 0.0004),
+    () => remove(5),
+    () => restore(5) + move(500),
+    () => move(4081),
+  ]) {
     const change = fileOf('change.osc', `<osmChange>${edit()}</osmChange>`);
     const [updated, full] = await Promise.all([update(stateFolder, [change]), build(data(), options)]);
     expect([updated.summary.changedTiles > 0, digestOf(updated.file)]).toEqual([true, digestOf(full.file)]);

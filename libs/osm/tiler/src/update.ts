@@ -43,6 +43,8 @@ export interface UpdateSummary extends StateInfo {
 }
 
 const CELLS_PER_BATCH = 128;
+/** A new thread keeps a second core busy for some seconds, to compile its code. So fewer cells get half the threads. */
+const CELLS_FOR_ALL_THREADS = 2000;
 const NO_CHANGES: ChangeCounts = { created: 0, modified: 0, deleted: 0, outdated: 0, outside: 0 };
 
 function checkFits(
@@ -97,7 +99,15 @@ class Update {
       hasSearch,
     };
     const file = 'libs/osm/tiler/src/state/update.worker.js';
-    this.pool = new Pool({ file, threads, heapBytes: memoryBytes, youngBytes, workerData: this.setup, signal, onLog });
+    this.pool = new Pool({
+      file,
+      threads: Math.ceil(threads / 2),
+      heapBytes: memoryBytes,
+      youngBytes,
+      workerData: this.setup,
+      signal,
+      onLog,
+    });
   }
 
   async run(): Promise<Pick<UpdateSummary, 'changes' | 'changedTiles'>> {
@@ -113,6 +123,7 @@ class Update {
         await this.rebuild();
         return { changes };
       }
+      if (redrawn.cells.length >= CELLS_FOR_ALL_THREADS) pool.growTo(context.resources.threads);
       await Promise.all(pool.threads.map((thread) => thread.usePlan(redrawn.plan)));
       result = { changes, changedTiles: await this.retile(redrawn.cells) };
       await pool.first.commit();
@@ -161,10 +172,10 @@ class Update {
     await this.pool.close();
 
     const inBase = (file?: string) => file && path.join(base, file);
-    const baseId = hash(
-      'sha256',
-      JSON.stringify([manifest.baseId, revision, VERSION, profileDigestOf(profile)]),
-    ).slice(0, 16);
+    const baseId = hash('sha256', JSON.stringify([manifest.baseId, revision, VERSION, profileDigestOf(profile)])).slice(
+      0,
+      16,
+    );
     await buildInFolder({
       ...{ ...manifest.shaping, ...options, profile, profileFolder, inputFolder, sandbox, onNotice: undefined },
       ...{

@@ -1,5 +1,12 @@
 import sharp from 'sharp';
-import { metresBetween, WORLD_METRES, worldYToLat, type LonLat, type TerrainEncoding, type TileCoord } from '#libs/geo/tile';
+import {
+  metresBetween,
+  WORLD_METRES,
+  worldYToLat,
+  type LonLat,
+  type TerrainEncoding,
+  type TileCoord,
+} from '#libs/geo/tile';
 import { earthProjectionOf, type TileGrid } from '#libs/geo/tile-grid';
 import type { HillshadeConfig } from '#libs/platform/config';
 import { heightsOf, MARGIN, type Grid } from './grid.js';
@@ -27,8 +34,6 @@ function pixelMetresOf({ z, x, y }: TileCoord, size: number, tileGrid?: TileGrid
     return [metresAlong(step, 0), metresAlong(0, step)];
   });
 }
-
-
 
 /** Horn's method, as in `gdaldem`. */
 function slopeOfHeights(grid: Grid, encoding: TerrainEncoding, coord: TileCoord, tileGrid?: TileGrid): Slope {

@@ -275,7 +275,11 @@ export class Block {
   }
 
   /** It takes `ids` over. */
-  private columnsOf(ids: Float64Array, lons: Float64Array, lats: Float64Array): Omit<NodeGroup, 'nextTags' | 'versions'> {
+  private columnsOf(
+    ids: Float64Array,
+    lons: Float64Array,
+    lats: Float64Array,
+  ): Omit<NodeGroup, 'nextTags' | 'versions'> {
     const { granularity, lonOffset, latOffset, input } = this;
     const count = ids.length;
     const columns = { ids, lonsE7: new Int32Array(count), latsE7: new Int32Array(count) };

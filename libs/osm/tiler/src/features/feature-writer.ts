@@ -98,7 +98,8 @@ export class FeatureWriter {
   add(shape: Shape, properties: FeatureProperties, order: number): void {
     const { layer, region, sides } = properties;
     const { kind } = shape;
-    const isHeld = kind === 'area' ? region : kind === 'line' ? sides : this.plan.layers[this.numberOf(layer)]!.declutter;
+    const isHeld =
+      kind === 'area' ? region : kind === 'line' ? sides : this.plan.layers[this.numberOf(layer)]!.declutter;
     if (isHeld) this.sink.hold({ shape, properties, order });
     else this.write(shape, properties, order, false);
   }

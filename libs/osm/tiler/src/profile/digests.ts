@@ -16,7 +16,10 @@ export function digestOf(file: string): string {
 }
 
 /** Of the content of the profile's own files, wherever they lie. */
-export const profileDigestOf = (choice: ProfileChoice) => digestsOf(choice).map(([, digest]) => digest).join();
+export const profileDigestOf = (choice: ProfileChoice) =>
+  digestsOf(choice)
+    .map(([, digest]) => digest)
+    .join();
 
 /** The profile's own files, and then those that it has read. */
 export function digestsOf(choice: ProfileChoice, read: readonly string[] = []): FileDigest[] {

@@ -50,7 +50,6 @@ export const MAX_BLOCKS_PER_PART = 2 ** 16;
 const LEAST_PART_BYTES = 2 ** 19;
 const PARTS_PER_THREAD = 16;
 
-
 /** Parts are small enough for `mostBytes`, and many enough that no thread is left alone with one for long. */
 export function partBytesFor(inputBytes: number, threads: number, mostBytes: number): number {
   const even = (inputBytes * USUAL_PACKING_RATIO) / (threads * PARTS_PER_THREAD);

@@ -9,8 +9,6 @@ import type { Relations } from './redraw.js';
 
 type Moments = Record<'before' | 'after', Relations>;
 
-
-
 /** For each member, its roles in turn. */
 function rolesOf(relation: OsmRelation | undefined): Map<string, string[]> {
   const roles = new Map<string, string[]>();

@@ -16,7 +16,7 @@ import {
 import type { ObjectsTrailer } from '../stages/scan.js';
 import { objectsFileOf } from '../stages/task.js';
 import { doublesOf, type Exchange, type Section } from '../work/exchange.js';
-import { idsOfEntry } from '../work/id-set.js';
+import { forEachIdOfEntry } from '../work/id-set.js';
 import { readRun, RunIndex } from '../work/run.js';
 import { BLOCKS_PER_SHELF, DIRECTORY_FIELDS, keyOfMember, keyOfNode, type Shelf } from './shelve.js';
 
@@ -86,22 +86,18 @@ class ShelfReader<Type extends keyof OsmObjects> {
   }
 
   /** The objects of every block that has a use of `key`. */
-  *candidates(key: number): Generator<Shelved<Type>> {
+  candidates(key: number): Shelved<Type>[] {
     const { file, shelf } = this.place;
     const uses = this.cache.get(
       `${file} ${shelf.uses[0]}`,
       shelf.uses[1] + 8192,
       () => new RunIndex(this.exchange, [file, shelf.uses]),
     );
-    const first = key * BLOCKS_PER_SHELF;
-    for (
-      let from = first, entry;
-      from < first + BLOCKS_PER_SHELF && (entry = uses.atLeast(from));
-      from = entry[0] + 1
-    ) {
-      for (const use of idsOfEntry(entry))
-        if (use >= first && use < first + BLOCKS_PER_SHELF) yield* this.block(use - first);
-    }
+    const [first, last] = [key * BLOCKS_PER_SHELF, (key + 1) * BLOCKS_PER_SHELF - 1];
+    const objects: Shelved<Type>[] = [];
+    for (let from = first, entry; from <= last && (entry = uses.atLeast(from)); from = entry[0] + 1)
+      forEachIdOfEntry(entry, [first, last], (use) => objects.push(...this.block(use - first)));
+    return objects;
   }
 
   *all(): Generator<Shelved<Type>> {
@@ -197,12 +193,12 @@ export class BaseObjects {
   }
 
   waysUsing(nodeId: number): number[] {
-    const ways = this.shelves.ways.flatMap((shelf) => [...shelf.candidates(keyOfNode(nodeId))]);
+    const ways = this.shelves.ways.flatMap((shelf) => shelf.candidates(keyOfNode(nodeId)));
     return ways.filter(({ nodeIds }: OsmWay) => nodeIds.includes(nodeId)).map(({ id }) => id);
   }
 
   relationsUsing(member: Omit<Member, 'role'>): number[] {
-    const relations = this.shelves.relations.flatMap((shelf) => [...shelf.candidates(keyOfMember(member))]);
+    const relations = this.shelves.relations.flatMap((shelf) => shelf.candidates(keyOfMember(member)));
     const isMember = ({ type, id }: Member) => id === member.id && type === member.type;
     return relations.filter(({ members }: OsmRelation) => members.some(isMember)).map(({ id }) => id);
   }

@@ -21,7 +21,8 @@ const pathsOf = ({ bytes, pathsAt, end }: Feature) => bytes.subarray(pathsAt, en
 const hasSameHead = (a: Feature, b: Feature) =>
   a.style.json === b.style.json && a.kind === b.kind && a.order === b.order && a.zOrder === b.zOrder && a.id === b.id;
 
-const isSame = (a: Feature, b: Feature) => hasSameHead(a, b) && Buffer.compare(pathsOf(a), pathsOf(b)) === 0;
+export const isSameFeature = (a: Feature, b: Feature) =>
+  hasSameHead(a, b) && Buffer.compare(pathsOf(a), pathsOf(b)) === 0;
 
 export class CellPatcher {
   constructor(
@@ -30,7 +31,7 @@ export class CellPatcher {
     private readonly fields: FieldSurvey,
   ) {
     changes.db.exec(`
-      CREATE TEMP TABLE stale (cell INTEGER, z INTEGER, x INTEGER, y INTEGER, layer INTEGER, PRIMARY KEY (cell, z, x, y, layer)) WITHOUT ROWID;
+      CREATE TEMP TABLE stale (cell INTEGER, z INTEGER, x INTEGER, y INTEGER, layer INTEGER, by_square INTEGER, PRIMARY KEY (cell, z, x, y, layer, by_square)) WITHOUT ROWID;
       CREATE TEMP TABLE stale_squares (cell INTEGER, layer INTEGER, square INTEGER, PRIMARY KEY (cell, layer, square)) WITHOUT ROWID;
       CREATE TEMP TABLE new_growth (cell INTEGER, layer INTEGER, features INTEGER, PRIMARY KEY (cell, layer)) WITHOUT ROWID`);
   }
@@ -77,7 +78,7 @@ export class CellPatcher {
     ] as const) {
       for (const [i, feature] of own.entries()) {
         const twin = arePaired ? others[i] : undefined;
-        if (twin && isSame(feature, twin)) continue;
+        if (twin && isSameFeature(feature, twin)) continue;
         differs = true;
         // In a crowd, a feature shapes all that is in its squares.
         const squares = mayJoinCrowd(feature, plan.layers[layer]!, cell.band) ? squaresOf(feature, cell.band) : [];
@@ -97,7 +98,9 @@ export class CellPatcher {
           for (const square of squares)
             this.changes.sql('INSERT OR IGNORE INTO stale_squares VALUES (?, ?, ?)').run(key, layer, square);
           for (const { x, y } of tilesReachedBy(plan, cell, z, reach))
-            this.changes.sql('INSERT OR IGNORE INTO stale VALUES (?, ?, ?, ?, ?)').run(key, z, x, y, layer);
+            this.changes
+              .sql('INSERT OR IGNORE INTO stale VALUES (?, ?, ?, ?, ?, ?)')
+              .run(key, z, x, y, layer, Number(squares.length > 0));
         }
       }
     }

@@ -10,13 +10,13 @@ import { CUTS, fileOf } from '../stages/task.js';
 import type { TileTrailer } from '../stages/tile.js';
 import { outputsOf, tilesOfCell, type Feature } from '../tiles/cell.js';
 import { TileCompressor } from '../tiles/compress.js';
-import { CROWD_FEATURES, mayBeCrowded, squareCountOf } from '../tiles/crowd.js';
+import { CROWD_FEATURES, mayBeCrowded, squareCountOf, type Digests } from '../tiles/crowd.js';
 import { CellLoader, FeatureReader } from '../tiles/load-cell.js';
 import { tilesOfPacket } from '../tiles/packet.js';
 import type { Exchange } from '../work/exchange.js';
 import { RunIndex } from '../work/run.js';
 import type { Spool } from '../work/spool.js';
-import { ownerOf } from './cell-patcher.js';
+import { isSameFeature, ownerOf } from './cell-patcher.js';
 import { emptyLayer, unpackCell, type PackedLayer, type Stored } from './packed-cell.js';
 import type { Retiled, StaleCell } from './stale-cells.js';
 
@@ -43,6 +43,8 @@ interface LayerSource extends PackedLayer {
   hasTurned: boolean;
   /** Where it is crowded, the digests that still hold. */
   kept?: Map<number, Stored>;
+  /** The others, as they were. */
+  outdated?: Map<number, Stored>;
 }
 
 function sourceOf(number: number, packed: PackedLayer, cell: StaleCell, band: Band): LayerSource {
@@ -55,8 +57,20 @@ function sourceOf(number: number, packed: PackedLayer, cell: StaleCell, band: Ba
     Array.from({ length: squareCountOf(band) }, (_, square) => [square, packed.digests.get(square) ?? NOT_STORED]),
   );
   for (const { layer, square, digest } of cell.digests) if (layer === number) kept.set(square, () => digest);
-  for (const { layer, square } of cell.staleSquares) if (layer === number) kept.delete(square);
-  return { ...packed, number, hasTurned: false, kept };
+  const squares = cell.staleSquares.filter(({ layer }) => layer === number).map(({ square }) => square);
+  const outdated = new Map(squares.map((square) => [square, kept.get(square)!]));
+  for (const square of squares) kept.delete(square);
+  return { ...packed, number, hasTurned: false, kept, outdated };
+}
+
+/** Most small changes are lost when a square is generalised, and a tile that joins digests is dear to make. */
+function differAt(zoom: number, outdated: Map<number, Stored>, digests: Digests): boolean {
+  const featuresOf = (digest: Uint8Array = NOTHING) =>
+    new FeatureReader().read([digest]).filter(({ style }) => style.minZoom === zoom);
+  return [...outdated].some(([square, read]) => {
+    const [was, is] = [featuresOf(read()), featuresOf(digests.get(square))];
+    return was.length !== is.length || was.some((feature, i) => !isSameFeature(feature, is[i]!));
+  });
 }
 
 function load(loader: CellLoader, sources: LayerSource[], { extents }: StaleCell): void {
@@ -91,21 +105,12 @@ export class Retiler {
     const { key, stale, tiles } = staleCell;
     const { layers, packet } = this.inBase(key);
     const loader = new CellLoader(plan, key, spool);
-    
+
     const all = plan.layers.map((_, number) =>
       sourceOf(number, layers.get(number) ?? emptyLayer(), staleCell, loader.band),
     );
     const outputOf = (layer: number) => plan.layers[layer]!.output;
     const turned = all.filter(({ hasTurned }) => hasTurned).map(({ number }) => outputOf(number));
-    const staleOutputs = new Map<string, Set<string>>();
-    for (const tile of stale)
-      staleOutputs.set(
-        formatCoord(tile),
-        (staleOutputs.get(formatCoord(tile)) ?? new Set(turned)).add(outputOf(tile.layer)),
-      );
-    const wanted = (coord: TileCoord) =>
-      staleOutputs.get(formatCoord(coord)) ?? (turned.length > 0 ? new Set(turned) : undefined);
-
     const outputs = new Set([...turned, ...stale.map(({ layer }) => outputOf(layer))]);
     const sources = all.filter(({ number }) => outputs.has(outputOf(number)));
     load(loader, sources, staleCell);
@@ -114,6 +119,21 @@ export class Retiler {
       const squares = kept ? [...Array(squareCountOf(loader.band)).keys()].filter((square) => !kept.has(square)) : [];
       return squares.map((square) => ({ layer, square, digest: loader.digests.get(layer)!.get(square) ?? NOTHING }));
     });
+    const staleOutputs = new Map<string, Set<string>>();
+    const differs: boolean[][] = all.map(() => []);
+    for (const { layer, bySquare, ...coord } of stale) {
+      const { outdated } = all[layer]!;
+      if (
+        bySquare &&
+        outdated &&
+        !(differs[layer]![coord.z] ??= differAt(coord.z, outdated, loader.digests.get(layer)!))
+      )
+        continue;
+      const name = formatCoord(coord);
+      staleOutputs.set(name, (staleOutputs.get(name) ?? new Set(turned)).add(outputOf(layer)));
+    }
+    const wanted = (coord: TileCoord) =>
+      staleOutputs.get(formatCoord(coord)) ?? (turned.length > 0 ? new Set(turned) : undefined);
     const oldTiles = new Map<string, Uint8Array | null>(
       [...tilesOfPacket(packet)].map(([coord, data]) => [formatCoord(coord), data]),
     );

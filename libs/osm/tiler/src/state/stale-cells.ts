@@ -12,7 +12,8 @@ export interface ChangedDigest {
 
 export interface StaleCell {
   key: number;
-  stale: (TileCoord & { layer: number })[];
+  /** `bySquare` is 1 where the cause is a feature that may join a crowd. */
+  stale: (TileCoord & { layer: number; bySquare: number })[];
   staleSquares: { layer: number; square: number }[];
   /** `latest` is this update's share. */
   growth: { layer: number; features: number; latest: number }[];
@@ -37,7 +38,7 @@ export function readStaleCell(changes: ChangesFile, key: number): StaleCell {
     changes.sql(`${select} WHERE cell = ?`).all(key) as StaleCell[Field];
   return {
     key,
-    stale: all<'stale'>('SELECT z, x, y, layer FROM stale'),
+    stale: all<'stale'>('SELECT z, x, y, layer, by_square AS bySquare FROM stale'),
     staleSquares: all<'staleSquares'>('SELECT layer, square FROM stale_squares'),
     growth: all<'growth'>(
       'SELECT layer, growth.features, ifnull(new_growth.features, 0) AS latest FROM growth LEFT JOIN new_growth USING (cell, layer)',

@@ -53,6 +53,11 @@ export class Pool<Api> {
     return this.threads[0]!;
   }
 
+  /** Starts more threads, up to this many. */
+  growTo(threads: number): void {
+    while (this.threads.length < threads) this.threads.push(this.start());
+  }
+
   /** Gives each task, in their order, to the next thread that is free. Once one has failed, all that follow fail too. */
   each<Task, Result>(
     tasks: readonly Task[],

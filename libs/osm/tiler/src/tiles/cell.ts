@@ -103,7 +103,7 @@ class LayerCutter {
     this.extent = extentAt(plan, zoom);
     this.touchingOnly = layer.touchingOnly ?? false;
     this.rules = layerAtZoom(layer, zoom, this.extent);
-    
+
     this.shift = shiftAt(plan, band, zoom);
     const cellBuffer = (layer.buffer * cellUnitsAt(band, band.firstZoom)) >> this.shift;
     this.cellBox = squareBox(0 - cellBuffer, (band.size >> this.shift) + cellBuffer);
@@ -128,7 +128,8 @@ class LayerCutter {
       if (maxX < left || minX >= right || maxY < top || minY >= bottom) continue;
       const isWithin = minX >= left && maxX <= right && minY >= top && maxY <= bottom;
       if (isWithin && this.isSpeck(feature, originX, originY)) continue;
-      const shape = isWithin ? this.prepare(feature, originX, originY, rules.clipBox)
+      const shape = isWithin
+        ? this.prepare(feature, originX, originY, rules.clipBox)
         : this.partOf(feature, originX, originY);
       if (shape.paths.length === 0 || (this.touchingOnly && !touchesTile(shape, extent))) continue;
       const { style, zOrder } = feature;

@@ -2,7 +2,7 @@
 import { PbfReader, PbfWriter } from 'pbf';
 import { firstAtLeast, type IdRange } from '#libs/osm/reader';
 import type { Exchange, Reference, Section, WorkWriter } from './exchange.js';
-import { readRun, RunWriter } from './run.js';
+import { readRun, RunWriter, type Entry } from './run.js';
 
 const IDS_PER_ENTRY = 512;
 const PAGE_BYTES = 4096;
@@ -46,19 +46,23 @@ export function writeIds(file: WorkWriter, sorted: Float64Array): Section {
   return run.finish();
 }
 
-/** They are worked back from the key, which is exact where a first id of 53 bits as a varint with a sign is not. */
-export function idsOfEntry([last, bytes]: [number, Uint8Array]): number[] {
-  const ids = [0];
-  let sum = 0;
-  for (const pbf = new PbfReader(bytes); pbf.pos < bytes.length;) ids.push((sum += pbf.readVarint()));
-  for (let i = 0; i < ids.length; i++) ids[i]! += last - sum;
-  return ids;
+/**
+ * Visits those of an entry that are in a range. They are worked back from the key, which is exact where a first id of 53
+ * bits as a varint with a sign is not. A hot loop.
+ */
+export function forEachIdOfEntry([last, bytes]: Entry, [from, to]: IdRange, visit: (id: number) => void): void {
+  const pbf = new PbfReader(bytes);
+  let id = last;
+  while (pbf.pos < bytes.length) id -= pbf.readVarint();
+  for (pbf.pos = 0; id <= to; id += pbf.readVarint()) {
+    if (id >= from) visit(id);
+    if (pbf.pos === bytes.length) return;
+  }
 }
 
 export async function forEachId(exchange: Exchange, run: Reference, range: IdRange, visit: (id: number) => void) {
-  const [first, last] = range;
   for await (const entries of readRun(exchange, run, range)) {
-    for (const entry of entries) for (const id of idsOfEntry(entry)) if (id >= first && id <= last) visit(id);
+    for (const entry of entries) forEachIdOfEntry(entry, range, visit);
   }
 }
 

@@ -24,8 +24,6 @@ export interface SharedFiles {
 
 const PROFILE_LIST = 'profile-files';
 
-
-
 export async function shareFiles(step: BuildStep, work: WorkFiles, files: Files): Promise<SharedFiles> {
   const share = async (file?: string) => {
     if (!file || !isInside(step.scratch, file)) return file && path.resolve(file);
