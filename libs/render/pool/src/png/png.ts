@@ -1,4 +1,4 @@
-// A lossless PNG encoder for maps. On a tile it takes about half of libvips's time, and starts no thread.
+// A lossless PNG encoder for maps. On a tile it takes less time than libvips, and starts no thread.
 import { crc32, deflateSync } from 'node:zlib';
 import type { Picture } from '#libs/render/cpu';
 import { deflatePixels } from './deflate-pixels.js';
