@@ -4,10 +4,18 @@ import http from 'node:http';
 import net from 'node:net';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { freePort, isListening, needing, runCli, scratchFolder, spawnCli, startServer } from '#tools/testbed';
+import {
+  freePort,
+  isListening,
+  needing,
+  runCli,
+  scratchFolder,
+  spawnCli,
+  startCollector,
+  startServer,
+} from '#tools/testbed';
 import { writeNamedArchive } from './testing/archives.js';
 import { adminApi, formOf, TOWN_TILE, townXml, until } from './testing/builds.js';
-import { startCollector } from './testing/otlp.js';
 
 const TOKEN = 'a-token-for-the-tests';
 const OPERATOR = { authorization: `Bearer ${TOKEN}` };
@@ -119,8 +127,7 @@ ${more}`;
   it('both serve an upload and a saved style at once, and neither once they are deleted', async () => {
     const body = fs.readFileSync(`${cwd}/tiles/a.mbtiles`);
     const upload = JSON.parse((await ask(`${server.url}/api/upload?name=up.mbtiles`, { method: 'POST', body })).text);
-    const [{ id: base }] = JSON.parse((await ask(`${server.url}/styles.json`)).text);
-    await ask(`${server.url}/api/styles/mine`, { method: 'PUT', body: JSON.stringify({ base }) });
+    await ask(`${server.url}/api/styles/mine`, { method: 'PUT', body: JSON.stringify({ base: 'a' }) });
     for (const [path, resource] of [
       [`/data/${upload.source_id}/0/0/0.pbf`, `/api/upload/${upload.id}`],
       ['/styles/mine/style.json', '/api/styles/mine'],
