@@ -14,7 +14,8 @@ import { wrkRound, type Round } from '../wrk.js';
 /** Only to see that the suite runs. */
 const IS_QUICK = process.env.TILEWRIGHT_BENCH_QUICK === '1';
 const ROUNDS = IS_QUICK ? 1 : 5;
-const WARM_UP_SECONDS = IS_QUICK ? 1 : 3;
+/** To fill the caches, and for some 30,000 requests, after which V8 has compiled their path. */
+const WARM_UP_SECONDS = IS_QUICK ? 1 : 5;
 const LOAD = {
   seconds: IS_QUICK ? 1 : 2,
   connections: 64,
