@@ -28,6 +28,7 @@ import { wrkRound } from '../wrk.js';
 const ROUNDS = 3;
 
 const LOAD = { seconds: 4, connections: 8 };
+const SERVER_WARM_SECS = 8;
 const PGBENCH_WARM_SECS = 2;
 
 /** The most that glibc would raise these to by itself, for every session from its start. */
@@ -35,10 +36,11 @@ const MALLOC = { MALLOC_MMAP_THRESHOLD_: String(32 * 2 ** 20), MALLOC_TRIM_THRES
 
 /** pgbench takes at most 128 scripts. */
 const TILES = 36;
+/** Small tiles come first, as only they are many enough to have the server's code compiled. */
 const ZOOMS = [
-  { z: 9, atLeast: 0.8 },
-  { z: 10, atLeast: 0.8 },
   { z: 12, atLeast: 0.6 },
+  { z: 10, atLeast: 0.8 },
+  { z: 9, atLeast: 0.8 },
 ];
 
 const TABLE = `
@@ -121,7 +123,7 @@ export async function run(report: Report): Promise<void> {
     const tiles = tilesAt(z);
     const paths = tiles.map((coord) => `/points/${formatCoord(coord)}`);
     const scripts = pgbenchFlags(query, tiles);
-    await wrkRound(server.url, paths, LOAD);
+    await wrkRound(server.url, paths, { ...LOAD, seconds: SERVER_WARM_SECS });
     const rounds: { theirs: number; ours: number; cpuMsEach: number }[] = [];
     while (rounds.length < ROUNDS) {
       const theirs = await pgbench(postgres.url, scripts);
