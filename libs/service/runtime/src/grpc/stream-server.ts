@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ServerDuplexStream } from '@grpc/grpc-js';
 import { borrowController, InFlightMap, returnController } from '#libs/core/in-flight';
 import { TilewrightError, toErrorRecord } from '#libs/core/errors';
@@ -16,6 +17,12 @@ export interface Reader<Request, Response> {
 /** A batch is sent early once it holds this much, which keeps it far below the limit on a message. */
 const BATCH_BYTES = 1024 * 1024;
 
+/**
+ * A large batch is answered in parts, so that the caller sends out the first tiles while the rest are read. Answered whole,
+ * it would have the two processes take turns, each idle while the other works.
+ */
+const READS_PER_TURN = 16;
+
 /** Callers send a read that fails so to another replica. */
 const STOPPING = new TilewrightError('unavailable', 'service_unreachable', 'The service is stopping. Try again.', {
   retryAfterSecs: 1,
@@ -33,7 +40,11 @@ class Session<Request, Response> {
     private readonly reader: Reader<Request, Response>,
   ) {
     stream.on('data', ({ reads, cancelled }: ReadBatch<Request>) => {
-      for (const read of reads) void this.answer(read);
+      let turn: Promise<void> | undefined;
+      reads.forEach((read, i) => {
+        if (i > 0 && i % READS_PER_TURN === 0) turn = Promise.resolve(turn).then(() => nextTurn());
+        void this.answer(read, turn);
+      });
       for (const ticket of cancelled) this.inFlight.get(ticket)?.abort();
     });
     stream.on('end', () => this.end());
@@ -46,13 +57,18 @@ class Session<Request, Response> {
     this.flush();
   }
 
-  private async answer({ ticket, request, traceparent }: ReadBatch<Request>['reads'][number]): Promise<void> {
+  private async answer(
+    { ticket, request, traceparent }: ReadBatch<Request>['reads'][number],
+    turn?: Promise<void>,
+  ): Promise<void> {
     const controller = borrowController();
     this.inFlight.set(ticket, controller);
     let response, failure;
     try {
       if (this.isEnding) throw STOPPING;
       if (!request) throw new TilewrightError('invalid', 'request_missing', 'A read needs a request.');
+      if (turn) await turn;
+      controller.signal.throwIfAborted();
       response = await this.reader.read(request, controller.signal, traceparent);
       this.resultBytes += this.reader.bytesOf(response);
       returnController(controller);
