@@ -113,3 +113,16 @@ it('refuses a key at once when a reload has revoked it', async () => {
   await raw(`http://127.0.0.1:${ports.admin}/__admin/reload`, {}, { method: 'POST' });
   expect([await statusWith('new'), await statusWith('all')]).toEqual([200, 401]);
 });
+
+it('sheds no cached tile, however many requests come at one moment', async () => {
+  fs.writeFileSync(`${cwd}/config.toml`, configWith('all').replace('server = {', 'server = { max_in_flight = 2,'));
+  await raw(`http://127.0.0.1:${ports.admin}/__admin/reload`, {}, { method: 'POST' });
+  await answerTo('/data/roads/1/0/0.pbf?key=all');
+  const statusesOf = async (places) => (await buffer(pipeline(places))).toString('latin1').match(/(?<=HTTP\/1.1 )\d+/g);
+  expect(await statusesOf(Array(20).fill('1/0/0'))).toEqual(Array(20).fill('200'));
+  expect(await statusesOf(['3/7/7', '3/7/6', '3/7/5', '3/7/4'])).toEqual(['200', '200', '503', '503']);
+});
+
+it('answers a client that closed its side when it had asked', async () => {
+  expect((await buffer(pipeline(['1/0/0']).end())).toString()).toMatch(/^HTTP\/1.1 200/);
+});

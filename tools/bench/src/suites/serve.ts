@@ -15,7 +15,9 @@ import { wrkRound, type Round } from '../wrk.js';
 const IS_QUICK = process.env.TILEWRIGHT_BENCH_QUICK === '1';
 const ROUNDS = IS_QUICK ? 1 : 5;
 /** To fill the caches, and for some 30,000 requests, after which V8 has compiled their path. */
-const WARM_UP_SECONDS = IS_QUICK ? 1 : 5;
+const WARM_UP_SECONDS = IS_QUICK ? 1 : 3;
+/** Before each round, as any server is slower for a moment after it has waited for its turn. */
+const LEAD_IN_SECONDS = 1;
 const LOAD = {
   seconds: IS_QUICK ? 1 : 2,
   connections: 64,
@@ -70,6 +72,7 @@ async function checkMetrics({ name, metricsUrl, rounds }: Row): Promise<void> {
 async function runRound(row: Row, paths: string[]): Promise<void> {
   const pid = row.process.child.pid!;
   const pids = [pid, ...descendantsOf(pid)];
+  await wrkRound(row.url, paths, { ...LOAD, seconds: LEAD_IN_SECONDS });
   const beforeMs = cpuMsOf(pids);
   const round = await wrkRound(row.url, paths, LOAD);
   row.rounds.push({ ...round, cpuMicros: ((cpuMsOf(pids) - beforeMs) * 1000) / round.requests });
