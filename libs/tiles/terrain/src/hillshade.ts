@@ -1,12 +1,5 @@
 import sharp from 'sharp';
-import {
-  metresBetween,
-  WORLD_METRES,
-  worldYToLat,
-  type LonLat,
-  type TerrainEncoding,
-  type TileCoord,
-} from '#libs/geo/tile';
+import { metresBetween, WORLD_METRES, worldYToLat, type TerrainEncoding, type TileCoord } from '#libs/geo/tile';
 import { earthProjectionOf, type TileGrid } from '#libs/geo/tile-grid';
 import type { HillshadeConfig } from '#libs/platform/config';
 import { heightsOf, MARGIN, type Grid } from './grid.js';

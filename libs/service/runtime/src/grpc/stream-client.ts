@@ -15,7 +15,7 @@ interface Waiter<Response> {
   resolve(response: Response): void;
   reject(error: Error): void;
   signal?: AbortSignal;
-  onAbort(): void;
+  onAbort: () => void;
 }
 
 /** Reads from one replica over one stream. Those made in the same turn of the event loop travel together. */

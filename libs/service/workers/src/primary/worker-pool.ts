@@ -51,7 +51,7 @@ export class WorkerPool {
         throw new TilewrightError('timeout', 'service_timeout', message);
       }
     };
-    return (await Promise.all([...this.started].map(answerOf))).flat(1) as T[];
+    return (await Promise.all([...this.started].map(answerOf))).flat(1);
   }
 
   /** No worker is replaced from now on. */
