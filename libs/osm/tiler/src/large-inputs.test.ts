@@ -9,6 +9,7 @@ import { ExtentWriter } from './features/record.js';
 import { planLayers } from './profile/layer-plans.js';
 import { LongCoast } from './read/long-coast.js';
 import { seasOf } from './read/sea.js';
+import { Memberships, writeMemberList } from './stages/memberships.js';
 import { CellPacker, unpackCell } from './state/packed-cell.js';
 import { tilesOfCell } from './tiles/cell.js';
 import { CROWD_FEATURES } from './tiles/crowd.js';
@@ -127,4 +128,24 @@ it('writes a large cell of a state as it comes, and gives every feature back', a
     count,
     [...Array(count).keys()],
   ]);
+});
+
+it("gives a way's parents and the groups that need it, when they wait on disk", async () => {
+  const parentOf = (id) => ({ id, tags: JSON.stringify(['name', `Straße ${id}`]) });
+  const rowsOf = (group) => [
+    { id: -4, parent: parentOf(9 - group), role: `rôle ${group}`, isNeeded: group === 2 },
+    { id: 2 ** 40 + group, role: '', isNeeded: true },
+  ];
+  await Spool.use(folder, 0, (spool) => {
+    const memberships = new Memberships(spool);
+    for (const group of [0, 2, 5]) memberships.add(group, writeMemberList({ node: [], way: rowsOf(group) }));
+    expect(memberships.parentsOf('way', -4).map(({ id, role, tags }) => [id, role, tags.name])).toEqual([
+      [4, 'rôle 5', 'Straße 4'],
+      [7, 'rôle 2', 'Straße 7'],
+      [9, 'rôle 0', 'Straße 9'],
+    ]);
+    expect([memberships.parentsOf('way', 2 ** 40), memberships.parentsOf('node', -4)]).toEqual([[], []]);
+    const needing = [-4, 2 ** 40 + 5, 1].map((id) => memberships.groupsNeeding(id));
+    expect(needing).toEqual([new Set([2]), new Set([5]), undefined]);
+  });
 });

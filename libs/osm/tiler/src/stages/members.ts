@@ -5,42 +5,54 @@ import { NODE, readLocatedWay, writeLocatedWay, type IdTable, type LocatedWay } 
 import type { MemberLookup } from '../read/geometry.js';
 import type { WorkWriter } from '../work/exchange.js';
 import type { Spool, Spooled } from '../work/spool.js';
-import { RunWriter, type Entry } from '../work/run.js';
+import { RunWriter } from '../work/run.js';
 import { PIECE_PAGE_BYTES, type Handover } from './handover.js';
 
 const WAY = 1;
 const NODE_FIELD = 2;
+const WAITING_BYTES = 4 * 2 ** 20;
 
 export class MemberWriter {
-  private readonly pieces = new Map<number, PbfWriter>();
+  private readonly waiting = new Map<number, PbfWriter>();
+  private readonly stored = new Map<number, Spooled[]>();
+  private waitingBytes = 0;
+
+  /** A way is written once for each group that needs it, so all of them may be far larger than the part. */
+  constructor(private readonly spool: Spool) {}
 
   addWay(group: number, way: LocatedWay): void {
-    this.pieceOf(group).writeMessage(WAY, writeLocatedWay, way);
+    this.write(group, (pbf) => pbf.writeMessage(WAY, writeLocatedWay, way));
   }
 
   /** The table is at the node's row. */
   addNode(group: number, id: number, nodes: IdTable): void {
-    this.pieceOf(group).writePackedSVarint(NODE_FIELD, [
-      id,
-      nodes.value(NODE.block),
-      nodes.value(NODE.lonE7),
-      nodes.value(NODE.latE7),
-    ]);
+    const numbers = [id, nodes.value(NODE.block), nodes.value(NODE.lonE7), nodes.value(NODE.latE7)];
+    this.write(group, (pbf) => pbf.writePackedSVarint(NODE_FIELD, numbers));
   }
 
   finish(file: WorkWriter): Handover['pieces'] {
-    const pieces = [...this.pieces].map(([group, pbf]): Entry => [group, pbf.finish()]);
-    return RunWriter.write(
-      file,
-      pieces.sort(([a], [b]) => a - b),
-      PIECE_PAGE_BYTES,
-    );
+    this.store();
+    const run = new RunWriter(file, PIECE_PAGE_BYTES);
+    for (const [group, stored] of [...this.stored].sort(([a], [b]) => a - b))
+      run.add(group, Buffer.concat(stored.map((load) => load())));
+    return run.finish();
   }
 
-  private pieceOf(group: number): PbfWriter {
-    let pbf = this.pieces.get(group);
-    if (!pbf) this.pieces.set(group, (pbf = new PbfWriter()));
-    return pbf;
+  private write(group: number, fill: (pbf: PbfWriter) => void): void {
+    let pbf = this.waiting.get(group);
+    if (!pbf) this.waiting.set(group, (pbf = new PbfWriter()));
+    const start = pbf.pos;
+    fill(pbf);
+    if ((this.waitingBytes += pbf.pos - start) > WAITING_BYTES) this.store();
+  }
+
+  private store(): void {
+    for (const [group, pbf] of this.waiting) {
+      const spooled = this.spool.add(pbf.finish().slice());
+      if (!this.stored.get(group)?.push(spooled)) this.stored.set(group, [spooled]);
+    }
+    this.waiting.clear();
+    this.waitingBytes = 0;
   }
 }
 

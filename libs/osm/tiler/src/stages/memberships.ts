@@ -1,11 +1,12 @@
 // Which of a part's nodes and ways are members of relations, as each group of relations has told it.
 import { LRUCache } from 'lru-cache';
-import type { TagList } from '#libs/osm/reader';
-import type { Membership, Tags } from '#libs/osm/profile';
-import { inOrderOfParent, type ParentRow } from '../read/hierarchy.js';
+import { firstAtLeast, type TagList } from '#libs/osm/reader';
+import type { Membership } from '#libs/osm/profile';
+import { inOrderOfParent } from '../read/hierarchy.js';
 import { NO_PARENTS, tagsOf } from '../read/tagged.js';
 import { jsonOf } from '../work/exchange.js';
-import { SortedIds } from '../work/id-set.js';
+import { IdGatherer, SortedIds } from '../work/id-set.js';
+import type { Spool, Spooled } from '../work/spool.js';
 
 type MemberType = 'node' | 'way';
 
@@ -43,66 +44,116 @@ export function writeMemberList(rows: Record<MemberType, MemberRow[]>): Uint8Arr
   return Buffer.from(JSON.stringify(list));
 }
 
-interface GroupRow extends MemberRow {
-  group: number;
-}
+/** A row as a part holds it: where its parent's JSON starts, that JSON's length or 0, and twice its role's place, plus 1 if it is needed. */
+const HELD_FIELDS = 3;
+/** A row's address is its group times this, plus its place among the group's. */
+const PER_GROUP = 2 ** 32;
+const NO_ROW = -1;
+const NO_ROWS: readonly number[] = [];
 
-const NO_ROWS: readonly GroupRow[] = [];
-
+/** A part's roads may be in millions of relations. So rows are numbers, and their parents wait in a spool. */
 class RowIndex {
-  readonly rows: GroupRow[] = [];
-  private ids?: SortedIds;
+  /** By group. Once the index is made, `ids` holds in each row's place the address of the next with its id. */
+  readonly rows = new Map<number, { ids: Float64Array; fields: Int32Array }>();
 
-  /** All rows must have been added. */
-  of(id: number): readonly GroupRow[] {
-    const { rows } = this;
-    this.ids ??= new SortedIds(
-      Float64Array.from(
-        rows.sort((a, b) => a.id - b.id),
-        (row) => row.id,
-      ),
-    );
-    const first = this.ids.placeOf(id);
-    if (first < 0) return NO_ROWS;
-    let end = first + 1;
-    while (rows[end]?.id === id) end++;
-    return rows.slice(first, end);
+  private index?: { ids: SortedIds; firsts: Float64Array };
+
+  /** The addresses of an id's rows, in the order in which they were added. All must have been added. */
+  of(id: number): readonly number[] {
+    const { ids, firsts } = (this.index ??= this.makeIndex());
+    const place = ids.placeOf(id);
+    if (place < 0) return NO_ROWS;
+    const addresses: number[] = [];
+    for (let at = firsts[place]!; at !== NO_ROW; at = this.rows.get(groupAt(at))!.ids[at % PER_GROUP]!)
+      addresses.push(at);
+    return addresses;
+  }
+
+  fieldAt(address: number, field: number): number {
+    return this.rows.get(groupAt(address))!.fields[HELD_FIELDS * (address % PER_GROUP) + field]!;
+  }
+
+  private makeIndex() {
+    const gatherer = new IdGatherer();
+    for (const { ids } of this.rows.values()) for (const id of ids) gatherer.add(id);
+    const sorted = gatherer.finish().slice();
+    const firsts = new Float64Array(sorted.length).fill(NO_ROW);
+    for (const [group, { ids }] of [...this.rows].reverse()) {
+      for (let row = ids.length - 1; row >= 0; row--) {
+        const place = firstAtLeast(sorted, ids[row]!);
+        ids[row] = firsts[place]!;
+        firsts[place] = group * PER_GROUP + row;
+      }
+    }
+    return { ids: new SortedIds(sorted), firsts };
   }
 }
 
+const groupAt = (address: number) => Math.floor(address / PER_GROUP);
+
 export class Memberships {
+  /** By group, the nodes whose places it needs. One may come more than once. */
+  readonly neededNodes = new Map<number, Float64Array>();
+
   private readonly members = { node: new RowIndex(), way: new RowIndex() };
-  private readonly tags = new LRUCache<Parent, Tags>({
-    max: 2000,
-    memoMethod: (parent) => tagsOf(JSON.parse(parent.tags) as TagList),
-  });
+  private readonly groups = new Map<number, { parents: Spooled; roles: string[] }>();
+  private readonly parents = new LRUCache<number, Omit<Membership, 'role'>>({ max: 2000 });
+
+  constructor(private readonly spool: Spool) {}
 
   add(group: number, bytes: Uint8Array): void {
     const list = jsonOf<MemberList>(bytes);
+    const texts = list.parents.map(({ id, tags }) => `[${id},${tags}]`);
+    const starts = [0];
+    for (const text of texts) starts.push(starts.at(-1)! + Buffer.byteLength(text));
+    this.groups.set(group, { parents: this.spool.add(Buffer.from(texts.join(''))), roles: list.roles });
+
     for (const type of ['node', 'way'] as const) {
       const numbers = list[type];
-      for (let at = 0; at < numbers.length; at += ROW_FIELDS) {
-        const [parent, role] = [list.parents[numbers[at + 1]!], list.roles[numbers[at + 2]!]!];
-        this.members[type].rows.push({ id: numbers[at]!, parent, role, isNeeded: numbers[at + 3] === 1, group });
+      const ids = new Float64Array(numbers.length / ROW_FIELDS);
+      const fields = new Int32Array(HELD_FIELDS * ids.length);
+      for (let row = 0, at = 0; row < ids.length; row++, at += ROW_FIELDS) {
+        const parent = numbers[at + 1]!;
+        ids[row] = numbers[at]!;
+        fields[HELD_FIELDS * row] = parent < 0 ? 0 : starts[parent]!;
+        fields[HELD_FIELDS * row + 1] = parent < 0 ? 0 : starts[parent + 1]! - starts[parent]!;
+        fields[HELD_FIELDS * row + 2] = 2 * numbers[at + 2]! + numbers[at + 3]!;
       }
+      if (ids.length === 0) continue;
+      this.members[type].rows.set(group, { ids, fields });
+      const needed = type === 'node' ? ids.filter((_, row) => numbers[ROW_FIELDS * row + 3] === 1) : undefined;
+      if (needed?.length) this.neededNodes.set(group, needed);
     }
   }
 
   parentsOf(type: MemberType, id: number): readonly Membership[] {
-    const rows = this.members[type].of(id);
-    if (rows.length === 0) return NO_PARENTS;
-    const accepted = rows.filter((row): row is GroupRow & ParentRow<Parent> => row.parent !== undefined);
-    return inOrderOfParent(accepted).map(({ parent, role }) => ({ id: parent.id, role, tags: this.tags.memo(parent) }));
+    const index = this.members[type];
+    const addresses = index.of(id);
+    if (addresses.length === 0) return NO_PARENTS;
+    const rows = addresses.flatMap((address) => {
+      const [group, length] = [groupAt(address), index.fieldAt(address, 1)];
+      if (length === 0) return [];
+      const role = this.groups.get(group)!.roles[index.fieldAt(address, 2) >> 1]!;
+      return { parent: this.parentAt(group, index.fieldAt(address, 0), length), role };
+    });
+    return inOrderOfParent(rows).map(({ parent, role }) => ({ id: parent.id, role, tags: parent.tags }));
   }
 
   /** The groups that need a way. */
   groupsNeeding(wayId: number): Set<number> | undefined {
-    const rows = this.members.way.of(wayId);
-    return rows.length > 0 ? new Set(rows.filter(({ isNeeded }) => isNeeded).map(({ group }) => group)) : undefined;
+    const { way } = this.members;
+    const addresses = way.of(wayId);
+    if (addresses.length === 0) return undefined;
+    return new Set(addresses.filter((address) => way.fieldAt(address, 2) & 1).map(groupAt));
   }
 
-  /** A node may come more than once. */
-  neededNodes(): readonly GroupRow[] {
-    return this.members.node.rows.filter(({ isNeeded }) => isNeeded);
+  private parentAt(group: number, start: number, length: number): Omit<Membership, 'role'> {
+    const key = group * PER_GROUP + start;
+    let parent = this.parents.get(key);
+    if (!parent) {
+      const [id, tagList] = jsonOf<[number, TagList]>(this.groups.get(group)!.parents(start, length));
+      this.parents.set(key, (parent = { id, tags: tagsOf(tagList) }));
+    }
+    return parent;
   }
 }

@@ -16,13 +16,14 @@ import { LandPointSample } from '../read/land-points.js';
 import { count } from '../summary.js';
 import type { Exchange } from '../work/exchange.js';
 import { rangesOverlap } from '../work/id-set.js';
+import { Spool } from '../work/spool.js';
 import { FeatureTask } from './feature-task.js';
 import { piecesFor, type Handover } from './handover.js';
 import { MemberWriter } from './members.js';
 import { Memberships } from './memberships.js';
 import { readPart } from './split.js';
 import { firstBlockTest, loadTable, readSurvey } from './survey.js';
-import { fileOf, type TaskContext } from './task.js';
+import { fileOf, roomOf, type TaskContext } from './task.js';
 
 type FirstBlockTest = Awaited<ReturnType<typeof firstBlockTest>>;
 
@@ -34,7 +35,7 @@ interface Joined {
   isFirst: Record<'node' | 'way', FirstBlockTest>;
 }
 
-async function joinedOf(exchange: Exchange, part: number): Promise<Joined> {
+async function joinedOf(exchange: Exchange, part: number, spool: Spool): Promise<Joined> {
   const { parts, groups } = await readSurvey(exchange);
   const holders = [...parts.keys()].filter((other) =>
     rangesOverlap(parts[other]!.tables.node?.range, parts[part]!.wanted?.range),
@@ -46,7 +47,7 @@ async function joinedOf(exchange: Exchange, part: number): Promise<Joined> {
     part,
   ))
     packed.push(piece);
-  const memberships = new Memberships();
+  const memberships = new Memberships(spool);
   for await (const [group, piece] of piecesFor(
     exchange,
     groups.map((_, group) => fileOf('link', group)),
@@ -72,7 +73,6 @@ function firstnessTest(ids: ArrayLike<number>, block: number, isFirstBlock: Firs
 
 class PartReader {
   readonly landPoints = new LandPointSample();
-  readonly members = new MemberWriter();
 
   private readonly locate = (ids: readonly number[]) => locateNodes(this.joined.nodes, ids);
 
@@ -80,6 +80,7 @@ class PartReader {
     private readonly joined: Joined,
     private readonly task: FeatureTask,
     private readonly dispatcher: Dispatcher,
+    readonly members: MemberWriter,
   ) {}
 
   read(block: Block, number: number): void {
@@ -131,17 +132,22 @@ class PartReader {
   }
 }
 
-export async function read(context: TaskContext, part: number): Promise<void> {
+export function read(context: TaskContext, part: number): Promise<void> {
+  // The part itself and its nodes take the rest of the room.
+  return Spool.use(context.exchange.folder, roomOf(context.setup) / 2, (spool) => readWith(context, part, spool));
+}
+
+async function readWith(context: TaskContext, part: number, spool: Spool): Promise<void> {
   const { exchange, filter } = context;
-  const joined = await joinedOf(exchange, part);
+  const joined = await joinedOf(exchange, part, spool);
   await FeatureTask.run(context, fileOf('read', part), async (task) => {
     const dispatcher = new Dispatcher(filter, task.writer);
-    const reader = new PartReader(joined, task, dispatcher);
+    const reader = new PartReader(joined, task, dispatcher, new MemberWriter(spool));
     await readPart(exchange, part, (block, number) => reader.read(block, number));
 
-    const needed = joined.memberships.neededNodes();
-    const own = needed.length > 0 ? await loadTable(exchange, part, 'node') : undefined;
-    for (const { id, group } of needed) if (own!.find(id)) reader.members.addNode(group, id, own!);
+    const needed = joined.memberships.neededNodes;
+    const own = needed.size > 0 ? await loadTable(exchange, part, 'node') : undefined;
+    for (const [group, ids] of needed) for (const id of ids) if (own!.find(id)) reader.members.addNode(group, id, own!);
     const landPoints = reader.landPoints.list();
     if (landPoints.length > 0) task.extras.landPoints = task.extrasFile.appendJson(landPoints);
     const handover: Handover = { pieces: reader.members.finish(task.file) };
