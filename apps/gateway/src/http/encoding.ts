@@ -52,6 +52,9 @@ export function weightsOf(header: string): ReadonlyMap<string, number> {
   return weights;
 }
 
+/** The headers of an answer whose format `Accept` chose. */
+export const VARIES_BY_ACCEPT = { vary: 'Accept' };
+
 /** Tells caches that the answer depends on a header of the request. */
 export function varyBy(headers: OutgoingHttpHeaders, name: string): void {
   headers.vary = headers.vary ? `${String(headers.vary)}, ${name}` : name;

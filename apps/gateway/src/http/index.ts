@@ -8,4 +8,4 @@ export { ResponseCache } from './response-cache.js';
 export { Route } from './route.js';
 export { clientHas } from './send.js';
 export { segment, type Urls } from './urls.js';
-export { weightsOf } from './encoding.js';
+export { VARIES_BY_ACCEPT, weightsOf } from './encoding.js';

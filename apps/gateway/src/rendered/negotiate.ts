@@ -2,8 +2,6 @@
 import { mediaTypeOf, type TileFormat } from '#libs/geo/tile';
 import { weightsOf } from '../http/index.js';
 
-export const VARIES_BY_ACCEPT = { vary: 'Accept' };
-
 /**
  * The format with the highest weight. A tie goes to WebP, which is the smallest, if the client names it: many that
  * send a wildcard cannot read it. Otherwise it goes to the earliest, also when none is acceptable.

@@ -14,7 +14,8 @@ import {
 } from '#libs/geo/tile';
 import type { Compression, TileCoord, TileFormat, TileGrid } from '#libs/geo/tile';
 import type { api, Answer } from '#libs/service/http-api';
-import { andThen, etagOf, ResponseCache, weightsOf, type Call, type Content, type Eventual } from '../http/index.js';
+import { andThen, etagOf, ResponseCache, VARIES_BY_ACCEPT, weightsOf } from '../http/index.js';
+import type { Call, Content, Eventual } from '../http/index.js';
 import { asGeoJson } from './geojson-tiles.js';
 import { KnownSources, type KnownSource } from './known-sources.js';
 import { tileKey } from './tile-key.js';
@@ -31,8 +32,6 @@ interface Asked {
   /** 0 with no metrics. */
   startMs: number;
 }
-
-const VARIES_BY_ACCEPT = { vary: 'Accept' };
 
 /** Vector tiles can be had in either encoding, and images only as they are stored. */
 function formatFor({ id, metadata }: KnownSource, extension: string | undefined, pbfAlias?: string): TileFormat {
