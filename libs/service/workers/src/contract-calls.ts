@@ -1,6 +1,5 @@
 // A worker's calls of the services in its primary. They go by the pipe, which no other user of the machine can reach.
-import { TilewrightError, toTilewrightError } from '#libs/core/errors';
-import { activeTraceparent, log, traced } from '#libs/core/telemetry';
+import { activeTraceparent, logIfUnexpected, traced } from '#libs/core/telemetry';
 import type { Contract, MethodDefinition } from '#libs/service/contracts';
 import type { Channel } from './channel.js';
 import { Streams, type StreamMethods } from './streams.js';
@@ -19,11 +18,8 @@ export interface ContractMethods extends StreamMethods {
 
 type ServiceMethod = (request: unknown, signal?: AbortSignal) => unknown;
 
-/** The worker reports the failure, but only this process has its stack. */
-function logIfUnexpected(error: unknown): never {
-  if (!(error instanceof TilewrightError) && toTilewrightError(error).kind === 'internal') {
-    log.error({ err: error }, 'A call failed unexpectedly.');
-  }
+function logAndThrow(error: unknown): never {
+  logIfUnexpected(error);
   throw error;
 }
 
@@ -46,7 +42,7 @@ export function offerContracts(
       service[method]!(requestStream ? streams.read(request as number, signal) : request, signal);
     return traceparent ? traced(`${name}/${rpc}`, { kind: 'SERVER', parent: traceparent }, invoke) : invoke();
   }
-  channel.offer({ call: (request, { signal }) => call(request, signal).catch(logIfUnexpected) });
+  channel.offer({ call: (request, { signal }) => call(request, signal).catch(logAndThrow) });
 }
 
 /** Returns a function that makes the client of a contract. */

@@ -3,7 +3,7 @@ import { performance } from 'node:perf_hooks';
 import type { Metadata, sendUnaryData, ServerDuplexStream, UntypedServiceImplementation } from '@grpc/grpc-js';
 import { isReadOnly, type ProtoDefinition } from '#libs/service/contracts';
 import { TilewrightError, toTilewrightError } from '#libs/core/errors';
-import { histogram, log, traced } from '#libs/core/telemetry';
+import { histogram, logIfUnexpected, traced } from '#libs/core/telemetry';
 import { END_MARK, END_MARK_HEADER, textOf, toStatus } from './wire.js';
 
 /** Throws unless the caller may change state. */
@@ -17,12 +17,6 @@ const duration = histogram('grpc_server_duration_seconds', 'Time to handle a gRP
 
 export function recordCall(method: string, outcome: string, startMs: number): void {
   duration.record((performance.now() - startMs) / 1000, { method, outcome });
-}
-
-/** A `TilewrightError` is the caller's to report. Anything else is a fault here, and only this process has its stack. */
-export function logIfUnexpected(error: unknown): void {
-  if (error instanceof TilewrightError || toTilewrightError(error).kind !== 'internal') return;
-  log.error({ err: error }, 'A call failed unexpectedly.');
 }
 
 async function writeAll(call: IncomingCall, messages: AsyncIterable<unknown>, signal: AbortSignal): Promise<void> {

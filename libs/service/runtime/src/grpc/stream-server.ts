@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ServerDuplexStream } from '@grpc/grpc-js';
 import { borrowController, InFlightMap, returnController } from '#libs/core/in-flight';
 import { TilewrightError, toErrorRecord } from '#libs/core/errors';
-import { logIfUnexpected } from './handlers.js';
+import { logIfUnexpected } from '#libs/core/telemetry';
 import type { ReadBatch, ResultBatch } from './wire.js';
 
 type Stream<Request, Response> = ServerDuplexStream<ReadBatch<Request>, ResultBatch<Response>>;
